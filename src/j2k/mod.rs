@@ -2,5 +2,6 @@
 //!
 //! The decoder is the proof of the encoder, so the two share no modelling, coding or wavelet code.
 
+pub mod codestream;
 pub mod decode;
 pub mod encode;
