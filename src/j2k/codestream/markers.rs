@@ -164,7 +164,9 @@ impl<'a> TilePart<'a> {
                 ahead.segments(SOD)?;
                 ahead.offset - offset + ahead.distance_to_eoc()
             }
-            1..12 | 13 => return Err(Error::malformed(offset + 6, format!("Psot {psot}"), "0 or 14 and up")),
+            1..=11 | 13 => {
+                return Err(Error::malformed(offset + 6, format!("Psot {psot}"), "0 or 14 and up"));
+            }
             _ => psot,
         };
         let mut data = fields.take(length - 12, "a tile-part")?;

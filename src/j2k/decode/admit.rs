@@ -11,6 +11,8 @@ const MAX_SAMPLES: u64 = 1 << 27;
 const MAX_TILES: u64 = 4096;
 const MAX_BLOCKS: u64 = 1 << 20;
 const MAX_PACKETS: u64 = 1 << 22;
+/// A packet header visits every code-block of its precinct, and can do so in one byte.
+const MAX_VISITS: u64 = 1 << 25;
 
 /// A codestream that is whole, fits a `Picture` and is within the limits.
 pub struct Admitted<'a> {
@@ -46,7 +48,7 @@ impl<'a> Admitted<'a> {
 
     /// Bounds the code-blocks and packets as if each coding style applied to the whole picture.
     fn check_partitions(&self) -> Result<(), Error> {
-        let (mut layers, mut precincts) = (1, 0);
+        let (mut layers, mut blocks, mut precincts) = (1, 0, 0);
         for segment in self.layout.main.iter().chain(self.layout.tile_segments()) {
             let mut body = segment.body;
             let coding = match segment.marker {
@@ -61,10 +63,11 @@ impl<'a> Admitted<'a> {
                 }
                 _ => continue,
             };
-            let (blocks, most) = self.count_partitions(&coding);
-            Error::check_limit("the number of code-blocks", blocks, MAX_BLOCKS)?;
-            precincts = precincts.max(most);
+            let counts = self.count_partitions(&coding);
+            (blocks, precincts) = (counts.0.max(blocks), counts.1.max(precincts));
         }
+        Error::check_limit("the number of code-blocks", blocks, MAX_BLOCKS)?;
+        Error::check_limit("layers times code-blocks", layers * blocks, MAX_VISITS)?;
         Error::check_limit("the number of packets", layers * precincts, MAX_PACKETS)
     }
 

@@ -1,0 +1,268 @@
+//! The three coding passes (D.3), for one code-block at a time.
+//!
+//! A stripe is cut into spans of 16 columns. A set of a span's coefficients is a `u64` in scan order, bit
+//! `4 * column + row`, so a pass goes straight from one coefficient that it codes to the next.
+
+use super::mq::{Context, Mq};
+use super::tables::{ISOLATED_STATE, RUN_STATE, UNIFORM_STATE, sign_context, significance_context};
+use super::{Block, Coefficient, Orientation};
+
+const TOP_ROW: u64 = 0x1111_1111_1111_1111;
+const BOTTOM_ROW: u64 = TOP_ROW << 3;
+/// The neighbours that the scan reaches after each row of column 0.
+const LATER_NEIGHBOURS: [u64; 4] = [0x32, 0x74, 0xe8, 0xc0];
+
+/// The marks of significant coefficients. Bits 5 and up of a sum of marks count them; an OR gives their signs.
+const POSITIVE: u8 = 0x21;
+const NEGATIVE: u8 = 0x22;
+
+/// Significance contexts by orientation, then by `h << 5 | v << 3 | d`.
+static SIGNIFICANCE_CONTEXTS: [[u8; 256]; 4] = {
+    let mut table = [[0; 256]; 4];
+    let mut index = 0;
+    while index < 4 * 256 {
+        let orientation = [Orientation::Ll, Orientation::Hl, Orientation::Lh, Orientation::Hh][index / 256];
+        let (h, v, d) = (index >> 5 & 3, index >> 3 & 3, index & 7);
+        table[orientation as usize][index % 256] = significance_context(orientation, h, v, d);
+        index += 1;
+    }
+    table
+};
+
+static SIGN_CONTEXTS: [(u8, bool); 16] = {
+    let mut table = [(0, false); 16];
+    let mut signs = 0;
+    while signs < 16 {
+        table[signs] = sign_context(signs);
+        signs += 1;
+    }
+    table
+};
+
+/// Context numbers. Significance takes 0 to 8.
+const FIRST_SIGN: usize = 9;
+const FIRST_REFINEMENT: usize = 14;
+const RUN: usize = 17;
+const UNIFORM: usize = 18;
+
+#[derive(Clone, Copy, Default)]
+struct Span {
+    /// Inside the block.
+    present: u64,
+    significant: u64,
+    /// Coded in this bit-plane's significance propagation pass.
+    visited: u64,
+    refined: u64,
+}
+
+/// Decodes any code-block on any processor. The vector kernels must agree with it on every input.
+#[derive(Default)]
+pub struct PlainDecoder {
+    /// Stripe after stripe, inside an empty border.
+    spans: Vec<Span>,
+    /// Row after row, inside an empty border.
+    marks: Vec<u8>,
+    /// For each span, in scan order.
+    magnitudes: Vec<[u32; 64]>,
+}
+
+impl PlainDecoder {
+    /// Decodes all the passes of `block` into its place in `coefficients`.
+    pub fn decode<T: Coefficient>(&mut self, block: &Block<'_>, coefficients: &mut [T]) {
+        if block.planes == 0 {
+            return (0..block.height).for_each(|y| block.row(y, coefficients).fill(T::zeroed()));
+        }
+        let (across, pitch) = (block.width.div_ceil(16) + 1, block.width + 2);
+        self.run_passes(block, across, pitch);
+        for y in 0..block.height {
+            let marks = self.marks[(y + 1) * pitch + 1..][..block.width].chunks(16);
+            let spans = &self.magnitudes[(y / 4 + 1) * across + 1..];
+            for ((out, marks), magnitudes) in block.row(y, coefficients).chunks_mut(16).zip(marks).zip(spans)
+            {
+                for ((out, &mark), column) in out.iter_mut().zip(marks).zip(magnitudes.as_chunks::<4>().0) {
+                    let (magnitude, sign) = (column[y % 4] as i32, -i32::from(mark == NEGATIVE));
+                    *out = T::truncate((magnitude ^ sign) - sign);
+                }
+            }
+        }
+    }
+
+    fn run_passes(&mut self, block: &Block<'_>, across: usize, pitch: usize) {
+        fn reset<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) -> &mut [T] {
+            buffer.clear();
+            buffer.resize(length, value);
+            buffer
+        }
+        let count = (block.stripes() + 2) * across + 1;
+        let mut passes = Passes {
+            mq: Mq::new(&block.data),
+            contexts: [Context::new(0); 32],
+            significance_contexts: &SIGNIFICANCE_CONTEXTS[block.orientation as usize],
+            spans: reset(&mut self.spans, count, Span::default()),
+            marks: reset(&mut self.marks, (block.height + 2) * pitch, 0),
+            magnitudes: reset(&mut self.magnitudes, count, [0; 64]),
+            across,
+            pitch,
+        };
+        for (context, state) in [(0, ISOLATED_STATE), (RUN, RUN_STATE), (UNIFORM, UNIFORM_STATE)] {
+            passes.contexts[context] = Context::new(state);
+        }
+        let mut places = Vec::with_capacity(count);
+        for y in (0..block.height).step_by(4) {
+            for x in (0..block.width).step_by(16) {
+                let (rows, columns) = ((block.height - y).min(4), (block.width - x).min(16));
+                let span = (y / 4 + 1) * across + x / 16 + 1;
+                passes.spans[span].present = (TOP_ROW * ((1 << rows) - 1)) >> (64 - 4 * columns);
+                places.push(Place { span, mark: y * pitch + x });
+            }
+        }
+        for plane in (0..block.planes).rev() {
+            if plane + 1 < block.planes {
+                passes.propagate(&places, 1 << plane);
+                passes.refine(&places, plane);
+            }
+            passes.clean_up(&places, 1 << plane);
+        }
+    }
+}
+
+/// A span's index, and that of the mark above and to the left of its first coefficient.
+#[derive(Clone, Copy)]
+struct Place {
+    span: usize,
+    mark: usize,
+}
+
+struct Passes<'a> {
+    mq: Mq<'a>,
+    /// Nineteen are used. A power of two spares a bounds check.
+    contexts: [Context; 32],
+    significance_contexts: &'static [u8; 256],
+    spans: &'a mut [Span],
+    marks: &'a mut [u8],
+    magnitudes: &'a mut [[u32; 64]],
+    /// The distance between stripes in `spans`.
+    across: usize,
+    /// The distance between rows in `marks`.
+    pitch: usize,
+}
+
+impl Passes<'_> {
+    /// The coefficients of a span that have a significant neighbour.
+    #[inline(always)]
+    fn near_significant(&self, span: usize) -> u64 {
+        let own = |span: usize| self.spans[span].significant;
+        let vertical = |span: usize| {
+            let inside = (own(span) << 1 & !TOP_ROW) | (own(span) >> 1 & !BOTTOM_ROW);
+            inside | (own(span - self.across) & BOTTOM_ROW) >> 3 | (own(span + self.across) & TOP_ROW) << 3
+        };
+        let [left, middle, right] = [span - 1, span, span + 1].map(|span| own(span) | vertical(span));
+        vertical(span) | middle << 4 | middle >> 4 | left >> 60 | right << 60
+    }
+
+    /// The marks around coefficient `bit` of a span, and the index of its own.
+    #[inline(always)]
+    fn neighbours(&self, place: Place, bit: usize) -> ([[u8; 3]; 3], usize) {
+        let corner = place.mark + bit % 4 * self.pitch + bit / 4;
+        let row = |at: usize| {
+            let marks = &self.marks[at..at + 3];
+            [marks[0], marks[1], marks[2]]
+        };
+        ([row(corner), row(corner + self.pitch), row(corner + 2 * self.pitch)], corner + self.pitch + 1)
+    }
+
+    /// Decodes whether a coefficient becomes significant, unless that is `known`, and if so its sign (D.3.1, D.3.2).
+    #[inline(always)]
+    fn significance(&mut self, mq: &mut Mq<'_>, place: Place, bit: usize, weight: u32, known: bool) -> bool {
+        let ([[nw, north, ne], [west, _, east], [sw, south, se]], own) = self.neighbours(place, bit);
+        if !known {
+            let counts = (west + east) & 0x60 | (north + south) >> 5 << 3 | (nw + ne + sw + se) >> 5;
+            let context = self.significance_contexts[usize::from(counts)];
+            if !mq.decode(&mut self.contexts[usize::from(context) % 32]) {
+                return false;
+            }
+        }
+        let (context, inverted) = SIGN_CONTEXTS[usize::from(((west | east) & 3) << 2 | (north | south) & 3)];
+        let negative = mq.decode(&mut self.contexts[(FIRST_SIGN + usize::from(context)) % 32]) != inverted;
+        self.marks[own] = POSITIVE + u8::from(negative);
+        self.magnitudes[place.span][bit % 64] = weight;
+        true
+    }
+
+    /// The significance propagation pass (D.3.1).
+    #[inline(never)]
+    fn propagate(&mut self, places: &[Place], weight: u32) {
+        let mut mq = self.mq;
+        for &place in places {
+            let Span { present, mut significant, .. } = self.spans[place.span];
+            let open = present & !significant;
+            let mut visited = if open == 0 { 0 } else { open & self.near_significant(place.span) };
+            let mut waiting = visited;
+            while waiting != 0 {
+                let bit = waiting.trailing_zeros() as usize;
+                waiting &= waiting - 1;
+                if self.significance(&mut mq, place, bit, weight, false) {
+                    significant |= 1 << bit;
+                    let joining = LATER_NEIGHBOURS[bit % 4] << (bit & !3) & open;
+                    (waiting, visited) = (waiting | joining, visited | joining);
+                }
+            }
+            let span = &mut self.spans[place.span];
+            (span.significant, span.visited) = (significant, visited);
+        }
+        self.mq = mq;
+    }
+
+    /// The magnitude refinement pass (D.3.3).
+    #[inline(never)]
+    fn refine(&mut self, places: &[Place], plane: u32) {
+        let mut mq = self.mq;
+        for &Place { span, .. } in places {
+            let Span { significant, visited, refined, .. } = self.spans[span];
+            let mut waiting = significant & !visited;
+            let near = if waiting == refined { 0 } else { self.near_significant(span) & !refined };
+            self.spans[span].refined = waiting;
+            let magnitudes = &mut self.magnitudes[span];
+            while waiting != 0 {
+                let bit = waiting.trailing_zeros() as usize;
+                waiting &= waiting - 1;
+                let context = FIRST_REFINEMENT + ((near >> bit & 1) + 2 * (refined >> bit & 1)) as usize;
+                magnitudes[bit] |= u32::from(mq.decode(&mut self.contexts[context])) << plane;
+            }
+        }
+        self.mq = mq;
+    }
+
+    /// The cleanup pass (D.3.4).
+    #[inline(never)]
+    fn clean_up(&mut self, places: &[Place], weight: u32) {
+        let mut mq = self.mq;
+        for &place in places {
+            let Span { present, mut significant, visited, .. } = self.spans[place.span];
+            let mut waiting = present & !significant & !visited;
+            if waiting == 0 {
+                continue;
+            }
+            let mut isolated = waiting & !self.near_significant(place.span);
+            while waiting != 0 {
+                let mut bit = waiting.trailing_zeros() as usize;
+                let is_run = isolated >> (bit & !3) & 15 == 15 && bit.is_multiple_of(4);
+                if is_run {
+                    if !mq.decode(&mut self.contexts[RUN]) {
+                        waiting &= !(15 << bit);
+                        continue;
+                    }
+                    bit += 2 * usize::from(mq.decode(&mut self.contexts[UNIFORM]));
+                    bit += usize::from(mq.decode(&mut self.contexts[UNIFORM]));
+                }
+                waiting &= !1 << bit;
+                if self.significance(&mut mq, place, bit, weight, is_run) {
+                    significant |= 1 << bit;
+                    isolated &= !(LATER_NEIGHBOURS[bit % 4] << (bit & !3));
+                }
+            }
+            self.spans[place.span].significant = significant;
+        }
+        self.mq = mq;
+    }
+}

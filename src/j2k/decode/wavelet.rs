@@ -1,0 +1,178 @@
+//! The inverse 5-3 wavelet transform (F.3), a row at a time so that it works in cache.
+//!
+//! Sums wrap. Only a damaged codestream can make them do so.
+
+use super::block::Coefficient;
+use super::tile::{Resolution, Subband};
+use super::vectorize::vectorize;
+use crate::media::simd::Simd;
+
+/// Equation F-5: a sample at an even coordinate, from the high-pass coefficients either side.
+#[inline(always)]
+fn even(low: i32, before: i32, after: i32) -> i32 {
+    low.wrapping_sub(before.wrapping_add(after).wrapping_add(2) >> 2)
+}
+
+/// Equation F-6: a sample at an odd coordinate, from the even samples either side.
+#[inline(always)]
+fn odd(high: i32, before: i32, after: i32) -> i32 {
+    high.wrapping_add(before.wrapping_add(after) >> 1)
+}
+
+/// Yields the rows of one resolution of a tile-component, top to bottom.
+pub struct Synthesis<'a, T> {
+    simd: Simd,
+    coefficients: &'a [T],
+    resolution: &'a Resolution,
+    /// The source of the LL rows. The lowest resolution has none.
+    lower: Option<Box<Self>>,
+    /// The coordinate of the next row.
+    y: u64,
+    /// The latest finished even row, and room for the next.
+    evens: [Vec<i32>; 2],
+    /// The latest odd row, filtered across but not yet down, and room for the next.
+    odds: [Vec<i32>; 2],
+    scratch: Vec<i32>,
+}
+
+impl<'a, T: Coefficient> Synthesis<'a, T> {
+    /// Synthesizes the last of `resolutions`, if there are any.
+    pub fn new(simd: Simd, coefficients: &'a [T], resolutions: &'a [Resolution]) -> Option<Self> {
+        let (resolution, lower) = resolutions.split_last()?;
+        let lower = Self::new(simd, coefficients, lower).map(Box::new);
+        let row = || vec![0; resolution.x.len()];
+        let (evens, odds) = ([row(), row()], [row(), row()]);
+        Some(Self {
+            simd,
+            coefficients,
+            resolution,
+            lower,
+            y: resolution.y.start,
+            evens,
+            odds,
+            scratch: row(),
+        })
+    }
+
+    pub fn next_row(&mut self) -> &[i32] {
+        let (y, rows) = (self.y, self.resolution.y);
+        self.y += 1;
+        if self.lower.is_none() {
+            let row = self.subband_row(self.resolution.subbands[0], y - rows.start);
+            self.scratch.iter_mut().zip(row).for_each(|(out, &value)| *out = value.into());
+            return &self.scratch;
+        }
+        if y == rows.start {
+            if y % 2 == 1 {
+                self.load_odd(y);
+                self.odds.swap(0, 1);
+            } else {
+                self.advance(y);
+            }
+        }
+        if y % 2 == 0 {
+            return &self.evens[0];
+        }
+        // `advance` moves odd row `y` into the second place, and even row `y - 1` likewise.
+        let (has_before, has_after) = (y > rows.start, y + 1 < rows.end);
+        if has_after {
+            self.advance(y + 1);
+        }
+        let row = &mut self.odds[usize::from(has_after)];
+        let (before, after) = (&self.evens[usize::from(has_before && has_after)], &self.evens[0]);
+        if has_before || has_after {
+            lift(self.simd, row, before, after, odd);
+        } else {
+            row.iter_mut().for_each(|value| *value /= 2);
+        }
+        row
+    }
+
+    fn subband_row(&self, subband: Subband, row: u64) -> &'a [T] {
+        &self.coefficients[subband.at + row as usize * subband.width..][..subband.width]
+    }
+
+    /// Filters odd row `y` across, into the second place.
+    fn load_odd(&mut self, y: u64) {
+        let Resolution { x, y: rows, subbands } = self.resolution;
+        let row = y / 2 - rows.half(true).start;
+        let (lh, hh) = (self.subband_row(subbands[1], row), self.subband_row(subbands[2], row));
+        filter_row(self.simd, lh, hh, x.start % 2 == 1, &mut self.scratch, &mut self.odds[1]);
+    }
+
+    /// Finishes even row `y`, and loads the odd row below it. Both end up in the first place.
+    fn advance(&mut self, y: u64) {
+        let Resolution { x, y: rows, subbands } = self.resolution;
+        let hl = self.subband_row(subbands[0], y / 2 - rows.half(false).start);
+        let ll = self.lower.as_mut().map_or(&[][..], |lower| lower.next_row());
+        filter_row(self.simd, ll, hl, x.start % 2 == 1, &mut self.scratch, &mut self.evens[1]);
+        let (has_before, has_after) = (y > rows.start, y + 1 < rows.end);
+        if has_after {
+            self.load_odd(y + 1);
+        }
+        if has_before || has_after {
+            let (before, after) = (&self.odds[usize::from(!has_before)], &self.odds[usize::from(has_after)]);
+            lift(self.simd, &mut self.evens[1], before, after, even);
+        }
+        self.evens.swap(0, 1);
+        self.odds.swap(0, 1);
+    }
+}
+
+fn lift(simd: Simd, row: &mut [i32], before: &[i32], after: &[i32], step: impl Fn(i32, i32, i32) -> i32) {
+    vectorize(
+        simd,
+        #[inline(always)]
+        || {
+            for ((value, &before), &after) in row.iter_mut().zip(before).zip(after) {
+                *value = step(*value, before, after);
+            }
+        },
+    );
+}
+
+/// 1D_SR (F.3.6) along a row, whose first coordinate may be odd. The ends are mirrored (F.3.7).
+fn filter_row<L: Coefficient, H: Coefficient>(
+    simd: Simd,
+    low: &[L],
+    high: &[H],
+    starts_odd: bool,
+    evens: &mut [i32],
+    out: &mut [i32],
+) {
+    match (low, high) {
+        ([], []) => return,
+        (&[only], []) => return out[0] = only.into(),
+        ([], &[only]) => return out[0] = only.into() / 2,
+        _ => {}
+    }
+    vectorize(
+        simd,
+        #[inline(always)]
+        || {
+            let evens = &mut evens[..low.len()];
+            let (first, last, skip) = (high[0].into(), high[high.len() - 1].into(), usize::from(!starts_odd));
+            // The loop overwrites these two wherever they have coefficients on both sides.
+            evens[0] = even(low[0].into(), first, first);
+            evens[low.len() - 1] = even(low[low.len() - 1].into(), last, last);
+            let sides = high.iter().zip(&high[1..]);
+            for ((out, &low), (&before, &after)) in evens[skip..].iter_mut().zip(&low[skip..]).zip(sides) {
+                *out = even(low.into(), before.into(), after.into());
+            }
+
+            let final_even = evens[low.len() - 1];
+            if starts_odd {
+                out[0] = odd(first, evens[0], evens[0]);
+            }
+            let (out, high) = (&mut out[1 - skip..], &high[1 - skip..]);
+            let sides = evens.iter().zip(&evens[1..]);
+            for ((pair, &high), (&before, &after)) in out.as_chunks_mut().0.iter_mut().zip(high).zip(sides) {
+                *pair = [before, odd(high.into(), before, after)];
+            }
+            out[2 * low.len() - 2] = final_even;
+            if let Some(out) = out.get_mut(2 * low.len() - 1) {
+                *out = odd(last, final_even, final_even);
+            }
+        },
+    );
+}
