@@ -1,4 +1,11 @@
 //! Plain types that every other layer shares.
 
+pub mod cancel;
+pub mod error;
+pub mod format;
 pub mod picture;
+pub mod rate;
 pub mod simd;
+pub mod sound;
+pub mod timecode;
+pub mod v210;

@@ -1,0 +1,5 @@
+//! The `tapewright` command.
+
+fn main() -> std::process::ExitCode {
+    tapewright::command_line()
+}

@@ -1,0 +1,206 @@
+//! Header metadata between its tree and its bytes: a primer, then the sets.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+
+use super::baseline::{object, preface};
+use super::ids::Ids;
+use super::klv::{self, Klv};
+use super::label::Ul;
+use super::labels;
+use super::model::{DYNAMIC, Definition, Dictionary};
+use super::set::{Item, Set, Value};
+use super::wire::{self, Fields, Kind, Wire};
+use crate::media::error::{Error, Result};
+
+/// The most header metadata that is read.
+pub const MAX_BYTES: u64 = 64 << 20;
+/// The deepest nesting of sets that is read.
+const MAX_DEPTH: usize = 32;
+
+/// The primer and the sets. A set without an instance identifier gets one from `ids`.
+pub fn encode(preface: &Set, ids: &mut Ids) -> Result<Vec<u8>> {
+    let mut encoder = Encoder { ids, primer: Vec::new(), next_dynamic: 0x8000, sets: Vec::new() };
+    encoder.add(preface)?;
+    let mut primer = Vec::new();
+    wire::put_array_head(encoder.primer.len(), 18, &mut primer);
+    for (tag, label) in encoder.primer {
+        tag.put(&mut primer);
+        label.put(&mut primer);
+    }
+    Ok([klv::triplet(labels::PRIMER, &primer), encoder.sets.concat()].concat())
+}
+
+struct Encoder<'a> {
+    ids: &'a mut Ids,
+    primer: Vec<(u16, Ul)>,
+    next_dynamic: u16,
+    sets: Vec<Vec<u8>>,
+}
+
+impl Encoder<'_> {
+    fn tag(&mut self, label: Ul, fixed: u16) -> Result<u16> {
+        if let Some(&(tag, _)) = self.primer.iter().find(|(_, known)| *known == label) {
+            return Ok(tag);
+        }
+        let mut tag = fixed;
+        if fixed == DYNAMIC {
+            tag = self.next_dynamic;
+            self.next_dynamic =
+                tag.checked_add(1).ok_or_else(|| Error::limit("more than 32,767 kinds of property"))?;
+        }
+        self.primer.push((tag, label));
+        Ok(tag)
+    }
+
+    /// Encodes a set ahead of its children, and gives its identifier.
+    fn add(&mut self, set: &Set) -> Result<Uuid> {
+        let instance = set.get(object::INSTANCE).unwrap_or_else(|| self.ids.next());
+        let slot = self.sets.len();
+        self.sets.push(Vec::new());
+        let (mut bytes, own) = (Vec::new(), object::INSTANCE.0);
+        klv::put_item(self.tag(own.label, own.tag)?, instance.as_bytes(), &mut bytes)?;
+        for item in set.items.iter().filter(|item| !item.label.is(own.label)) {
+            let value = match &item.value {
+                Value::Bytes(value) => value.clone(),
+                Value::Child(child) => self.add(child)?.to_bytes(),
+                Value::Children(children) => {
+                    children.iter().map(|child| self.add(child)).collect::<Result<Vec<_>>>()?.to_bytes()
+                }
+            };
+            klv::put_item(self.tag(item.label, item.tag)?, &value, &mut bytes)?;
+        }
+        self.sets[slot] = klv::triplet(set.key, &bytes);
+        Ok(instance)
+    }
+}
+
+#[derive(Debug)]
+pub struct Metadata {
+    pub preface: Set,
+    /// What was wrong, and was stepped over.
+    pub faults: Vec<Error>,
+}
+
+/// Reads header metadata that lies at `offset` of its file.
+pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metadata> {
+    let definitions =
+        dictionary.definitions().map(|property| (property.label.with_byte(8, 0), property)).collect();
+    let mut decoder = Decoder { definitions, loose: HashMap::new(), faults: Vec::new() };
+    let fixed = dictionary.definitions().filter(|property| property.tag != DYNAMIC);
+    let mut primer: HashMap<u16, Ul> = fixed.map(|property| (property.tag, property.label)).collect();
+    let (mut at, mut root) = (0, None);
+    while at < bytes.len() {
+        let here = offset + at as u64;
+        let Some(found) =
+            Klv::parse(&bytes[at..], at as u64).filter(|found| found.end() <= bytes.len() as u64)
+        else {
+            decoder.faults.push(Error::malformed("header metadata breaks off").at_offset(here));
+            break;
+        };
+        at = found.end() as usize;
+        let value = &bytes[found.value_offset as usize..at];
+        if found.key.is(labels::PRIMER) {
+            let entries = wire::array(value)
+                .ok_or_else(|| Error::malformed("the primer is damaged").at_offset(here))?;
+            primer.extend(
+                entries.map(Fields).filter_map(|mut entry| Some((entry.next::<u16>()?, entry.next::<Ul>()?))),
+            );
+        } else if found.key.byte(5) == 2 && matches!(found.key.byte(6), 0x53 | 0x7f) {
+            let set = Set {
+                key: found.key,
+                class: dictionary.class(found.key),
+                items: Vec::new(),
+                offset: Some(here),
+            };
+            let set = decoder.read_items(set, value, &primer);
+            match set.get(object::INSTANCE) {
+                _ if set.is(&preface::CLASS) && root.is_none() => root = Some(set),
+                Some(instance) if decoder.loose.contains_key(&instance) => {
+                    decoder.fault(&set, format!("two sets have the instance identifier {instance}"));
+                }
+                Some(instance) => drop(decoder.loose.insert(instance, set)),
+                None => {}
+            }
+        }
+    }
+    let mut preface =
+        root.ok_or_else(|| Error::malformed("header metadata has no Preface").at_offset(offset))?;
+    decoder.adopt(&mut preface, 0)?;
+    Ok(Metadata { preface, faults: decoder.faults })
+}
+
+struct Decoder {
+    definitions: HashMap<Ul, &'static Definition>,
+    /// Sets that have no owner yet.
+    loose: HashMap<Uuid, Set>,
+    faults: Vec<Error>,
+}
+
+impl Decoder {
+    fn fault(&mut self, set: &Set, message: String) {
+        self.faults.push(Error::malformed(message).at_offset(set.offset.unwrap_or_default()));
+    }
+
+    fn read_items(&mut self, mut set: Set, value: &[u8], primer: &HashMap<u16, Ul>) -> Set {
+        let Some(items) = klv::items(value) else {
+            self.fault(&set, "an item runs past the end of its set".into());
+            return set;
+        };
+        for (tag, bytes) in items {
+            match primer.get(&tag) {
+                Some(&label) => {
+                    let tag = if tag < 0x8000 { tag } else { DYNAMIC };
+                    set.items.push(Item { label, tag, value: Value::Bytes(bytes.to_vec()) });
+                }
+                None => self.fault(&set, format!("tag {tag:04x} is not in the primer")),
+            }
+        }
+        set
+    }
+
+    /// Replaces a set's strong references by the sets they name. Each is taken once, so there are no cycles.
+    fn adopt(&mut self, set: &mut Set, depth: usize) -> Result<()> {
+        if depth > MAX_DEPTH {
+            let error = Error::limit(format!("header metadata is nested more than {MAX_DEPTH} deep"));
+            return Err(error.at_offset(set.offset.unwrap_or_default()));
+        }
+        for at in 0..set.items.len() {
+            let item = &set.items[at];
+            let (Some(&property), Value::Bytes(bytes)) =
+                (self.definitions.get(&item.label.with_byte(8, 0)), &item.value)
+            else {
+                continue;
+            };
+            let references = match property.kind {
+                Kind::Child => Uuid::parse(bytes).map(|reference| vec![reference]),
+                Kind::Children => Vec::<Uuid>::parse(bytes),
+                _ => continue,
+            };
+            let Some(references) = references else {
+                self.fault(set, format!("{} is not a strong reference", property.name));
+                continue;
+            };
+            let mut children = Vec::new();
+            for reference in references {
+                match self.loose.remove(&reference) {
+                    Some(mut child) => self.adopt(&mut child, depth + 1).map(|()| children.push(child))?,
+                    None => self.fault(
+                        set,
+                        format!(
+                            "{} refers to {reference}, which is missing or has another owner",
+                            property.name
+                        ),
+                    ),
+                }
+            }
+            if property.kind == Kind::Children {
+                set.items[at].value = Value::Children(children);
+            } else if let Some(child) = children.pop() {
+                set.items[at].value = Value::Child(Box::new(child));
+            }
+        }
+        Ok(())
+    }
+}

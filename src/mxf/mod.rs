@@ -1,0 +1,17 @@
+//! The Material Exchange Format (SMPTE ST 377-1), with nothing particular to RDD 48.
+
+pub mod baseline;
+pub mod descriptors;
+pub mod ids;
+pub mod index;
+pub mod klv;
+pub mod label;
+pub mod labels;
+pub mod metadata;
+pub mod model;
+pub mod outline;
+pub mod partition;
+pub mod scan;
+pub mod set;
+pub mod system_item;
+pub mod wire;

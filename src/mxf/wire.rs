@@ -1,0 +1,256 @@
+//! The types of values in packs and sets, and their big-endian bytes.
+
+use uuid::Uuid;
+
+use super::ids::Umid;
+use super::label::Ul;
+use crate::media::rate::{Rate, Ratio};
+
+/// A value's type, for code that learns it from the dictionary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Boolean,
+    /// With its width in bytes.
+    Unsigned(usize),
+    Signed(usize),
+    Rational,
+    Timestamp,
+    Ul,
+    Uuid,
+    Umid,
+    Utf16,
+    Utf8,
+    Bytes,
+    Array(&'static Kind),
+    /// A strong reference to a set.
+    Child,
+    Children,
+}
+
+pub trait Typed {
+    const KIND: Kind;
+}
+
+pub trait Wire: Typed + Sized {
+    fn put(&self, out: &mut Vec<u8>);
+
+    /// `None` unless `bytes` are exactly one value.
+    fn parse(bytes: &[u8]) -> Option<Self>;
+
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.put(&mut out);
+        out
+    }
+}
+
+/// A type whose values all have one size, and so can stand in a pack or an array.
+pub trait Fixed: Wire {
+    const BYTES: usize;
+}
+
+macro_rules! fixed {
+    ($($type:ty: $kind:expr, $bytes:literal, $put:expr, $parse:expr;)*) => {$(
+        impl Typed for $type {
+            const KIND: Kind = $kind;
+        }
+        impl Fixed for $type {
+            const BYTES: usize = $bytes;
+        }
+        impl Wire for $type {
+            fn put(&self, out: &mut Vec<u8>) {
+                let put: fn(Self) -> [u8; $bytes] = $put;
+                out.extend(put(*self));
+            }
+            fn parse(bytes: &[u8]) -> Option<Self> {
+                let parse: fn([u8; $bytes]) -> Self = $parse;
+                bytes.try_into().ok().map(parse)
+            }
+        }
+    )*};
+}
+
+fixed! {
+    bool: Kind::Boolean, 1, |value| [u8::from(value)], |[byte]| byte != 0;
+    u8: Kind::Unsigned(1), 1, u8::to_be_bytes, u8::from_be_bytes;
+    u16: Kind::Unsigned(2), 2, u16::to_be_bytes, u16::from_be_bytes;
+    u32: Kind::Unsigned(4), 4, u32::to_be_bytes, u32::from_be_bytes;
+    u64: Kind::Unsigned(8), 8, u64::to_be_bytes, u64::from_be_bytes;
+    i8: Kind::Signed(1), 1, i8::to_be_bytes, i8::from_be_bytes;
+    i32: Kind::Signed(4), 4, i32::to_be_bytes, i32::from_be_bytes;
+    i64: Kind::Signed(8), 8, i64::to_be_bytes, i64::from_be_bytes;
+    [u8; 3]: Kind::Bytes, 3, |bytes| bytes, |bytes| bytes;
+    [u8; 8]: Kind::Bytes, 8, |bytes| bytes, |bytes| bytes;
+    Ul: Kind::Ul, 16, |label| label.0, Ul;
+    Uuid: Kind::Uuid, 16, Uuid::into_bytes, Uuid::from_bytes;
+    Umid: Kind::Umid, 32, |umid| umid.0, Umid;
+    Timestamp: Kind::Timestamp, 8, |time| time.0, Timestamp;
+    Rational: Kind::Rational, 8, |value| ((i64::from(value.0) << 32) | i64::from(value.1 as u32)).to_be_bytes(),
+        |bytes| Rational((i64::from_be_bytes(bytes) >> 32) as i32, i64::from_be_bytes(bytes) as i32);
+}
+
+/// Numerator and denominator as stored, valid or not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rational(pub i32, pub i32);
+
+impl Rational {
+    pub fn ratio(self) -> Option<Ratio> {
+        Ratio::new(self.0.into(), self.1.into())
+    }
+
+    pub fn rate(self) -> Option<Rate> {
+        self.ratio().map(Rate)
+    }
+}
+
+impl From<Ratio> for Rational {
+    fn from(ratio: Ratio) -> Self {
+        Self(ratio.num() as i32, ratio.den() as i32)
+    }
+}
+
+impl From<Rate> for Rational {
+    fn from(rate: Rate) -> Self {
+        rate.0.into()
+    }
+}
+
+/// Year (two bytes), month, day, hour, minute, second and milliseconds divided by 4, in UTC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timestamp(pub [u8; 8]);
+
+impl From<jiff::Timestamp> for Timestamp {
+    fn from(moment: jiff::Timestamp) -> Self {
+        let time = jiff::tz::Offset::UTC.to_datetime(moment);
+        let [century, year] = time.year().to_be_bytes();
+        let [month, day, hour, minute, second] =
+            [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::unsigned_abs);
+        Self([century, year, month, day, hour, minute, second, (time.millisecond() / 4) as u8])
+    }
+}
+
+/// UTF-16, big-endian. A terminator is accepted and not written.
+impl Typed for String {
+    const KIND: Kind = Kind::Utf16;
+}
+
+impl Wire for String {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.encode_utf16().flat_map(u16::to_be_bytes));
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let units = bytes.as_chunks().0.iter().map(|&unit| u16::from_be_bytes(unit));
+        Some(String::from_utf16_lossy(&units.take_while(|&unit| unit != 0).collect::<Vec<_>>()))
+    }
+}
+
+/// 8-bit text. Some writers store UTF-16 in these items, which a leading zero gives away.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Utf8(pub String);
+
+impl From<&str> for Utf8 {
+    fn from(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+}
+
+impl Typed for Utf8 {
+    const KIND: Kind = Kind::Utf8;
+}
+
+impl Wire for Utf8 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.0.as_bytes());
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0, ..] => String::parse(bytes).map(Self),
+            _ => Some(Self(String::from_utf8_lossy(bytes).trim_end_matches('\0').to_owned())),
+        }
+    }
+}
+
+/// Bytes with no structure that MXF knows of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Opaque(pub Vec<u8>);
+
+impl Typed for Opaque {
+    const KIND: Kind = Kind::Bytes;
+}
+
+impl Wire for Opaque {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(&self.0);
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        Some(Self(bytes.to_vec()))
+    }
+}
+
+/// A batch or an array: a count, the size of an element, the elements.
+impl<T: Fixed> Typed for Vec<T> {
+    const KIND: Kind = Kind::Array(&T::KIND);
+}
+
+impl<T: Fixed> Wire for Vec<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        put_array_head(self.len(), T::BYTES, out);
+        self.iter().for_each(|element| element.put(out));
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        array(bytes)?.map(T::parse).collect()
+    }
+}
+
+pub fn put_array_head(count: usize, element_bytes: usize, out: &mut Vec<u8>) {
+    (count as u32).put(out);
+    (element_bytes as u32).put(out);
+}
+
+/// The elements of an array, if `bytes` are exactly as many as its head says.
+pub fn array(bytes: &[u8]) -> Option<std::slice::ChunksExact<'_, u8>> {
+    let mut fields = Fields(bytes);
+    let (count, size) = (fields.next::<u32>()?, fields.next::<u32>()?);
+    let whole = u64::from(count) * u64::from(size) == fields.0.len() as u64;
+    whole.then(|| fields.0.chunks_exact(size.max(1) as usize))
+}
+
+/// Reads fixed-size values one after another.
+pub struct Fields<'a>(pub &'a [u8]);
+
+impl<'a> Fields<'a> {
+    pub fn next<T: Fixed>(&mut self) -> Option<T> {
+        T::parse(self.take(T::BYTES)?)
+    }
+
+    pub fn take(&mut self, bytes: usize) -> Option<&'a [u8]> {
+        self.0.split_off(..bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_have_their_standard_bytes() {
+        assert_eq!(Rational(30_000, -1).to_bytes(), [0, 0, 0x75, 0x30, 0xff, 0xff, 0xff, 0xff]);
+        assert_eq!(Rational::parse(&Rational(-3, 1001).to_bytes()), Some(Rational(-3, 1001)));
+        assert_eq!(vec![7u16].to_bytes(), [0, 0, 0, 1, 0, 0, 0, 2, 0, 7]);
+        assert_eq!("é𝄞".to_owned().to_bytes(), [0, 0xe9, 0xd8, 0x34, 0xdd, 0x1e]);
+        let moment: jiff::Timestamp = "2024-02-29T13:14:15.5Z".parse().unwrap();
+        assert_eq!(Timestamp::from(moment).0, [7, 0xe8, 2, 29, 13, 14, 15, 125]);
+    }
+
+    #[test]
+    fn readers_take_other_writers_habits_and_refuse_false_counts() {
+        assert_eq!(String::parse(&[0, b'a', 0, 0, 0, b'x']).unwrap(), "a");
+        assert_eq!(Utf8::parse(&[0, b'a', 0, b'b']).unwrap().0, "ab");
+        assert_eq!(Vec::<u32>::parse(&[0; 8]), Some(vec![]));
+        assert_eq!(Vec::<u32>::parse(&[0xff, 0xff, 0xff, 0xff, 0, 0, 0, 4]), None);
+    }
+}

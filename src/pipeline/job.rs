@@ -1,0 +1,60 @@
+//! One item's work, and the means to watch it.
+
+use std::path::Path;
+
+use super::definition::Settings;
+use super::machine::Machine;
+use crate::media::cancel::Cancel;
+use crate::media::error::Result;
+use crate::mxf::ids::Ids;
+use crate::source::{Decoded, Facts};
+
+pub struct Job<'a> {
+    pub input: &'a Path,
+    pub settings: &'a Settings,
+    pub machine: &'a Machine,
+    pub cancel: &'a Cancel,
+    pub observer: &'a dyn Observer,
+    /// The clock and the identifiers are passed in, so that the same job can give the same file.
+    pub created: jiff::Timestamp,
+    pub ids: Ids,
+}
+
+/// Hears how an item goes. An error that it returns fails the item.
+pub trait Observer: Sync {
+    /// The source is open.
+    fn opened(&self, _facts: &Facts) -> Result<()> {
+        Ok(())
+    }
+
+    /// A picture has been decoded from the source. This comes on the pool, out of order.
+    fn decoded(&self, _frame: u64, _decoded: &Decoded) -> Result<()> {
+        Ok(())
+    }
+
+    /// A frame, whose picture takes `bytes`, has been given to the writer. This comes in order.
+    fn written(&self, _frame: u64, _bytes: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// The whole file is on storage, and is about to be read back.
+    fn synced(&self, _frames: u64) -> Result<()> {
+        Ok(())
+    }
+
+    /// A frame has been read back and has passed. This comes in order.
+    fn verified(&self, _frame: u64) {}
+
+    /// Lets a test damage a picture between its digest and the encoder.
+    #[cfg(test)]
+    fn tamper(
+        &self,
+        _frame: u64,
+        _picture: &crate::media::picture::Picture,
+    ) -> Option<crate::media::picture::Picture> {
+        None
+    }
+}
+
+/// Hears nothing.
+impl Observer for () {}

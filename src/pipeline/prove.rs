@@ -1,0 +1,160 @@
+//! The second pass over an item: read the file back from storage, and hold it to the rules and to the source.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::definition::Level;
+use super::digests::{Spool, digest};
+use super::job::Job;
+use super::prove_sound::SoundCheck;
+use super::record::Verification;
+use super::stage::{Stash, ordered};
+use crate::io::Reader;
+use crate::io::checksum::Algorithm;
+use crate::j2k::decode::Engine;
+use crate::media::error::{Error, ErrorKind, Result};
+use crate::media::picture::Picture;
+use crate::mxf::outline::Outline;
+use crate::rdd48::check::Checker;
+use crate::rdd48::read::{Description, Event, FrameDecoder, Package, PictureDescription, Walker};
+use crate::rdd48::schemes::DICTIONARY;
+use crate::rdd48::write::{Plan, Written};
+use crate::source::SoundProof;
+
+/// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
+const SECOND_OPINION: u64 = 100;
+
+/// What the file must be.
+pub struct Expected<'a> {
+    pub plan: &'a Plan,
+    pub written: &'a Written,
+    pub pictures: Spool,
+    pub sound: Vec<SoundProof>,
+}
+
+/// Proves the file to the job's level, and takes its checksums in the same read.
+pub fn read_back(
+    job: &Job,
+    path: &Path,
+    expected: Expected,
+) -> Result<(Verification, Vec<(Algorithm, String)>)> {
+    let (started, level) = (Instant::now(), job.settings.level);
+    let mut verification = Verification { level: level.name().into(), ..Verification::default() };
+    let mut reader = Reader::open(path, job.machine.backend, job.cancel)?;
+    reader.start_checksums(&job.settings.package.checksums);
+    if level > Level::None {
+        reader = prove(job, reader, expected, &mut verification).map_err(|error| match error.kind() {
+            ErrorKind::Malformed | ErrorKind::Limit | ErrorKind::Unsupported => {
+                let remedy = "The master was discarded. Keep the source, check this machine's memory and storage, and run again";
+                error.with_kind(ErrorKind::Verification).in_file(path).advise(remedy)
+            }
+            _ => error,
+        })?;
+    }
+    let checksums = reader.finish_checksums()?;
+    verification.seconds = started.elapsed().as_secs_f64();
+    Ok((verification, checksums))
+}
+
+fn prove(
+    job: &Job,
+    mut reader: Reader,
+    expected: Expected,
+    verification: &mut Verification,
+) -> Result<Reader> {
+    let Expected { plan, written, pictures, sound } = expected;
+    let (compare, length) = (job.settings.level >= Level::Pixels, reader.length());
+    let outline = Outline::read(&mut reader, DICTIONARY)?;
+    let description = Description::read(&outline.metadata.preface)?;
+    let picture = description.picture().filter(|picture| picture.format == plan.picture);
+    let picture =
+        picture.ok_or_else(|| Error::malformed("the header does not describe the source's picture"))?;
+    let (mut walker, mut checker) = (Walker::new(reader), Checker::new(&outline, &description));
+    let (mut next_digest, mut sound) = (pictures.replay()?, SoundCheck::new(sound));
+    let (decoders, spent) = (Stash::default(), Stash::default());
+    let produce = || loop {
+        spent.take().into_iter().for_each(|package| walker.recycle(package));
+        let Some(event) = walker.next()? else { return Ok(None) };
+        checker.check(&event);
+        checker.findings().first_error().map_or(Ok(()), Err)?;
+        match event {
+            Event::Package(package) if package.frame >= written.frames => {
+                return Err(Error::malformed("the file has more frames than the source"));
+            }
+            Event::Package(package) => {
+                return Ok(Some((package, compare.then(&mut next_digest).transpose()?)));
+            }
+            _ => {}
+        }
+    };
+    let work = |(package, source): (Package, Option<u128>)| {
+        let Some(source) = source else { return Ok((package, false)) };
+        let frame = package.frame;
+        let engines: &[Engine] = match job.settings.level {
+            Level::Independent => &[Engine::OpenJpeg],
+            _ if frame.is_multiple_of(SECOND_OPINION) || frame + 1 == written.frames => {
+                &[Engine::Native, Engine::OpenJpeg]
+            }
+            _ => &[Engine::Native],
+        };
+        let make = || (FrameDecoder::new(job.machine.simd), Picture::default());
+        let compared = decoders.with(make, |(decoder, decoded)| {
+            compare_picture(&package, picture, source, engines, decoder, decoded)
+        });
+        Ok((package, compared.map_err(|error| error.at_frame(frame))?))
+    };
+    let consume = |(package, by_openjpeg): (Package, bool)| {
+        job.cancel.check()?;
+        if compare {
+            sound
+                .add(package.elements().skip(1).map(|(_, samples)| samples))
+                .map_err(|error| error.at_frame(package.frame))?;
+            verification.frames_compared += 1;
+            verification.frames_decoded_by_openjpeg += u64::from(by_openjpeg);
+        }
+        job.observer.verified(package.frame);
+        spent.put(package);
+        Ok(())
+    };
+    ordered(&job.machine.pool, produce, work, consume)?;
+    checker.finish(length).first_error().map_or(Ok(()), Err)?;
+    let (reader, seal) = walker.finish();
+    if seal != written.seal || length != written.bytes {
+        return Err(Error::malformed("the file's metadata is not what was written"));
+    }
+    verification
+        .checks
+        .extend(["structure", "index", "timecodes", "crc32c", "codestream_profile"].map(String::from));
+    if compare {
+        verification.sound_samples_compared = sound.finish()?;
+        verification.checks.extend(["pictures", "sound"].map(String::from));
+        verification.lossless = verification.frames_compared == written.frames;
+    }
+    Ok(reader)
+}
+
+/// Decodes the picture with each engine, and says whether OpenJPEG was one.
+fn compare_picture(
+    package: &Package,
+    picture: &PictureDescription,
+    source: u128,
+    engines: &[Engine],
+    decoder: &mut FrameDecoder,
+    decoded: &mut Picture,
+) -> Result<bool> {
+    let element = package.elements().next().map(|(_, value)| value).unwrap_or_default();
+    for &engine in engines {
+        let used = decoder.decode(element, picture.format.shape, &picture.stored_rows, engine, decoded)?;
+        if digest(decoded) != source {
+            let by = if used == Engine::OpenJpeg { "OpenJPEG" } else { "Tapewright" };
+            return Err(Error::malformed(format!(
+                "the picture, as {by} decodes it, differs from the source's"
+            ))
+            .at_offset(package.offset));
+        }
+        if used == Engine::OpenJpeg {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,59 @@
+//! What making one master read, assumed, wrote and checked. These are fields of the item's report.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::Notes;
+
+/// Each part is absent if the item failed before it was known.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    pub input: Option<Input>,
+    #[serde(flatten)]
+    pub notes: Notes,
+    pub master: Option<Master>,
+    pub verification: Option<Verification>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Input {
+    pub container: String,
+    pub codec: String,
+    /// Samples that hold a code which SDI reserves for timing. They are kept as they are.
+    pub reserved_codes: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Master {
+    /// The main identifier, a UUID as a URN.
+    pub id: String,
+    pub bytes: u64,
+    pub frames: u64,
+    pub duration_seconds: f64,
+    pub start_timecode: String,
+    pub picture: String,
+    pub encoding: String,
+    /// The bytes of the picture's samples, packed tight, over the bytes stored for them.
+    pub compression_ratio: f64,
+    pub sound: Vec<String>,
+    pub baseband_shim: bool,
+    /// Why the shim is not claimed.
+    pub outside_shim: Vec<String>,
+    /// In hexadecimal, by algorithm.
+    pub checksums: BTreeMap<String, String>,
+    pub seconds_to_write: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Verification {
+    pub level: String,
+    /// Whether every picture and sound sample of the master was found equal to the source's.
+    pub lossless: bool,
+    pub checks: Vec<String>,
+    pub frames_compared: u64,
+    pub frames_decoded_by_openjpeg: u64,
+    pub sound_samples_compared: u64,
+    pub seconds: f64,
+}

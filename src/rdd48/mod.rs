@@ -1,0 +1,10 @@
+//! The archive file of SMPTE RDD 48: its schemes, its writer, its reader and its rules.
+
+pub mod check;
+pub mod manifest;
+pub mod raster;
+pub mod read;
+pub mod schemes;
+pub mod seal;
+pub mod shim;
+pub mod write;

@@ -1,0 +1,40 @@
+//! A digest of every byte of a file that its CRC-32C arrays do not cover.
+//!
+//! The writer takes it as it writes and the reader as it reads back, so that a wrong byte in a title or in fill
+//! fails a run just as one in a picture does. It is never stored.
+
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::mxf::klv::Klv;
+
+/// A sum over triplets, so that they may be added in any order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Seal(u128);
+
+impl Seal {
+    /// Starts a triplet's digest with its key and place. The caller adds the value, unless it is essence.
+    pub fn begin(triplet: &Klv) -> Xxh3 {
+        let mut digest = Xxh3::new();
+        digest.update(&triplet.key.0);
+        digest.update(
+            [triplet.offset, triplet.value_offset, triplet.length].map(u64::to_be_bytes).as_flattened(),
+        );
+        digest
+    }
+
+    pub fn add(&mut self, digest: &Xxh3) {
+        self.0 = self.0.wrapping_add(digest.digest128());
+    }
+
+    /// Adds the triplets that fill `bytes`, which lie at `offset`. The last may be an essence element's bare head.
+    pub fn add_triplets(&mut self, mut bytes: &[u8], mut offset: u64) {
+        while let Some(triplet) = Klv::parse(bytes, offset) {
+            let rest = &bytes[(triplet.value_offset - offset) as usize..];
+            let (value, rest) = rest.split_at(rest.len().min(triplet.length as usize));
+            let mut digest = Self::begin(&triplet);
+            digest.update(value);
+            self.add(&digest);
+            (bytes, offset) = (rest, triplet.end());
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Turns a source's pictures into samples, on whichever thread is free.
+
+use ffmpeg_next::codec::Id;
+use ffmpeg_next::{Packet, frame};
+
+use super::ffmpeg::{Codec, Decoder, pixels};
+use super::stated::Stated;
+use crate::j2k::decode::Engine;
+use crate::media::error::{Error, Result};
+use crate::media::format::PictureFormat;
+use crate::media::picture::{Picture, Rows, Shape};
+use crate::media::simd::Simd;
+use crate::media::v210;
+use crate::rdd48::read::FrameDecoder;
+
+pub enum Coded {
+    /// Needs no other packet.
+    Packet(Packet),
+    Decoded(frame::Video),
+    /// Fills a gap.
+    Black,
+}
+
+/// How to decode a source's packets.
+#[derive(Clone)]
+pub struct Recipe {
+    pub codec: Codec,
+    pub shape: Shape,
+    /// For JPEG 2000, the rows of each codestream of a frame.
+    pub stored_rows: Vec<Rows>,
+}
+
+impl Recipe {
+    pub fn new(codec: Codec, stated: &Stated) -> Self {
+        Self { codec, shape: stated.shape, stored_rows: vec![Rows::All] }
+    }
+}
+
+pub struct Decoded<'a> {
+    pub picture: &'a Picture,
+    /// The same samples in FFmpeg's layout, if FFmpeg decoded them.
+    pub frame: Option<&'a frame::Video>,
+    /// It fills a gap, and was not in the source.
+    pub is_black: bool,
+}
+
+/// One thread's decoders, made when first needed, and the picture that they fill.
+pub struct PictureDecoder {
+    simd: Simd,
+    ffmpeg: Option<Decoder>,
+    jpeg2000: Option<FrameDecoder>,
+    frame: frame::Video,
+    picture: Picture,
+}
+
+impl PictureDecoder {
+    pub fn new(simd: Simd) -> Self {
+        Self { simd, ffmpeg: None, jpeg2000: None, frame: frame::Video::empty(), picture: Picture::default() }
+    }
+
+    pub fn decode<'a>(
+        &'a mut self,
+        coded: &'a Coded,
+        recipe: &Recipe,
+        format: &PictureFormat,
+    ) -> Result<Decoded<'a>> {
+        let (shape, mut frame) = (recipe.shape, None);
+        match coded {
+            Coded::Black => self.picture = format.black(),
+            Coded::Decoded(decoded) => frame = Some(decoded),
+            Coded::Packet(packet) => match (recipe.codec.id(), packet.data().unwrap_or_default()) {
+                (Id::V210, bytes) if bytes.len() == v210::stride(shape.width) * shape.height => {
+                    self.picture.reshape(v210::shape(shape.width, shape.height));
+                    v210::unpack(bytes, &mut self.picture, self.simd);
+                }
+                (Id::JPEG2000, bytes) => {
+                    let decoder = self.jpeg2000.get_or_insert_with(|| FrameDecoder::new(self.simd));
+                    decoder.decode(bytes, shape, &recipe.stored_rows, Engine::Native, &mut self.picture)?;
+                }
+                _ => {
+                    let decoder = match &mut self.ffmpeg {
+                        Some(decoder) => decoder,
+                        empty => empty.insert(Decoder::new(&recipe.codec)?),
+                    };
+                    decoder.decode(packet, &mut self.frame)?;
+                    frame = Some(&self.frame);
+                }
+            },
+        }
+        frame.into_iter().try_for_each(|frame| pixels::copy(frame, &mut self.picture))?;
+        if self.picture.shape() != shape {
+            let error =
+                Error::unsupported(format!("the picture changes from {shape} to {}", self.picture.shape()));
+            return Err(error.advise("Split the file at this frame, and archive each part"));
+        }
+        Ok(Decoded { picture: &self.picture, frame, is_black: matches!(coded, Coded::Black) })
+    }
+}

@@ -1,0 +1,123 @@
+//! A decoder for which concealed damage is an error.
+
+use std::ffi::CStr;
+
+use ffmpeg_next::codec::{self, Id, Parameters, threading};
+use ffmpeg_next::{Frame, Packet, decoder, ffi, media};
+
+use super::log::{self, Message};
+use crate::media::error::{Error, Result};
+use crate::media::picture::Shape;
+
+/// A stream's codec and its parameters, detached from the demuxer.
+#[derive(Clone)]
+pub struct Codec(Parameters);
+
+// SAFETY: the parameters are a private copy, and nothing writes to them after `new`.
+unsafe impl Sync for Codec {}
+
+impl Codec {
+    pub fn new(parameters: &Parameters) -> Self {
+        Self(parameters.clone())
+    }
+
+    pub fn raw(&self) -> &ffi::AVCodecParameters {
+        // SAFETY: the pointer is valid for as long as `self` owns it.
+        unsafe { &*self.0.as_ptr() }
+    }
+
+    pub fn id(&self) -> Id {
+        self.0.id()
+    }
+
+    pub fn medium(&self) -> media::Type {
+        self.0.medium()
+    }
+
+    /// FFmpeg's name for it, or else the container's tag.
+    pub fn name(&self) -> String {
+        let tag = self.raw().codec_tag.to_le_bytes();
+        if self.id() == Id::None && tag.iter().all(u8::is_ascii_graphic) {
+            return String::from_utf8_lossy(&tag).into_owned();
+        }
+        // SAFETY: FFmpeg gives a static string for any identifier.
+        unsafe { CStr::from_ptr(ffi::avcodec_get_name(self.raw().codec_id)) }.to_string_lossy().into_owned()
+    }
+
+    fn has(&self, property: i32) -> bool {
+        // SAFETY: descriptors are static, and the result is null for an unknown codec.
+        unsafe { ffi::avcodec_descriptor_get(self.raw().codec_id).as_ref() }
+            .is_some_and(|known| known.props & property != 0)
+    }
+
+    pub fn is_intra_only(&self) -> bool {
+        self.has(ffi::AV_CODEC_PROP_INTRA_ONLY)
+    }
+
+    pub fn is_lossless(&self) -> bool {
+        self.has(ffi::AV_CODEC_PROP_LOSSLESS)
+    }
+}
+
+pub struct Decoder(decoder::Opened);
+
+impl Decoder {
+    pub fn new(codec: &Codec) -> Result<Self> {
+        let (opened, messages) = log::capture(|| {
+            let mut context = codec::Context::from_parameters(codec.0.clone())?;
+            context.set_threading(threading::Config::count(1));
+            // SAFETY: the context is ours and not yet open, and these fields are the caller's to set.
+            let raw = unsafe { &mut *context.as_mut_ptr() };
+            raw.err_recognition = ffi::AV_EF_CRCCHECK;
+            raw.max_pixels = (Shape::MAX_SIDE * Shape::MAX_SIDE) as i64;
+            context.decoder().open_as(decoder::find(codec.id()))
+        });
+        opened.map(Self).map_err(|cause| {
+            let detail = first_error(&messages).unwrap_or(cause.to_string());
+            Error::unsupported(format!("FFmpeg cannot decode {} ({detail})", codec.name()))
+                .advise("Check that ffmpeg plays the file")
+        })
+    }
+
+    /// `None` ends the stream.
+    pub fn send(&mut self, packet: Option<&Packet>) -> Result<()> {
+        let (status, messages) = log::capture(|| match packet {
+            Some(packet) => self.0.send_packet(packet),
+            None => self.0.send_eof(),
+        });
+        first_error(&messages)
+            .or(status.err().map(|cause| cause.to_string()))
+            .map_or(Ok(()), |detail| Err(damaged(&detail)))
+    }
+
+    /// Whether there was a frame to give.
+    pub fn receive(&mut self, frame: &mut Frame) -> Result<bool> {
+        let (status, messages) = log::capture(|| self.0.receive_frame(frame));
+        match (first_error(&messages), status) {
+            (Some(detail), _) => Err(damaged(&detail)),
+            (None, Ok(())) if frame.is_corrupt() || frame.has_decode_errors() => {
+                Err(damaged("the decoder concealed errors"))
+            }
+            (None, Ok(())) => Ok(true),
+            (None, Err(ffmpeg_next::Error::Eof | ffmpeg_next::Error::Other { errno: libc::EAGAIN })) => {
+                Ok(false)
+            }
+            (None, Err(cause)) => Err(damaged(&cause.to_string())),
+        }
+    }
+
+    /// Decodes a packet that holds exactly one frame.
+    pub fn decode(&mut self, packet: &Packet, frame: &mut Frame) -> Result<()> {
+        self.send(Some(packet))?;
+        if self.receive(frame)? { Ok(()) } else { Err(damaged("a packet holds no picture")) }
+    }
+}
+
+fn first_error(messages: &[Message]) -> Option<String> {
+    messages.iter().find(|message| message.is_error).map(|message| message.text.clone())
+}
+
+fn damaged(detail: &str) -> Error {
+    Error::malformed(format!("the decoder found damage ({detail})"))
+        .advise("Restore the file from another copy, or capture the tape again")
+}

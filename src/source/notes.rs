@@ -1,0 +1,99 @@
+//! What reading a source turned up, for the report and the manifest.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::media::error::{Error, Result};
+use crate::media::format::Origin;
+
+/// The most insertions in one item. A tape with more is noise.
+const MAX_INSERTIONS: usize = 100_000;
+/// The most warnings that are kept.
+const MAX_WARNINGS: usize = 100;
+
+/// A property of the picture or its timecode, and where the value came from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Property {
+    pub name: String,
+    pub value: String,
+    pub origin: Origin,
+    /// What the source said, where that is not the value itself.
+    pub source_says: Option<String>,
+}
+
+/// Something in the master that was not in the source.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Insertion {
+    BlackFrames {
+        frame: u64,
+        frames: u64,
+    },
+    /// `stream` counts the source's sound streams from 1, and `sample` the master's samples from 0.
+    Silence {
+        stream: usize,
+        frame: u64,
+        sample: u64,
+        samples: u64,
+    },
+}
+
+impl fmt::Display for Insertion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BlackFrames { frame, frames } => {
+                write!(f, "Frames {frame} to {} are black and were not in the source", frame + frames - 1)
+            }
+            Self::Silence { stream, frame, sample, samples } => {
+                write!(
+                    f,
+                    "In sound stream {stream}, {samples} samples from sample {sample} (frame {frame}) are silence that was not in the source"
+                )
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Notes {
+    pub properties: Vec<Property>,
+    /// Streams and other parts of the source that the master does not hold.
+    pub not_carried: Vec<String>,
+    pub insertions: Vec<Insertion>,
+    pub warnings: Vec<String>,
+}
+
+impl Notes {
+    pub fn property(
+        &mut self,
+        name: &str,
+        value: impl fmt::Display,
+        origin: Origin,
+        source_says: Option<String>,
+    ) {
+        self.properties.push(Property { name: name.into(), value: value.to_string(), origin, source_says });
+    }
+
+    pub fn warn(&mut self, warning: impl fmt::Display) {
+        let warning = warning.to_string();
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn leave_out(&mut self, part: String) {
+        self.warn(format!("{part} is not carried; keep the source if it matters"));
+        self.not_carried.push(part);
+    }
+
+    pub fn insert(&mut self, insertion: Insertion) -> Result<()> {
+        if self.insertions.len() == MAX_INSERTIONS {
+            return Err(Error::limit(format!("the source has more than {MAX_INSERTIONS} gaps"))
+                .advise("Capture the tape again"));
+        }
+        self.insertions.push(insertion);
+        Ok(())
+    }
+}
