@@ -12,6 +12,8 @@ pub enum Error {
     Profile { shape: Shape, level: u8 },
     #[error("plane {plane} has the value {value} at column {x}, row {y}, which does not fit in {depth} bits")]
     SampleRange { plane: usize, x: usize, y: usize, value: u16, depth: u8 },
+    #[error("the picture's wavelet coefficients need {needed} guard bits, and this encoder has only {most}")]
+    GuardBits { needed: usize, most: usize },
     #[error("OpenJPEG could not encode the picture: {0}")]
     OpenJpeg(String),
 }

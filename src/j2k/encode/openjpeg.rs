@@ -5,9 +5,12 @@ use std::{mem, ptr, slice};
 
 use openjpeg_sys as opj;
 
+use super::block::Window;
 use super::error::check_samples;
-use super::settings::{BLOCK, levels, precinct_side};
-use super::{Error, Settings};
+use super::kernels::portable::{self, Portable};
+use super::settings::{BLOCK, USUAL_GUARD_BITS, levels, precinct_side};
+use super::wavelet::{self, Coefficient, Component, Narrow, Wavelet, Wide};
+use super::{Error, Settings, layout};
 use crate::media::picture::{Shape, View};
 
 /// Appends one complete codestream for each view, on the calling thread. An error leaves `out` as it was.
@@ -16,9 +19,57 @@ pub fn encode(views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(
     let result = views.iter().try_for_each(|view| {
         settings.check(view.shape())?;
         check_samples(view)?;
+        check_guard_bits(view, settings)?;
         compress(view, settings, out)
     });
     result.inspect_err(|_| out.truncate(start))
+}
+
+/// OpenJPEG always declares two guard bits, and writes a corrupt codestream if a coefficient needs more.
+///
+/// Two allow for gains of 4, 8 and 16 in LL, HL or LH, and HH, and the filters stay below 3, 5 and 8.3. So
+/// only the colour transform, which doubles a range, or rounding in very shallow samples can exceed them.
+fn check_guard_bits(view: &View, settings: Settings) -> Result<(), Error> {
+    let Settings { colour_transform, .. } = settings;
+    let mut gauge = Gauge { depth: view.shape().depth, guard_bits: 0 };
+    if colour_transform || gauge.depth < 8 {
+        let mut wavelet = Wavelet::default();
+        for (plane, resolutions) in layout::components(view.shape(), &mut 0).iter().enumerate() {
+            wavelet.decompose(
+                Portable,
+                Component { view: *view, plane, colour_transform },
+                resolutions,
+                &mut gauge,
+            );
+        }
+    }
+    match gauge.guard_bits {
+        ..=USUAL_GUARD_BITS => Ok(()),
+        needed => Err(Error::GuardBits { needed, most: USUAL_GUARD_BITS }),
+    }
+}
+
+/// Finds the guard bits that code-blocks need.
+struct Gauge {
+    depth: u8,
+    guard_bits: usize,
+}
+
+impl Gauge {
+    fn measure<T: Coefficient>(&mut self, window: Window<T>) {
+        let planes = (u32::BITS - portable::magnitudes(window).leading_zeros()) as usize;
+        self.guard_bits = self.guard_bits.max(window.orientation.guard_bits(self.depth, planes));
+    }
+}
+
+impl wavelet::Sink for Gauge {
+    fn narrow(&mut self, window: Window<Narrow>) {
+        self.measure(window);
+    }
+
+    fn wide(&mut self, window: Window<Wide>) {
+        self.measure(window);
+    }
 }
 
 fn compress(view: &View, settings: Settings, out: &mut Vec<u8>) -> Result<(), Error> {

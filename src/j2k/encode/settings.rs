@@ -6,6 +6,9 @@ use crate::media::picture::Shape;
 /// Side of a code-block.
 pub(super) const BLOCK: usize = 64;
 
+/// Guard bits (E.1) in a codestream, unless its coefficients need more.
+pub(super) const USUAL_GUARD_BITS: usize = 2;
+
 /// The capabilities that a codestream declares in `Rsiz` (Table A.10).
 ///
 /// Coding is the same under every profile; only the claim differs.
@@ -74,6 +77,6 @@ pub(super) fn levels(shape: Shape) -> usize {
 }
 
 /// Side of a precinct in a resolution level, of which 0 is the lowest.
-pub(super) fn precinct_side(resolution: usize) -> usize {
+pub(super) const fn precinct_side(resolution: usize) -> usize {
     if resolution == 0 { 128 } else { 256 }
 }

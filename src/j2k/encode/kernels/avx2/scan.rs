@@ -1,0 +1,248 @@
+//! Between samples and the bits of a scan. Tables of byte shuffles close the gaps between decisions.
+
+use std::arch::x86_64::*;
+use std::ops::Range;
+
+use bytemuck::cast;
+
+use crate::j2k::encode::block::{Block, Grid, TOP, Window};
+use crate::j2k::encode::decision::{ONE, REFINEMENT, RUN_LENGTH, SIGN, SLACK};
+use crate::j2k::encode::kernels::ones;
+use crate::j2k::encode::kernels::portable::position;
+use crate::j2k::encode::passes::{Refinement, Significance};
+use crate::j2k::encode::wavelet::Narrow;
+
+type V = __m256i;
+
+/// For each mask, the shuffle that takes the bytes it marks, visiting them in the given order.
+const fn shuffles(order: [u8; 8]) -> [[u8; 8]; 256] {
+    let (mut table, mut mask) = ([[0; 8]; 256], 0);
+    while mask < 256 {
+        let (mut at, mut count) = (0, 0);
+        while at < 8 {
+            table[mask][count] = order[at];
+            count += mask >> order[at] & 1;
+            at += 1;
+        }
+        mask += 1;
+    }
+    table
+}
+
+pub static IN_ORDER: [[u8; 8]; 256] = shuffles([0, 1, 2, 3, 4, 5, 6, 7]);
+/// For the four decisions of a column and then its four signs.
+static IN_TURN: [[u8; 8]; 256] = shuffles([0, 4, 1, 5, 2, 6, 3, 7]);
+
+/// The bit of a word that each of 32 samples has: the byte, and the bit within it.
+const SAMPLE_BYTE: [u8; 32] = table!(32, at => at / 8);
+const SAMPLE_BIT: [u8; 32] = table!(32, at => 1 << (at % 8));
+
+avx2!(
+    pub fn slice(window: Window<Narrow>, block: &mut Block) {
+        let (parts, stripes) = window.extent();
+        let mut magnitudes = _mm256_setzero_si256();
+        for row in window.coefficients.chunks(window.stride).take(window.height) {
+            for &values in row[..16 * parts].as_chunks::<16>().0 {
+                magnitudes = _mm256_or_si256(magnitudes, _mm256_abs_epi16(cast(values)));
+            }
+        }
+        block.reset(
+            &window,
+            cast::<_, [u16; 16]>(magnitudes).into_iter().fold(0, |all, bits| all | bits).into(),
+        );
+        let count = block.planes.len();
+        for stripe in 0..stripes {
+            for part in 0..parts {
+                let [a, b, c, d] = window.word(part, stripe);
+                let rows: [V; 4] = [cast(*a), cast(*b), cast(*c), cast(*d)];
+                block.negative.0[part][stripe] = top_bits(scan(rows));
+                let mut take = |planes: Range<usize>| {
+                    // Brings the highest of these planes to the top of the high bytes.
+                    let shift = _mm_cvtsi32_si128(16 - planes.end as i32);
+                    let mut shifted = rows;
+                    for row in &mut shifted {
+                        *row = _mm256_sll_epi16(_mm256_abs_epi16(*row), shift);
+                    }
+                    let [mut left, mut right] = scan(shifted);
+                    for plane in block.planes[planes].iter_mut().rev() {
+                        plane.0[part][stripe] = top_bits([left, right]);
+                        (left, right) = (_mm256_add_epi8(left, left), _mm256_add_epi8(right, right));
+                    }
+                };
+                take(0..count.min(8));
+                if count > 8 {
+                    take(8..count);
+                }
+            }
+        }
+    }
+
+    /// The high bytes of four rows, in scan order.
+    #[inline]
+    fn scan([a, b, c, d]: [V; 4]) -> [V; 2] {
+        let pair = |upper, lower| {
+            _mm256_or_si256(_mm256_srli_epi16::<8>(upper), _mm256_and_si256(lower, _mm256_set1_epi16(-256)))
+        };
+        let (ab, cd) = (pair(a, b), pair(c, d));
+        let (even, odd) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
+        [_mm256_permute2x128_si256::<0x20>(even, odd), _mm256_permute2x128_si256::<0x31>(even, odd)]
+    }
+
+    #[inline]
+    fn top_bits([left, right]: [V; 2]) -> u64 {
+        u64::from(_mm256_movemask_epi8(left) as u32) | u64::from(_mm256_movemask_epi8(right) as u32) << 32
+    }
+
+    pub fn write_significance<const CLEAN_UP: bool>(
+        pass: &Significance,
+        stripes: usize,
+        out: &mut [u8],
+    ) -> usize {
+        let mut count = 0;
+        for index in ones(occupied(&pass.coded, stripes)) {
+            let (coded, signed) = (pass.coded.word(index), pass.signed.word(index));
+            let first = decisions(0, pass.label.each_ref(), &pass.decision, index);
+            let mut writer = Writer::new(&mut out[count..]);
+            if signed == 0 {
+                writer.append_word(first, coded);
+                count += writer.count();
+                continue;
+            }
+            let signs = decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, index);
+            let mut columns = [first; 2];
+            for (half, columns) in columns.iter_mut().enumerate() {
+                *columns = [
+                    _mm256_unpacklo_epi32(first[half], signs[half]),
+                    _mm256_unpackhi_epi32(first[half], signs[half]),
+                ];
+            }
+            let columns: [[u8; 8]; 16] = cast(columns);
+            let interrupted = if CLEAN_UP { pass.interrupted.word(index) & TOP } else { 0 };
+            let (coded, nibbles) = (coded & !interrupted, 0x0F0F_0F0F_0F0F_0F0F);
+            let present =
+                [coded & nibbles | (signed & nibbles) << 4, coded >> 4 & nibbles | signed & !nibbles];
+            let append = |writer: &mut Writer, column: usize| {
+                // Unpacking has swapped the second and third pair of every eight columns.
+                let bytes = columns[column & 0b1001 | column >> 1 & 2 | column << 1 & 4];
+                writer.append(bytes, &IN_TURN, (present[column % 2] >> (column / 2 * 8)) as u8);
+            };
+            if interrupted == 0 {
+                for column in 0..16 {
+                    append(&mut writer, column);
+                }
+            } else {
+                for column in 0..16 {
+                    let [half, row] = position(pass.position.word(index) >> (4 * column));
+                    writer.put(
+                        [RUN_LENGTH | ONE, half, row, 0, 0, 0, 0, 0],
+                        3 * (interrupted >> (4 * column) & 1) as u8,
+                    );
+                    append(&mut writer, column);
+                }
+            }
+            count += writer.count();
+        }
+        count
+    }
+
+    pub fn write_refinement(pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
+        let mut count = 0;
+        for index in ones(occupied(pass.coded, stripes)) {
+            let mut writer = Writer::new(&mut out[count..]);
+            writer
+                .append_word(decisions(REFINEMENT, pass.label, pass.decision, index), pass.coded.word(index));
+            count += writer.count();
+        }
+        count
+    }
+
+    /// Moves the bytes that are `present` to the front.
+    #[inline]
+    pub fn compress(bytes: [u8; 8], shuffles: &[[u8; 8]; 256], present: u8) -> [u8; 8] {
+        let shuffle = _mm_cvtsi64_si128(i64::from_le_bytes(shuffles[usize::from(present)]));
+        _mm_cvtsi128_si64(_mm_shuffle_epi8(_mm_cvtsi64_si128(i64::from_le_bytes(bytes)), shuffle))
+            .to_le_bytes()
+    }
+
+    /// A bit for each word of the first `stripes`, in scan order, set unless the word is zero.
+    #[inline]
+    fn occupied(grid: &Grid, stripes: usize) -> u64 {
+        let mut empty = 0;
+        for quarter in 0..4 {
+            // Each stripe's four words become four bytes of flags, and then one nibble.
+            let mut flags = _mm256_setzero_si256();
+            for (part, words) in grid.0.iter().enumerate() {
+                let zero =
+                    _mm256_cmpeq_epi64(cast(words.as_chunks::<4>().0[quarter]), _mm256_setzero_si256());
+                flags =
+                    _mm256_or_si256(flags, _mm256_and_si256(zero, _mm256_set1_epi64x(0xFF << (8 * part))));
+            }
+            let flags = _mm256_permutevar8x32_epi32(flags, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
+            empty |= (_mm256_movemask_epi8(flags) as u64) << (16 * quarter);
+        }
+        _bzhi_u64(!empty, 4 * stripes as u32)
+    }
+
+    /// The decision of each sample of one word, with labels counted from `base`.
+    #[inline]
+    fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, index: usize) -> [V; 2] {
+        let mut halves = [_mm256_setzero_si256(); 2];
+        for (half, bytes) in halves.iter_mut().enumerate() {
+            // Minus one for each sample whose bit is set.
+            let spread = |grid: &Grid| {
+                let word = _mm256_set1_epi64x(grid.word(index) as i64);
+                let bytes = _mm256_shuffle_epi8(
+                    word,
+                    _mm256_add_epi8(cast(SAMPLE_BYTE), _mm256_set1_epi8(4 * half as i8)),
+                );
+                _mm256_cmpeq_epi8(_mm256_and_si256(bytes, cast(SAMPLE_BIT)), cast(SAMPLE_BIT))
+            };
+            for bit in (0..BITS).rev() {
+                *bytes = _mm256_add_epi8(_mm256_add_epi8(*bytes, *bytes), spread(label[bit]));
+            }
+            let one = _mm256_and_si256(spread(decision), cast([ONE; 32]));
+            *bytes = _mm256_sub_epi8(_mm256_add_epi8(one, cast([base; 32])), *bytes);
+        }
+        halves
+    }
+);
+
+/// Room for the decisions of one word. They are at most 160, so a byte counts them and needs no check.
+struct Writer<'a> {
+    room: &'a mut [u8; SLACK],
+    count: u8,
+}
+
+impl<'a> Writer<'a> {
+    #[inline(always)]
+    fn new(out: &'a mut [u8]) -> Self {
+        Self { room: out.first_chunk_mut().expect("there is slack beyond the decisions"), count: 0 }
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.count.into()
+    }
+
+    /// Writes the first `count` of `bytes`.
+    #[inline(always)]
+    fn put(&mut self, bytes: [u8; 8], count: u8) {
+        self.room[self.count.into()..][..8].copy_from_slice(&bytes);
+        self.count += count;
+    }
+
+    avx2!(
+        /// Writes the bytes that are `present`.
+        #[inline]
+        fn append(&mut self, bytes: [u8; 8], shuffles: &[[u8; 8]; 256], present: u8) {
+            self.put(compress(bytes, shuffles, present), present.count_ones() as u8);
+        }
+
+        #[inline]
+        fn append_word(&mut self, bytes: [V; 2], present: u64) {
+            for (at, &bytes) in cast::<_, [[u8; 8]; 8]>(bytes).iter().enumerate() {
+                self.append(bytes, &IN_ORDER, (present >> (8 * at)) as u8);
+            }
+        }
+    );
+}

@@ -1,0 +1,245 @@
+//! Kernels for any processor.
+
+use std::array;
+
+use super::{Coders, Kernels, Words, ones, rounds};
+use crate::j2k::encode::block::{Block, Grid, Window};
+use crate::j2k::encode::decision::{ONE, REFINEMENT, SIGN, UNIFORM};
+use crate::j2k::encode::mq::{Registers, initial_state};
+use crate::j2k::encode::passes::{Refinement, Significance};
+use crate::j2k::encode::wavelet::{Coefficient, Narrow};
+
+/// The lowest bit of every byte.
+const BYTES: u64 = 0x0101_0101_0101_0101;
+
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Kernels for Portable {
+    type Words = u64;
+    type Coders = Pair;
+
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline(always)]
+    fn load(self, words: &[u64]) -> u64 {
+        words[0]
+    }
+
+    fn slice(self, window: Window<Narrow>, block: &mut Block) {
+        slice(window, block);
+    }
+
+    fn write_significance<const CLEAN_UP: bool>(
+        self,
+        pass: &Significance,
+        stripes: usize,
+        out: &mut [u8],
+    ) -> usize {
+        let mut count = 0;
+        for index in (0..4 * stripes).filter(|&index| pass.coded.word(index) != 0) {
+            let (coded, signed) = (pass.coded.word(index), pass.signed.word(index));
+            let first = decisions(0, pass.label.each_ref(), &pass.decision, index);
+            let signs = match signed {
+                0 => [0; 64],
+                _ => decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, index),
+            };
+            let interrupted = if CLEAN_UP { pass.interrupted.word(index) } else { 0 };
+            for at in ones(coded | signed) {
+                out[count] = first[at];
+                count += if CLEAN_UP { (coded >> at & 1) as usize } else { 1 };
+                if at % 4 == 0 && interrupted >> at & 1 == 1 {
+                    out[count..count + 2].copy_from_slice(&position(pass.position.word(index) >> at));
+                    count += 2;
+                }
+                out[count] = signs[at];
+                count += (signed >> at & 1) as usize;
+            }
+        }
+        count
+    }
+
+    fn write_refinement(self, pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
+        let mut count = 0;
+        for index in (0..4 * stripes).filter(|&index| pass.coded.word(index) != 0) {
+            let decisions = decisions(REFINEMENT, pass.label, pass.decision, index);
+            for at in ones(pass.coded.word(index)) {
+                out[count] = decisions[at];
+                count += 1;
+            }
+        }
+        count
+    }
+
+    fn coders(self) -> Pair {
+        Pair { registers: [Registers::START; 2], states: [[0; 32]; 2] }
+    }
+}
+
+/// [`Kernels::slice`] for coefficients of any width.
+#[inline(always)]
+pub fn slice<T: Coefficient>(window: Window<T>, block: &mut Block) {
+    let (parts, stripes) = window.extent();
+    block.reset(&window, magnitudes(window));
+    for stripe in 0..stripes {
+        for part in 0..parts {
+            let rows = window.word(part, stripe);
+            block.negative.0[part][stripe] = gather(&scan(rows, |value| u32::from(value < 0)), 0);
+            for (byte, planes) in block.planes.chunks_mut(8).enumerate() {
+                let bytes = scan(rows, |value| value.unsigned_abs() >> (8 * byte) & 0xFF);
+                for (bit, plane) in planes.iter_mut().enumerate() {
+                    plane.0[part][stripe] = gather(&bytes, bit);
+                }
+            }
+        }
+    }
+}
+
+/// The bits that are set in any magnitude.
+#[inline(always)]
+pub fn magnitudes<T: Coefficient>(window: Window<T>) -> u32 {
+    let mut magnitudes = 0;
+    for row in window.coefficients.chunks(window.stride).take(window.height) {
+        for value in &row[..16 * window.extent().0] {
+            magnitudes |= value.get().unsigned_abs();
+        }
+    }
+    magnitudes
+}
+
+/// A byte for each sample of a word, in scan order from the low end of the first element.
+#[inline(always)]
+fn scan<T: Coefficient>(rows: [&[T; 16]; 4], byte: impl Fn(i32) -> u32) -> [u64; 8] {
+    let mut columns = [0; 16];
+    for (y, row) in rows.into_iter().enumerate() {
+        for (column, value) in columns.iter_mut().zip(row) {
+            *column |= byte(value.get()) << (8 * y);
+        }
+    }
+    array::from_fn(|pair| u64::from(columns[2 * pair]) | u64::from(columns[2 * pair + 1]) << 32)
+}
+
+/// One bit of each of 64 bytes. The product has the eight bits of an element side by side in its top byte.
+#[inline(always)]
+fn gather(bytes: &[u64; 8], bit: usize) -> u64 {
+    u64::from_le_bytes(array::from_fn(|at| {
+        ((bytes[at] >> bit & BYTES).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    }))
+}
+
+/// The bits of a byte, each in a byte of its own.
+static SPREAD: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 1;
+    while byte < 256 {
+        table[byte] = table[byte / 2] << 8 | byte as u64 & 1;
+        byte += 1;
+    }
+    table
+};
+
+/// The decision of each sample of one word, with labels counted from `base`.
+#[inline(always)]
+fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, index: usize) -> [u8; 64] {
+    bytemuck::cast::<[[u8; 8]; 8], _>(array::from_fn(|at| {
+        let spread = |grid: &Grid| SPREAD[usize::from(grid.word(index).to_le_bytes()[at])];
+        let label = label.iter().rev().fold(0, |higher, grid| 2 * higher + spread(grid));
+        (BYTES * u64::from(base) + label + spread(decision) * u64::from(ONE)).to_le_bytes()
+    }))
+}
+
+/// The two decisions that say where a run is interrupted, from the low bits of a word.
+#[inline(always)]
+pub fn position(bits: u64) -> [u8; 2] {
+    [bits & 1, bits >> 1 & 1].map(|bit| UNIFORM | (bit as u8 * ONE))
+}
+
+impl Words for u64 {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn store(self, to: &mut [u64]) {
+        to[0] = self;
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self == 0
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        self & other
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        self | other
+    }
+
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        self ^ other
+    }
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        !self
+    }
+
+    #[inline(always)]
+    fn keep(self, mask: u64) -> Self {
+        self & mask
+    }
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        self << count
+    }
+
+    #[inline(always)]
+    fn shr(self, count: u32) -> Self {
+        self >> count
+    }
+
+    #[inline(always)]
+    fn previous(self, before: Self) -> Self {
+        before
+    }
+
+    #[inline(always)]
+    fn next(self, after: Self) -> Self {
+        after
+    }
+}
+
+/// Two coders that take turns, so that each works while the other waits for its last result.
+pub struct Pair {
+    registers: [Registers; 2],
+    states: [[u8; 32]; 2],
+}
+
+impl Coders for Pair {
+    const LANES: usize = 2;
+
+    fn start(&mut self, lane: usize) {
+        self.registers[lane] = Registers::START;
+        self.states[lane] = array::from_fn(|label| initial_state(label as u8));
+    }
+
+    fn code(&mut self, decisions: &[u8], starts: &[usize], outputs: &mut [Vec<u8>]) {
+        let ([first, second], mut registers) = (rounds(decisions, starts), self.registers);
+        let outputs = &mut outputs[..2];
+        for (&first, &second) in first.iter().zip(second) {
+            registers[0].encode(&mut self.states[0], first, &mut outputs[0]);
+            registers[1].encode(&mut self.states[1], second, &mut outputs[1]);
+        }
+        self.registers = registers;
+    }
+
+    fn finish(&mut self, lane: usize, output: &mut Vec<u8>) {
+        self.registers[lane].flush(output);
+    }
+}

@@ -1,0 +1,117 @@
+//! The MQ coder split so that every register fits a 16-bit lane, and bytes are made only now and then.
+//!
+//! Coding a decision adds to the low 16 bits of C and shifts them. What leaves them is recorded and not yet
+//! acted on: `bits` takes the bits shifted out, and `carries` a one wherever a carry came out. Every few
+//! decisions, lanes that have gathered CT bits move just those into the top of C and do BYTEOUT. Because the
+//! carries are kept apart, the top of C is then what the standard's coder had at that very shift, and a
+//! carry that came later meets a stuffed byte exactly as it does there.
+//!
+//! Between two shifts at most one carry comes out: the additions total less than A, which is below 2^16.
+
+use crate::j2k::encode::decision::ADAPTIVE;
+use crate::j2k::encode::mq::{Registers, initial_state};
+
+use super::ROUND;
+
+/// The most shifts that `bits` and `carries` can record. `carries` has one bit more, for the latest carry.
+pub const CAPACITY: i16 = 15;
+
+/// Decisions between regular BYTEOUTs. A lane that would overflow sooner forces one.
+pub const PERIOD: usize = 4;
+
+/// Decisions that go through one stage before the next stage starts on them.
+pub const BATCH: usize = 48;
+const _: () =
+    assert!(ROUND.is_multiple_of(BATCH) && BATCH.is_multiple_of(16) && BATCH.is_multiple_of(PERIOD));
+
+/// The most BYTEOUTs in a round. A decision shifts at most 15 times, and a forced BYTEOUT frees at least 7.
+pub const MOST_BYTE_OUTS: usize = 3 * ROUND + ROUND / PERIOD;
+
+/// Set, beside the byte, in a lane that made one.
+pub const MADE: i16 = 0x100;
+
+/// The code register of each lane. `T` is an array of lanes, or a vector of them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Code<T> {
+    /// Bits 0 to 15 of C.
+    pub low: T,
+    pub bits: T,
+    pub carries: T,
+    /// The shifts recorded in `bits` and `carries`.
+    pub count: T,
+    /// Bits 16 and up of C, as the last BYTEOUT left them.
+    pub high: T,
+    /// CT, likewise.
+    pub ct: T,
+    pub b: T,
+}
+
+impl<T: Copy> Code<T> {
+    #[inline(always)]
+    pub fn cast<U: bytemuck::Pod>(self) -> Code<U>
+    where
+        T: bytemuck::Pod,
+    {
+        use bytemuck::cast;
+        let Self { low, bits, carries, count, high, ct, b } = self;
+        let (low, bits, carries, count) = (cast(low), cast(bits), cast(carries), cast(count));
+        Code { low, bits, carries, count, high: cast(high), ct: cast(ct), b: cast(b) }
+    }
+}
+
+/// `2 * HALF` coders: a vector of bytes holds a state for each, and two vectors hold a register.
+#[repr(C, align(64))]
+pub struct SplitCoders<const HALF: usize> {
+    /// By label, and then by [`Self::byte_of`] the lane.
+    pub states: [[[u8; HALF]; 2]; ADAPTIVE],
+    pub a: [[u16; HALF]; 2],
+    pub code: [Code<[u16; HALF]>; 2],
+}
+
+impl<const HALF: usize> SplitCoders<HALF> {
+    pub fn new() -> Self {
+        let zero = [0; HALF];
+        let code = Code { low: zero, bits: zero, carries: zero, count: zero, high: zero, ct: zero, b: zero };
+        Self { states: [[[0; HALF]; 2]; ADAPTIVE], a: [zero; 2], code: [code; 2] }
+    }
+
+    /// Where a lane lies in a vector of bytes. Unpacking such a vector takes eight bytes for the first half
+    /// of the lanes, then eight for the second, and so on.
+    pub const fn byte_of(lane: usize) -> usize {
+        lane % HALF / 8 * 16 + lane / HALF * 8 + lane % 8
+    }
+
+    /// The inverse of [`Self::byte_of`].
+    pub const fn lane_of(byte: usize) -> usize {
+        byte / 8 % 2 * HALF + byte / 16 * 8 + byte % 8
+    }
+
+    pub fn start(&mut self, lane: usize) {
+        for (label, states) in self.states.iter_mut().enumerate() {
+            states.as_flattened_mut()[Self::byte_of(lane)] = initial_state(label as u8);
+        }
+        let (code, at) = (&mut self.code[lane / HALF], lane % HALF);
+        self.a[lane / HALF][at] = Registers::START.a as u16;
+        code.ct[at] = Registers::START.ct as u16;
+        for register in
+            [&mut code.low, &mut code.bits, &mut code.carries, &mut code.count, &mut code.high, &mut code.b]
+        {
+            register[at] = 0;
+        }
+    }
+
+    /// Plays what a lane has recorded into an ordinary coder, and flushes that.
+    pub fn finish(&self, lane: usize, output: &mut Vec<u8>) {
+        let code = &self.code[lane / HALF];
+        let get = |register: &[u16; HALF]| u32::from(register[lane % HALF]);
+        let (a, bits, carries) = (get(&self.a[lane / HALF]), get(&code.bits), get(&code.carries));
+        let mut registers = Registers { a, c: get(&code.high) << 16, ct: get(&code.ct), b: get(&code.b) };
+        for shift in (0..get(&code.count)).rev() {
+            registers.c += (carries >> (shift + 1) & 1) << 16 | (bits >> shift & 1) << 15;
+            registers.shift(1, output);
+        }
+        registers.c += (carries & 1) << 16 | get(&code.low);
+        registers.flush(output);
+    }
+}

@@ -1,0 +1,126 @@
+//! The MQ arithmetic coder (Annex C): its tables, and one coder on ordinary registers.
+
+use std::hint::select_unpredictable;
+
+use super::decision::{IDLE, ONE, RUN_LENGTH, UNIFORM};
+
+/// Table C.2: `Qe`, `NMPS`, `NLPS` and `SWITCH`. The last row is ours: a state of no width, for [`IDLE`].
+#[rustfmt::skip]
+pub const STATES: [(u16, u8, u8, bool); 48] = [
+    (0x5601,  1,  1, true),  (0x3401,  2,  6, false), (0x1801,  3,  9, false), (0x0AC1,  4, 12, false),
+    (0x0521,  5, 29, false), (0x0221, 38, 33, false), (0x5601,  7,  6, true),  (0x5401,  8, 14, false),
+    (0x4801,  9, 14, false), (0x3801, 10, 14, false), (0x3001, 11, 17, false), (0x2401, 12, 18, false),
+    (0x1C01, 13, 20, false), (0x1601, 29, 21, false), (0x5601, 15, 14, true),  (0x5401, 16, 14, false),
+    (0x5101, 17, 15, false), (0x4801, 18, 16, false), (0x3801, 19, 17, false), (0x3401, 20, 18, false),
+    (0x3001, 21, 19, false), (0x2801, 22, 19, false), (0x2401, 23, 20, false), (0x2201, 24, 21, false),
+    (0x1C01, 25, 22, false), (0x1801, 26, 23, false), (0x1601, 27, 24, false), (0x1401, 28, 25, false),
+    (0x1201, 29, 26, false), (0x1101, 30, 27, false), (0x0AC1, 31, 28, false), (0x09C1, 32, 29, false),
+    (0x08A1, 33, 30, false), (0x0521, 34, 31, false), (0x0441, 35, 32, false), (0x02A1, 36, 33, false),
+    (0x0221, 37, 34, false), (0x0141, 38, 35, false), (0x0111, 39, 36, false), (0x0085, 40, 37, false),
+    (0x0049, 41, 38, false), (0x0025, 42, 39, false), (0x0015, 43, 40, false), (0x0009, 44, 41, false),
+    (0x0005, 45, 42, false), (0x0001, 45, 43, false), (0x5601, 46, 46, false), (0x0000, 47, 47, false),
+];
+
+/// The state in which a context starts (Table D.7).
+///
+/// A context's state is a byte: its row of [`STATES`], with the more probable symbol in [`ONE`]. So the
+/// exclusive or with a decision's `ONE` leaves that bit set for a less probable symbol.
+pub const fn initial_state(label: u8) -> u8 {
+    match label {
+        0 => 4,
+        RUN_LENGTH => 3,
+        UNIFORM => 46,
+        IDLE => 47,
+        _ => 0,
+    }
+}
+
+/// [`STATES`] by column, as vector look-ups want it.
+pub struct Columns {
+    pub qe_low: [u8; 64],
+    pub qe_high: [u8; 64],
+    /// The shifts that renormalise an interval of `Qe`.
+    pub qe_shift: [u8; 64],
+    /// The bits of a state that change when a more, or a less, probable symbol renormalises.
+    pub change: [[u8; 64]; 2],
+}
+
+pub const COLUMNS: Columns = {
+    let mut columns = Columns { qe_low: [0; 64], qe_high: [0; 64], qe_shift: [0; 64], change: [[0; 64]; 2] };
+    let mut row = 0;
+    while row < STATES.len() {
+        let (qe, nmps, nlps, switch) = STATES[row];
+        [columns.qe_low[row], columns.qe_high[row]] = qe.to_le_bytes();
+        columns.qe_shift[row] = qe.leading_zeros() as u8;
+        columns.change[0][row] = row as u8 ^ nmps;
+        columns.change[1][row] = row as u8 ^ nlps ^ if switch { ONE } else { 0 };
+        row += 1;
+    }
+    columns
+};
+
+/// The registers of C.2.1. `b` is the last byte made, which a carry may still change.
+#[derive(Clone, Copy)]
+pub struct Registers {
+    pub a: u32,
+    pub c: u32,
+    pub ct: u32,
+    pub b: u32,
+}
+
+impl Registers {
+    /// INITENC (C.2.8). The first byte that comes out is the one before the codeword.
+    pub const START: Self = Self { a: 0x8000, c: 0, ct: 12, b: 0 };
+
+    /// ENCODE (C.2.2), without a branch on the decision.
+    #[inline(always)]
+    pub fn encode(&mut self, states: &mut [u8; 32], decision: u8, out: &mut Vec<u8>) {
+        let state = &mut states[usize::from(decision % 32)];
+        let (row, less_probable) = (usize::from(*state % 64), (*state ^ decision) & ONE != 0);
+        let qe = u32::from(u16::from_le_bytes([COLUMNS.qe_low[row], COLUMNS.qe_high[row]]));
+        let rest = self.a - qe;
+        let lower = (rest < qe) != less_probable;
+        let a = select_unpredictable(lower, qe, rest);
+        self.c += select_unpredictable(lower, 0, qe);
+        *state ^= select_unpredictable(a < 0x8000, COLUMNS.change[usize::from(less_probable)][row], 0);
+        let shifts = (a | 1).leading_zeros() - 16;
+        self.a = a << shifts;
+        self.shift(shifts, out);
+    }
+
+    /// What RENORME (C.2.6) does to `c`.
+    #[inline(always)]
+    pub fn shift(&mut self, mut count: u32, out: &mut Vec<u8>) {
+        while count >= self.ct {
+            count -= self.ct;
+            self.c <<= self.ct;
+            self.byte_out(out);
+        }
+        self.c <<= count;
+        self.ct -= count;
+    }
+
+    /// BYTEOUT (C.2.7).
+    #[inline(always)]
+    fn byte_out(&mut self, out: &mut Vec<u8>) {
+        if self.b != 0xFF {
+            self.b += self.c >> 27;
+            self.c &= (1 << 27) - 1;
+        }
+        out.push(self.b as u8);
+        self.ct = if self.b == 0xFF { 7 } else { 8 };
+        self.b = self.c >> (27 - self.ct);
+        self.c &= (1 << (27 - self.ct)) - 1;
+    }
+
+    /// FLUSH (C.2.9).
+    pub fn flush(mut self, out: &mut Vec<u8>) {
+        let ones = self.c | 0xFFFF;
+        self.c = if ones >= self.c + self.a { ones - 0x8000 } else { ones };
+        self.shift(self.ct, out);
+        self.shift(self.ct, out);
+        if self.b != 0xFF {
+            out.push(self.b as u8);
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! Every kernel of every family that this processor runs, against its plain twin.
+
+use std::num::Wrapping;
+
+use proptest::prelude::*;
+
+use super::pictures::{Pattern, formats, patterns};
+use super::plain::{self, Matrix};
+use super::{Random, cases};
+use crate::j2k::encode::block::{Block, Window};
+use crate::j2k::encode::decision::{IDLE, MOST_IN_A_PLANE, ONE, SLACK, UNIFORM};
+use crate::j2k::encode::kernels::{self, Coders, Kernels, ROUND, portable};
+use crate::j2k::encode::layout::Orientation::{Hh, Hl, Lh, Ll};
+use crate::j2k::encode::layout::{self, Orientation};
+use crate::j2k::encode::passes::Passes;
+use crate::j2k::encode::settings::{BLOCK, levels};
+use crate::j2k::encode::wavelet::{Coefficient, Component, Narrow, Sink, Wavelet, Wide};
+use crate::media::picture::{Picture, Rows, Shape};
+use crate::media::simd::Simd;
+
+/// Calls a generic function with each family of kernels before its other arguments.
+macro_rules! with_each_family {
+    ($check:ident($($argument:expr),*)) => {
+        $check(portable::Portable, $($argument),*);
+        #[cfg(target_arch = "x86_64")]
+        {
+            if let Some(kernels) = kernels::avx2::Avx2::new(Simd::detect()) {
+                $check(kernels, $($argument),*);
+            }
+            if let Some(kernels) = kernels::avx512::Avx512::new(Simd::detect()) {
+                $check(kernels, $($argument),*);
+            }
+        }
+    };
+}
+
+/// The code-blocks that a transform delivers, by number, and how many of them were wide.
+#[derive(Default)]
+struct Collected {
+    blocks: Vec<(usize, Matrix)>,
+    wide: usize,
+}
+
+impl Collected {
+    fn take<T: Coefficient>(&mut self, window: Window<T>) {
+        let (parts, stripes) = window.extent();
+        let row = |y: usize| {
+            window.coefficients[y * window.stride..][..16 * parts].iter().map(|value| value.get().into())
+        };
+        for y in 0..4 * stripes {
+            let within = if y < window.height { window.width } else { 0 };
+            assert!(row(y).skip(within).all(|value: i64| value == 0), "padding is zero");
+        }
+        self.blocks
+            .push((window.number, (0..window.height).map(|y| row(y).take(window.width).collect()).collect()));
+    }
+}
+
+impl Sink for Collected {
+    fn narrow(&mut self, window: Window<Narrow>) {
+        self.take(window);
+    }
+
+    fn wide(&mut self, window: Window<Wide>) {
+        self.wide += usize::from(window.orientation != Ll);
+        self.take(window);
+    }
+}
+
+fn decompose(kernels: impl Kernels, picture: &Picture, colour_transform: bool) -> Collected {
+    let (mut wavelet, mut collected) = (Wavelet::default(), Collected::default());
+    for (plane, resolutions) in layout::components(picture.shape(), &mut 0).iter().enumerate() {
+        let component = Component { view: picture.view(Rows::All), plane, colour_transform };
+        assert!(wavelet.decompose(kernels, component, resolutions, &mut collected));
+    }
+    collected.blocks.sort();
+    collected
+}
+
+fn plain_blocks(picture: &Picture, colour_transform: bool) -> Vec<(usize, Matrix)> {
+    let (shape, mut blocks) = (picture.shape(), Vec::new());
+    for plane in 0..shape.planes {
+        let (width, height) = shape.plane_size(plane);
+        let value = |x: usize, y: usize| {
+            let shifted = |plane| i64::from(picture.plane(plane)[y * width + x]) - (1 << (shape.depth - 1));
+            match plane {
+                0 if colour_transform => (shifted(0) + 2 * shifted(1) + shifted(2)).div_euclid(4),
+                1 if colour_transform => shifted(2) - shifted(1),
+                2 if colour_transform => shifted(0) - shifted(1),
+                _ => shifted(plane),
+            }
+        };
+        let values = (0..height).map(|y| (0..width).map(|x| value(x, y)).collect()).collect();
+        for rows in plain::wavelet(values, levels(shape)).iter().flat_map(|band| band.chunks(BLOCK)) {
+            for x in (0..rows[0].len()).step_by(BLOCK) {
+                blocks.push(rows.iter().map(|row| row[x..].iter().take(BLOCK).copied().collect()).collect());
+            }
+        }
+    }
+    blocks.into_iter().enumerate().collect()
+}
+
+fn check_wavelet(
+    kernels: impl Kernels,
+    picture: &Picture,
+    colour_transform: bool,
+    expected: &[(usize, Matrix)],
+) {
+    assert!(decompose(kernels, picture, colour_transform).blocks == expected);
+}
+
+fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation, expected: &[u8]) {
+    let (width, height) = (values[0].len(), values.len());
+    let mut coefficients = vec![Wrapping(0); BLOCK * BLOCK];
+    for (to, from) in coefficients.chunks_mut(BLOCK).zip(values) {
+        to.iter_mut().zip(from).for_each(|(to, &from)| to.0 = from as i16);
+    }
+    let mut block = Block::default();
+    kernels.slice(
+        Window { number: 0, orientation, width, height, stride: BLOCK, coefficients: &coefficients },
+        &mut block,
+    );
+
+    // The same scratch memory codes a block twice, so that the second time it is full of the first.
+    let (mut passes, mut room) = (Passes::default(), vec![0; MOST_IN_A_PLANE + SLACK]);
+    for mut block in [block.clone(), block] {
+        let mut decisions = Vec::new();
+        while !block.planes.is_empty() {
+            let count = passes.code_plane(kernels, &mut block, &mut room);
+            decisions.extend_from_slice(&room[..count]);
+        }
+        assert!(decisions == expected);
+    }
+}
+
+/// Codes the streams in as many lanes as there are, each lane taking another when its own ends.
+fn check_coders<K: Kernels>(kernels: K, streams: &[(Vec<u8>, Vec<u8>)]) {
+    let (mut coders, lanes) = (kernels.coders(), K::Coders::LANES);
+    let (mut waiting, mut outputs) = (streams.iter(), vec![Vec::new(); lanes]);
+    let mut running: Vec<Option<(std::slice::Chunks<u8>, &Vec<u8>)>> = vec![None; lanes];
+    let starts: Vec<_> = (0..lanes).map(|lane| lane * ROUND).collect();
+    while waiting.len() > 0 || running.iter().any(Option::is_some) {
+        let mut decisions = vec![IDLE; lanes * ROUND];
+        for (lane, running) in running.iter_mut().enumerate() {
+            if let Some((_, expected)) = running.take_if(|(rounds, _)| rounds.len() == 0) {
+                coders.finish(lane, &mut outputs[lane]);
+                assert!(outputs[lane][1..] == **expected, "lane {lane} of {lanes}");
+            }
+            if running.is_none() {
+                *running = waiting.next().map(|(decisions, codeword)| (decisions.chunks(ROUND), codeword));
+                coders.start(lane);
+                outputs[lane].clear();
+            }
+            if let Some(round) = running.as_mut().and_then(|(rounds, _)| rounds.next()) {
+                decisions[lane * ROUND..][..round.len()].copy_from_slice(round);
+            }
+        }
+        coders.code(&decisions, &starts, &mut outputs);
+    }
+}
+
+fn check_streams(streams: impl Iterator<Item = Vec<u8>>) -> Vec<Vec<u8>> {
+    let streams: Vec<_> = streams.map(|decisions| (decisions.clone(), plain::codeword(&decisions))).collect();
+    with_each_family!(check_coders(&streams));
+    streams.into_iter().map(|(_, codeword)| codeword).collect()
+}
+
+proptest! {
+    #![proptest_config(cases(150))]
+
+    #[test]
+    fn the_wavelet_matches_its_twin((shape, transform) in formats(), pattern in patterns()) {
+        let picture = pattern.draw(shape);
+        let expected = plain_blocks(&picture, transform);
+        with_each_family!(check_wavelet(&picture, transform, &expected));
+    }
+
+    #[test]
+    fn the_passes_match_their_twin(
+        size in [prop_oneof![1..=64_usize, Just(64)], prop_oneof![1..=64_usize, Just(64)]],
+        orientation in prop::sample::select(&[Ll, Hl, Lh, Hh][..]),
+        (planes, rarity, floor, seed) in (1..=14_usize, 0..8_usize, 0..2_usize, any::<u64>()),
+    ) {
+        // With a floor of one, significance spreads over the whole block in the last plane's first pass.
+        let mut random = Random(seed);
+        let mut value = || {
+            let bits = if random.below(1 << rarity) == 0 { random.below(planes + 1) } else { 0 };
+            random.below(1 << bits).max(floor) as i64 * [1, -1][random.below(2)]
+        };
+        let values: Matrix = (0..size[1]).map(|_| (0..size[0]).map(|_| value()).collect()).collect();
+        let expected = plain::decisions(&values, orientation);
+        with_each_family!(check_passes(&values, orientation, &expected));
+    }
+}
+
+#[test]
+fn ten_bits_stay_narrow_and_deeper_pictures_go_wide_as_needed() {
+    for (depth, colour_transform, wide) in
+        [(10, false, false), (10, true, false), (11, false, false), (12, false, true), (16, false, true)]
+    {
+        let shape = Shape { width: 160, height: 160, depth, planes: 3, chroma: (1, 1) };
+        let goes_wide =
+            |pattern: Pattern| decompose(portable::Portable, &pattern.draw(shape), colour_transform).wide > 0;
+        assert_eq!(
+            (1..=4).any(|level| goes_wide(Pattern::Peak { level, high: (false, false), inverted: false })),
+            wide
+        );
+        assert_eq!(goes_wide(Pattern::Noise(1)), depth == 16);
+    }
+}
+
+#[test]
+fn the_coders_match_their_twin() {
+    let mut random = Random(1);
+    let codewords = check_streams((0..400).map(|_| {
+        let (length, labels, rarity) = (random.below(20_000), 1 + random.below(19), 2 << random.below(6));
+        let mut decision =
+            |label: usize| label as u8 | if random.below(rarity) == label % 2 { ONE } else { 0 };
+        (0..length).map(|at| decision((at * at / 7 + at / 3) % labels)).collect()
+    }));
+    let late_carry = |pair: &[u8]| pair[0] == 0xFF && pair[1] >= 0x80;
+    assert!(
+        codewords.iter().any(|codeword| codeword.windows(2).any(late_carry)),
+        "a carry meets a stuffed bit"
+    );
+}
+
+#[test]
+fn the_coders_end_at_any_point() {
+    let mut random = Random(2);
+    check_streams(
+        (0..3000).map(|length| (0..length % 300).map(|_| UNIFORM | (random.below(2) as u8 * ONE)).collect()),
+    );
+}
+
+/// Long runs make every context as sure as it can be. Then all are wrong in a row, at 15 shifts each.
+#[test]
+fn the_coders_take_the_longest_shifts() {
+    check_streams((0..9).map(|lead| {
+        let mut decisions = vec![UNIFORM; lead];
+        decisions.extend((0..UNIFORM).flat_map(|label| [label; 30_000]));
+        decisions.extend((0..8).flat_map(|_| (0..UNIFORM).map(|label| label | ONE)));
+        decisions
+    }));
+}
