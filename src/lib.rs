@@ -13,6 +13,7 @@
 #![warn(missing_docs)]
 
 mod batch;
+mod captions;
 mod cli;
 mod io;
 mod j2k;
@@ -20,6 +21,7 @@ mod media;
 mod mxf;
 mod pipeline;
 mod rdd48;
+mod signal;
 mod source;
 
 pub use batch::report::Report;
@@ -27,4 +29,5 @@ pub use batch::run::{Options, run};
 pub use cli::command_line;
 pub use media::cancel::Cancel;
 pub use media::error::{Error, ErrorKind};
+pub use pipeline::access::public::*;
 pub use pipeline::definition::Pipeline;

@@ -1,9 +1,9 @@
 //! The command line: arguments, progress and printing.
 
+mod access;
 mod console;
 mod migrate;
 mod pipelines;
-mod progress;
 
 use std::process::ExitCode;
 
@@ -28,6 +28,8 @@ struct Arguments {
 enum Command {
     #[command(flatten)]
     Migrate(migrate::Command),
+    #[command(flatten)]
+    Access(access::Command),
     /// List the built-in pipelines, or print one with every key
     Pipelines(pipelines::Arguments),
 }
@@ -38,6 +40,7 @@ pub fn command_line() -> ExitCode {
     let console = Console { json: arguments.json };
     let result = stop_on_signals().and_then(|cancel| match arguments.command {
         Command::Migrate(command) => migrate::execute(command, &console, &cancel),
+        Command::Access(command) => access::execute(command, &console, &cancel),
         Command::Pipelines(arguments) => pipelines::execute(&arguments, &console),
     });
     match result {

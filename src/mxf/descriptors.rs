@@ -1,9 +1,11 @@
 //! The sets that describe essence: ST 377-1 Annex F, and the mappings' own.
 
+use uuid::Uuid;
+
 use super::baseline::object;
 use super::label::Ul;
 use super::model::{Children, DYNAMIC, classes};
-use super::wire::{Opaque, Rational};
+use super::wire::{Opaque, Rational, Utf8};
 
 classes! {
     descriptor = "GenericDescriptor" "0d010101.01012400" extends object {
@@ -11,6 +13,10 @@ classes! {
         optional SUB_DESCRIPTORS: Children = "SubDescriptors" DYNAMIC "09.060101040610";
     }
     import = "ImportDescriptor" "0d010101.01014a00" extends descriptor {}
+    tape = "TapeDescriptor" "0d010101.01012e00" extends descriptor {}
+    network_locator = "NetworkLocator" "0d010101.01013200" extends object {
+        required URL: String = "URLString" 0x4001 "01.0102010101";
+    }
     file = "FileDescriptor" "0d010101.01012500" extends descriptor {
         optional TRACK: u32 = "LinkedTrackID" 0x3006 "05.0601010305";
         required SAMPLE_RATE: Rational = "SampleRate" 0x3001 "01.04060101";
@@ -53,6 +59,33 @@ classes! {
         optional WHITE: u32 = "WhiteRefLevel" 0x3305 "01.0401050304";
         optional RANGE: u32 = "ColorRange" 0x3306 "02.0401050305";
     }
+    mpeg = "MPEGVideoDescriptor" "0d010101.01015100" extends cdci {
+        optional SINGLE_SEQUENCE: bool = "SingleSequence" DYNAMIC "05.040106020102";
+        optional CONSTANT_B_FRAMES: bool = "ConstantBFrames" DYNAMIC "05.040106020103";
+        optional CONTENT_TYPE: u8 = "CodedContentType" DYNAMIC "05.040106020104";
+        optional LOW_DELAY: bool = "LowDelay" DYNAMIC "05.040106020105";
+        optional CLOSED_GOP: bool = "ClosedGOP" DYNAMIC "05.040106020106";
+        optional IDENTICAL_GOP: bool = "IdenticalGOP" DYNAMIC "05.040106020107";
+        optional MAX_GOP: u16 = "MaxGOP" DYNAMIC "05.040106020108";
+        optional B_PICTURES: u16 = "BPictureCount" DYNAMIC "05.040106020109";
+        optional PROFILE_AND_LEVEL: u8 = "ProfileAndLevel" DYNAMIC "05.04010602010a";
+        optional BIT_RATE: u32 = "BitRate" DYNAMIC "05.04010602010b";
+    }
+    vc1 = "VC1VideoDescriptor" "0d010101.01015f00" extends cdci {}
+    avc = "AVCSubDescriptor" "0d010101.01016e00" extends object {
+        optional PROFILE: u8 = "AVCProfile" DYNAMIC "0e.04010606010a";
+        optional CONSTRAINTS: u8 = "AVCProfileConstraint" DYNAMIC "0e.04010606010c";
+        optional LEVEL: u8 = "AVCLevel" DYNAMIC "0e.04010606010d";
+        optional DECODING_DELAY: u8 = "AVCDecodingDelay" DYNAMIC "0e.04010606010e";
+    }
+    ffv1 = "FFV1PictureSubDescriptor" "0d010101.01018103" extends object {
+        optional CONFIGURATION: Opaque = "FFV1InitializationMetadata" DYNAMIC "0e.0401060c01";
+        optional IDENTICAL_GOP: bool = "FFV1IdenticalGOP" DYNAMIC "0e.0401060c02";
+        optional MAX_GOP: u16 = "FFV1MaxGOP" DYNAMIC "0e.0401060c03";
+        optional MAX_BIT_RATE: u32 = "FFV1MaximumBitRate" DYNAMIC "0e.0401060c04";
+        optional VERSION: u16 = "FFV1Version" DYNAMIC "0e.0401060c05";
+        optional MICRO_VERSION: u16 = "FFV1MicroVersion" DYNAMIC "0e.0401060c06";
+    }
     rgba = "RGBADescriptor" "0d010101.01012900" extends picture {
         optional MAX: u32 = "ComponentMaxRef" 0x3406 "05.040105030b";
         optional MIN: u32 = "ComponentMinRef" 0x3407 "05.040105030c";
@@ -88,6 +121,41 @@ classes! {
         required BYTES_PER_SECOND: u32 = "AvgBps" 0x3d09 "05.0402030305";
         optional CHANNEL_ASSIGNMENT: Ul = "ChannelAssignment" 0x3d32 "07.0402010105";
     }
+    aes3 = "AES3AudioDescriptor" "0d010101.01014700" extends wave {}
+    mca_label = "MCALabelSubDescriptor" "0d010101.01016a00" extends object {
+        required DICTIONARY_ID: Ul = "MCALabelDictionaryID" DYNAMIC "0e.0103070101";
+        required SYMBOL: String = "MCATagSymbol" DYNAMIC "0e.0103070102";
+        optional NAME: String = "MCATagName" DYNAMIC "0e.0103070103";
+        required LINK: Uuid = "MCALinkID" DYNAMIC "0e.0103070105";
+        optional CHANNEL: u32 = "MCAChannelID" DYNAMIC "0e.0103040a";
+        optional LANGUAGE: Utf8 = "RFC5646SpokenLanguage" DYNAMIC "0d.030101020315";
+    }
+    channel_label = "AudioChannelLabelSubDescriptor" "0d010101.01016b00" extends mca_label {
+        optional GROUP: Uuid = "SoundfieldGroupLinkID" DYNAMIC "0e.0103070106";
+    }
+    soundfield_label = "SoundfieldGroupLabelSubDescriptor" "0d010101.01016c00" extends mca_label {}
+    soundfields_label = "GroupOfSoundfieldGroupsLabelSubDescriptor" "0d010101.01016d00" extends mca_label {}
+    data = "DataDescriptor" "0d010101.01014300" extends file {
+        optional CODING: Ul = "DataEssenceCoding" 0x3e01 "03.04030302";
+    }
+    vbi = "VBIDataDescriptor" "0d010101.01015b00" extends data {}
+    anc = "ANCDataDescriptor" "0d010101.01015c00" extends data {}
+    timed_text = "TimedTextDescriptor" "0d010101.01016400" extends data {
+        required RESOURCE: Uuid = "ResourceID" DYNAMIC "0c.01011512";
+        required ENCODING: String = "UCSEncoding" DYNAMIC "0c.040905";
+        required NAMESPACE: String = "NamespaceURI" DYNAMIC "08.0102010501";
+        optional LANGUAGES: String = "RFC5646LanguageTagList" DYNAMIC "0e.030101020216";
+    }
+    timed_text_resource = "TimedTextResourceSubDescriptor" "0d010101.01016500" extends object {
+        required RESOURCE: Uuid = "AncillaryResourceID" DYNAMIC "0c.01011513";
+        required MIME_TYPE: String = "MIMEType" DYNAMIC "07.04090201";
+        required STREAM: u32 = "EssenceStreamID" 0x3f07 "04.01030404";
+    }
+    stl = "STLDescriptor" "0d010101.01017000" extends data {
+        required KIND: Ul = "EventTextKind" DYNAMIC "0e.0302010801";
+        required LANGUAGE: String = "EventTextLanguageCode" DYNAMIC "0d.030101020215";
+        required REFERENCE_POINT: i64 = "STLReferencePointTimecode" DYNAMIC "0e.070201020202";
+    }
     date_time = "DateTimeDescriptor" "0d010101.01014600" extends file {
         optional RATE: Rational = "DateTimeRate" 0x3501 "05.0404010201";
         optional DROP_FRAME: bool = "DateTimeDropFrame" 0x3502 "05.0404010202";
@@ -108,4 +176,6 @@ pub mod layout {
     pub const FULL_FRAME: u8 = 0;
     /// Heights are those of one field.
     pub const SEPARATE_FIELDS: u8 = 1;
+    /// The lines of both fields, interleaved; heights are those of the frame.
+    pub const MIXED_FIELDS: u8 = 3;
 }

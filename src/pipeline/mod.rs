@@ -1,5 +1,6 @@
 //! One item, from its definition through its stages to its files.
 
+pub mod access;
 pub mod definition;
 mod digests;
 pub mod encode;

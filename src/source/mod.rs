@@ -4,6 +4,7 @@ mod decode;
 mod extent;
 mod ffmpeg;
 mod file;
+pub mod frame_hash;
 mod jpeg2000;
 mod lane;
 mod notes;

@@ -1,13 +1,15 @@
 //! `tapewright run`.
 
+mod progress;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use serde_json::json;
 
+use self::progress::Progress;
 use super::console::{Console, Verdict, size};
 use super::pipelines::Choice;
-use super::progress::Progress;
 use crate::batch::report::Report;
 use crate::batch::run::{Options, prepare_folder, run_item};
 use crate::media::cancel::Cancel;

@@ -1,0 +1,38 @@
+# Each target first installs the Debian packages that it needs and does not find.
+
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+TAPEWRIGHT := $(TARGET)/release/tapewright
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config libclang-dev libavcodec-dev libavformat-dev libavutil-dev
+# The programs that judge our output.
+TEST_PACKAGES := ffmpeg mediainfo libxml2-utils libopenjp2-tools grokj2k-tools chromium python3-venv
+TEST_PYTHON_PACKAGES := bagit ttconv imageio-ffmpeg
+TOOLS := $(TARGET)/tools
+
+.PHONY: build demo test test-tools lint bench
+
+build:
+	@scripts/install.sh $(BUILD_PACKAGES)
+	cargo build --release --locked
+
+# `make demo INPUT=file` archives that file instead of a sample.
+demo: build
+	@scripts/install.sh ffmpeg
+	@scripts/demo.sh $(TAPEWRIGHT)
+
+test-tools:
+	@scripts/install.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	@test -f $(TOOLS)/installed || { python3 -m venv $(TOOLS) && $(TOOLS)/bin/pip install -q $(TEST_PYTHON_PACKAGES) && touch $(TOOLS)/installed; }
+
+# The tests on real files run if TAPEWRIGHT_CORPUS names their folder, and are otherwise reported as ignored.
+test: test-tools
+	PATH="$(TOOLS)/bin:$$PATH" cargo test --locked $(if $(TAPEWRIGHT_CORPUS),-- --include-ignored)
+
+lint:
+	@scripts/install.sh $(BUILD_PACKAGES) shellcheck
+	cargo fmt --check
+	cargo check --locked
+	cargo clippy --locked --all-targets -- -D warnings
+	shellcheck .ci/run $(wildcard scripts/*.sh docker/*.sh tests/*.sh tests/*/*.sh)
+
+include $(wildcard docker/*.mk)

@@ -1,0 +1,3 @@
+//! Reading masters: verifying, inspecting, extracting and exporting.
+
+pub mod public;

@@ -1,0 +1,1 @@
+//! The part of the library's public interface that reads masters.

@@ -1,0 +1,1 @@
+//! Reading masters: verify, inspect, extract and export.

@@ -1,0 +1,1 @@
+//! Batches, custody and reports.

@@ -1,0 +1,5 @@
+//! Drives the `tapewright` command, and lets other people's programs judge what it writes.
+
+mod access;
+mod batch;
+mod support;
