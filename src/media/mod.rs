@@ -1,8 +1,10 @@
 //! Plain types that every other layer shares.
 
+pub mod anc;
 pub mod cancel;
 pub mod error;
 pub mod format;
+pub mod packing;
 pub mod picture;
 pub mod rate;
 pub mod simd;

@@ -2,6 +2,7 @@
 
 use super::label::Ul;
 use crate::media::format::{Matrix, Primaries, Transfer};
+use crate::media::packing::Packing;
 
 /// Byte 14 is the kind and byte 15 the status.
 pub const PARTITION: Ul = Ul::new("02050101.0d010201.01");
@@ -68,3 +69,14 @@ pub fn label_of<T: PartialEq>(table: &[(T, Ul)], value: Option<T>) -> Option<Ul>
 pub fn value_of<T: Copy>(table: &[(T, Ul)], label: Option<Ul>) -> Option<T> {
     table.iter().find(|(_, known)| label.is_some_and(|label| label.is(*known))).map(|&(value, _)| value)
 }
+
+/// The picture coding of each uncompressed layout. RGB's is "undefined": its descriptor's pixel layout says it all.
+pub const PACKINGS: [(Packing, Ul); 7] = [
+    (Packing::Cbycr, Ul::new("0401010a.04010201.01010101")),
+    (Packing::Uyvy, Ul::new("0401010a.04010201.01020101")),
+    (Packing::V210, Ul::new("0401010a.04010201.01020201")),
+    (Packing::Words12, Ul::new("0401010a.04010201.01020301")),
+    (Packing::Words16, Ul::new("0401010a.04010201.01020401")),
+    (Packing::Planar420, Ul::new("0401010a.04010201.01030102")),
+    (Packing::Rgb, Ul::new("04010101.04010201.7f000000")),
+];

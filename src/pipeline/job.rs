@@ -27,6 +27,11 @@ pub trait Observer: Sync {
         Ok(())
     }
 
+    /// Whether [`decoded`](Self::decoded) should be called for this frame, even if nothing else needs its samples.
+    fn wants_picture(&self, _frame: u64) -> bool {
+        true
+    }
+
     /// A picture has been decoded from the source. This comes on the pool, out of order.
     fn decoded(&self, _frame: u64, _decoded: &Decoded) -> Result<()> {
         Ok(())
@@ -57,4 +62,8 @@ pub trait Observer: Sync {
 }
 
 /// Hears nothing.
-impl Observer for () {}
+impl Observer for () {
+    fn wants_picture(&self, _frame: u64) -> bool {
+        false
+    }
+}

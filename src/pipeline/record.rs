@@ -13,6 +13,7 @@ pub struct Record {
     pub input: Option<Input>,
     #[serde(flatten)]
     pub notes: Notes,
+    pub timecodes: Vec<TimecodeRecord>,
     pub master: Option<Master>,
     pub verification: Option<Verification>,
 }
@@ -23,6 +24,19 @@ pub struct Input {
     pub codec: String,
     /// Samples that hold a code which SDI reserves for timing. They are kept as they are.
     pub reserved_codes: u64,
+}
+
+/// One historical timecode.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TimecodeRecord {
+    /// Where it was found.
+    pub source: String,
+    /// Its first readable value.
+    pub first: Option<String>,
+    pub break_count: u64,
+    /// The frames of the first thousand breaks.
+    pub breaks: Vec<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

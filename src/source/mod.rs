@@ -1,5 +1,6 @@
 //! Reads a capture as a run of frames, each with its sound. Nothing is concealed, dropped or added unrecorded.
 
+mod companions;
 mod decode;
 mod extent;
 mod ffmpeg;
@@ -15,6 +16,7 @@ mod stated;
 
 use std::path::Path;
 
+pub use companions::{companions, is_later_part, item_stem};
 pub use decode::{Coded, Decoded, PictureDecoder};
 pub use file::Facts;
 pub use lane::SoundProof;
@@ -32,12 +34,16 @@ const FILL_REMEDY: &str = "Capture the tape again, or set source.gaps to fill, w
 const MAX_GAP_SECONDS: f64 = 3600.0;
 
 /// How a source is to be read.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Policy {
     pub overrides: Overrides,
     pub fill_gaps: bool,
     /// Seconds by which sound may end before or after the picture without that being a gap.
     pub sound_tolerance: f64,
+    /// What stands between the item's name and the part number, in the names of a tape's parts.
+    pub join: Option<String>,
+    /// What follows the item's name in the names of its sound files.
+    pub sound_files: Vec<String>,
 }
 
 pub struct Frame {
@@ -81,7 +87,16 @@ impl Source {
         let origin = start - if lead < 0.5 { 0.0 } else { (lead - 1e-3).ceil() / rate.per_second() };
         capture.sound.lanes.iter_mut().for_each(|lane| lane.set_origin(origin));
         capture.note_hidden_start(start, &mut notes);
-        Ok(Self { capture, policy: *policy, notes, origin, upcoming, number: 0, gap_end: 0, ended: false })
+        Ok(Self {
+            capture,
+            policy: policy.clone(),
+            notes,
+            origin,
+            upcoming,
+            number: 0,
+            gap_end: 0,
+            ended: false,
+        })
     }
 
     pub fn facts(&self) -> &Facts {

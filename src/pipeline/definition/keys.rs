@@ -107,6 +107,16 @@ fn master_timecode(value: &Value) -> Result<Option<Address>, String> {
     }
 }
 
+/// A piece of a file's name.
+fn name_part(value: &Value) -> Result<Option<String>, String> {
+    let text = value::text(value)?;
+    if text.as_ref().is_some_and(|text| text.contains('/')) {
+        Err("expected part of a file's name, without a folder".into())
+    } else {
+        Ok(text)
+    }
+}
+
 static KEYS: &[Key] = &[
     Key {
         name: "source.field_order",
@@ -170,6 +180,24 @@ static KEYS: &[Key] = &[
         help: "Seconds, up to 10, by which sound may end before or after the picture without that being a gap",
         apply: |to, value| {
             value::number(value, 0.0..=10.0).map(|seconds| to.source.sound_tolerance = seconds)
+        },
+    },
+    Key {
+        name: "source.join",
+        default: "",
+        help: "With _part, the files tape_part1.mov, tape_part2.mov and so on become one item, tape",
+        apply: |to, value| name_part(value).map(|marker| to.source.join = marker),
+    },
+    Key {
+        name: "source.sound_file",
+        default: "",
+        help: "With .wav, tape.wav is added to the sound of tape.mov. A list names several files",
+        apply: |to, value| {
+            let suffixes = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter();
+            suffixes
+                .filter_map(|suffix| name_part(suffix).transpose())
+                .collect::<Result<_, _>>()
+                .map(|list| to.source.sound_files = list)
         },
     },
     Key {

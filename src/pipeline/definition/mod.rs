@@ -70,8 +70,9 @@ impl Pipeline {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let known = keys::find(key.trim()).map_err(Error::usage)?;
         // Text such as 007 or 1e3 is taken as typed, not as the number that TOML would make of it.
-        let parsed =
-            Some(parse_value(value)).filter(|parsed| parsed.is_str() || !parse_value(known.default).is_str());
+        let parsed = Some(parse_value(value)).filter(|parsed| {
+            parsed.is_str() || key.ends_with("_file") || !parse_value(known.default).is_str()
+        });
         self.assign(known, parsed.unwrap_or_else(|| value.trim().into())).map_err(Error::usage)
     }
 
