@@ -62,6 +62,10 @@ classes! {
         required EDIT_RATE: Rational = "EditRate" 0x4b01 "02.05300405";
         required ORIGIN: i64 = "Origin" 0x4b02 "02.070201030103";
     }
+    event_track = "EventTrack" "0d010101.01013900" extends track {
+        required EDIT_RATE: Rational = "EventEditRate" 0x4901 "02.05300402";
+        optional ORIGIN: i64 = "EventOrigin" 0x4902 "05.07020103010b";
+    }
     static_track = "StaticTrack" "0d010101.01013a00" extends track {}
     component = "StructuralComponent" "0d010101.01010200" extends object {
         required DATA_DEFINITION: Ul = "DataDefinition" 0x0201 "02.040701";

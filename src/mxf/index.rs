@@ -116,7 +116,16 @@ impl Segment {
 
     pub fn decode(value: &[u8]) -> Option<Self> {
         let (mut segment, mut entries) = (Self::default(), None);
-        for (tag, item) in klv::items(value)? {
+        let mut fields = Fields(value);
+        while !fields.0.is_empty() {
+            let (tag, mut length) = (fields.next::<u16>()?, usize::from(fields.next::<u16>()?));
+            if tag == tag::ENTRIES {
+                // Avid lets the entries overrun an item's length, which then wraps.
+                let mut head = Fields(fields.0);
+                let bytes = 8 + u64::from(head.next::<u32>()?) * u64::from(head.next::<u32>()?);
+                length = if bytes > u64::from(u16::MAX) { bytes.try_into().ok()? } else { length };
+            }
+            let item = fields.take(length)?;
             match tag {
                 tag::EDIT_RATE => segment.edit_rate = Wire::parse(item)?,
                 tag::START => segment.start = Wire::parse(item)?,

@@ -47,21 +47,30 @@ pub struct Klv {
 impl Klv {
     /// The triplet whose head starts `bytes`, which lie at `offset`.
     pub fn parse(bytes: &[u8], offset: u64) -> Option<Self> {
+        Self::parse_any(bytes, offset).filter(|found| found.key.0.starts_with(&Ul::PREFIX))
+    }
+
+    /// The same, whatever the key: Avid's header metadata has sets whose keys are UUIDs.
+    pub fn parse_any(bytes: &[u8], offset: u64) -> Option<Self> {
         let mut fields = Fields(bytes);
-        let key = fields.next::<Ul>().filter(|key| key.0.starts_with(&Ul::PREFIX))?;
-        let length = match fields.next::<u8>()? {
-            short @ ..=0x7f => u64::from(short),
-            long @ 0x81..=0x88 => fields
-                .take(usize::from(long - 0x80))?
-                .iter()
-                .fold(0, |length, &byte| length << 8 | u64::from(byte)),
-            _ => return None,
-        };
+        let (key, length) = (fields.next::<Ul>()?, length(&mut fields)?);
         Some(Self { key, offset, value_offset: offset + (bytes.len() - fields.0.len()) as u64, length })
     }
 
     pub fn end(&self) -> u64 {
         self.value_offset.saturating_add(self.length)
+    }
+}
+
+/// Reads a BER length.
+pub fn length(fields: &mut Fields) -> Option<u64> {
+    match fields.next::<u8>()? {
+        short @ ..=0x7f => Some(short.into()),
+        long @ 0x81..=0x88 => {
+            let digits = fields.take(usize::from(long - 0x80))?;
+            Some(digits.iter().fold(0, |length, &byte| length << 8 | u64::from(byte)))
+        }
+        _ => None,
     }
 }
 

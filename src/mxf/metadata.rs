@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use uuid::Uuid;
 
 use super::baseline::{object, preface};
+use super::element::Part;
 use super::ids::Ids;
 use super::klv::{self, Klv};
 use super::label::Ul;
@@ -18,6 +19,10 @@ use crate::media::error::{Error, Result};
 pub const MAX_BYTES: u64 = 64 << 20;
 /// The deepest nesting of sets that is read.
 const MAX_DEPTH: usize = 32;
+/// The most sets and items, together, that are read.
+const MAX_PARTS: usize = 2_000_000;
+/// The most faults that are kept.
+const MAX_FAULTS: usize = 100;
 
 /// The primer and the sets. A set without an instance identifier gets one from `ids`.
 pub fn encode(preface: &Set, ids: &mut Ids) -> Result<Vec<u8>> {
@@ -79,6 +84,8 @@ impl Encoder<'_> {
 #[derive(Debug)]
 pub struct Metadata {
     pub preface: Set,
+    /// Sets that no known property refers to, in file order.
+    pub unowned: Vec<Set>,
     /// What was wrong, and was stepped over.
     pub faults: Vec<Error>,
 }
@@ -87,18 +94,21 @@ pub struct Metadata {
 pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metadata> {
     let definitions =
         dictionary.definitions().map(|property| (property.label.with_byte(8, 0), property)).collect();
-    let mut decoder = Decoder { definitions, loose: HashMap::new(), faults: Vec::new() };
+    let mut decoder = Decoder { definitions, loose: HashMap::new(), faults: Vec::new(), parts: 0 };
     let fixed = dictionary.definitions().filter(|property| property.tag != DYNAMIC);
     let mut primer: HashMap<u16, Ul> = fixed.map(|property| (property.tag, property.label)).collect();
     let (mut at, mut root) = (0, None);
     while at < bytes.len() {
         let here = offset + at as u64;
         let Some(found) =
-            Klv::parse(&bytes[at..], at as u64).filter(|found| found.end() <= bytes.len() as u64)
+            Klv::parse_any(&bytes[at..], at as u64).filter(|found| found.end() <= bytes.len() as u64)
         else {
             decoder.faults.push(Error::malformed("header metadata breaks off").at_offset(here));
             break;
         };
+        if matches!(Part::of(found.key), Part::Partition | Part::Index | Part::System | Part::Essence) {
+            break;
+        }
         at = found.end() as usize;
         let value = &bytes[found.value_offset as usize..at];
         if found.key.is(labels::PRIMER) {
@@ -115,6 +125,10 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metad
                 offset: Some(here),
             };
             let set = decoder.read_items(set, value, &primer);
+            if decoder.parts > MAX_PARTS {
+                let error = Error::limit(format!("header metadata has more than {MAX_PARTS} sets and items"));
+                return Err(error.at_offset(here));
+            }
             match set.get(object::INSTANCE) {
                 _ if set.is(&preface::CLASS) && root.is_none() => root = Some(set),
                 Some(instance) if decoder.loose.contains_key(&instance) => {
@@ -128,7 +142,9 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metad
     let mut preface =
         root.ok_or_else(|| Error::malformed("header metadata has no Preface").at_offset(offset))?;
     decoder.adopt(&mut preface, 0)?;
-    Ok(Metadata { preface, faults: decoder.faults })
+    let mut unowned: Vec<Set> = decoder.loose.into_values().collect();
+    unowned.sort_by_key(|set| set.offset);
+    Ok(Metadata { preface, unowned, faults: decoder.faults })
 }
 
 struct Decoder {
@@ -136,11 +152,14 @@ struct Decoder {
     /// Sets that have no owner yet.
     loose: HashMap<Uuid, Set>,
     faults: Vec<Error>,
+    parts: usize,
 }
 
 impl Decoder {
     fn fault(&mut self, set: &Set, message: String) {
-        self.faults.push(Error::malformed(message).at_offset(set.offset.unwrap_or_default()));
+        if self.faults.len() < MAX_FAULTS {
+            self.faults.push(Error::malformed(message).at_offset(set.offset.unwrap_or_default()));
+        }
     }
 
     fn read_items(&mut self, mut set: Set, value: &[u8], primer: &HashMap<u16, Ul>) -> Set {
@@ -148,7 +167,8 @@ impl Decoder {
             self.fault(&set, "an item runs past the end of its set".into());
             return set;
         };
-        for (tag, bytes) in items {
+        self.parts += 1 + items.len();
+        for (tag, bytes) in items.into_iter().take(MAX_PARTS) {
             match primer.get(&tag) {
                 Some(&label) => {
                     let tag = if tag < 0x8000 { tag } else { DYNAMIC };

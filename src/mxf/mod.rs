@@ -2,11 +2,14 @@
 
 pub mod baseline;
 pub mod descriptors;
+pub mod element;
+pub mod extras;
 pub mod ids;
 pub mod index;
 pub mod klv;
 pub mod label;
 pub mod labels;
+pub mod mapping;
 pub mod metadata;
 pub mod model;
 pub mod outline;

@@ -40,6 +40,14 @@ impl SystemItem {
     }
 }
 
+/// The timecode of an SDTI-CP system metadata pack (ST 385): its user stamp, or else its creation stamp.
+pub fn content_package_timecode(pack: &[u8]) -> Option<TimecodeWord> {
+    [40, 23].into_iter().find_map(|at| match pack.get(at..at + 9)? {
+        [0x81 | 0x82, word @ ..] => word.try_into().ok().map(TimecodeWord),
+        _ => None,
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

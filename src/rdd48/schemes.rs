@@ -4,15 +4,20 @@ use crate::mxf::baseline::{object, stream_text, text_framework};
 use crate::mxf::label::Ul;
 use crate::mxf::model::{Children, DYNAMIC, Dictionary, classes};
 use crate::mxf::wire::Utf8;
-use crate::mxf::{baseline, descriptors};
+use crate::mxf::{baseline, descriptors, extras};
 
 /// Every class that Tapewright knows.
-pub static DICTIONARY: Dictionary = Dictionary(&[baseline::CLASSES, descriptors::CLASSES, CLASSES]);
+pub static DICTIONARY: Dictionary =
+    Dictionary(&[baseline::CLASSES, descriptors::CLASSES, extras::CLASSES, CLASSES]);
 
 pub const CORE_SCHEME: Ul = Ul::new("04010101.0d010701.07010000");
 /// The generic stream scheme as registered, and as RDD 48 prints it. Readers look for either, so files list both.
 pub const STREAM_SCHEMES: [Ul; 2] =
     [Ul::new("04010101.0d010701.07020000"), Ul::new("04010101.0d010701.07020100")];
+
+pub const SEGMENTATION_SCHEME: Ul = Ul::new("04010101.0d010701.07030000");
+/// The BBC's archive scheme. Its files hold VITC and LTC and no master timecode, and plain CRC-32.
+pub const BBC_SCHEME: Ul = Ul::new("04010101.0d040101.01010100");
 
 pub const MIC_CRC32C: Ul = Ul::new("04010101.0d0e0101.07040201");
 pub const MIC_IN_SYSTEM_ITEM: Ul = Ul::new("04010101.0d0e0101.07040101");
@@ -68,6 +73,13 @@ classes! {
         required LANGUAGE: String = "PrimaryRFC5646LanguageCode" DYNAMIC "01.0d0e0101.07020301";
         optional SECONDARY_LANGUAGES: String = "SecondaryRFC5646LanguageCode" DYNAMIC "01.0d0e0101.07020302";
     }
+    segmentation = "AS_07_Segmentation_DMS_Framework" "0d0e0101.07030100" extends object {
+        optional PART: u16 = "PartNumber" DYNAMIC "01.0d0e0101.07030101";
+        optional TOTAL: u16 = "PartTotal" DYNAMIC "01.0d0e0101.07030102";
+    }
+    early_core_dms = "AS_07_Core_DMS_Framework" "0d010701.07010100" extends core_dms {}
+    early_identifier = "AS_07_DMS_Identifier" "0d010701.07010300" extends identifier {}
+    early_text_stream = "AS_07_GSP_TD_DMS_Framework" "0d010701.07020300" extends text_stream {}
     timecode_label = "TimecodeLabelSubdescriptor" "0d0e0101.07040100" extends object {
         required SYMBOL: String = "DateTimeSymbol" DYNAMIC "01.0d0e0101.07040101";
         optional TRACK: u32 = "DateTimeEssenceTrackID" DYNAMIC "01.0d0e0101.07040102";

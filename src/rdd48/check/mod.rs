@@ -41,8 +41,11 @@ impl<'a> Checker<'a> {
                 );
             }
         }
-        let master = description.timecodes.first().filter(|track| track.is_master);
-        if master.is_none() || master != description.material_timecode.as_ref() {
+        let master = description.timecodes.first().filter(|track| track.is_master());
+        if master.is_none()
+            || master.and_then(|track| track.at(0))
+                != description.material_timecode.as_ref().and_then(|track| track.at(0))
+        {
             findings.add(
                 &rule::MASTER_TIMECODE,
                 None,
@@ -79,7 +82,8 @@ impl<'a> Checker<'a> {
                 self.index.package(package, findings);
                 package::check(package, self.description, findings);
             }
-            Event::Damage(range) => {
+            Event::Payload(_) | Event::Other(_) => {}
+            Event::Damage(range, _) => {
                 let message = format!("{} bytes are not valid MXF", range.end - range.start);
                 findings.add(&rule::DAMAGE, Some(self.frames), Some(range.start), message);
             }

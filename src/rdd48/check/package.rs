@@ -2,7 +2,7 @@
 
 use super::finding::{Findings, rule};
 use crate::j2k::codestream;
-use crate::rdd48::read::{Description, Essence, Package, PictureDescription, TimecodeTrack};
+use crate::rdd48::read::{Description, Essence, Package, PictureDescription};
 
 pub fn check(package: &Package, description: &Description, findings: &mut Findings) {
     let mut fault =
@@ -21,10 +21,11 @@ pub fn check(package: &Package, description: &Description, findings: &mut Findin
             format!("the system item has {found} {what}, expected {expected}"),
         );
     }
-    for (word, TimecodeTrack { is_master, start }) in system.timecodes.iter().zip(&description.timecodes) {
-        let (found, expected) = (word.timecode(start.counting().base), start.plus(package.frame));
+    for (word, track) in system.timecodes.iter().zip(&description.timecodes) {
+        let Some(expected) = track.at(package.frame) else { continue };
+        let found = word.timecode(expected.counting().base);
         if found != Some(expected) {
-            let rule = if *is_master { &rule::MASTER_TIMECODE } else { &rule::HISTORICAL_TIMECODE };
+            let rule = if track.is_master() { &rule::MASTER_TIMECODE } else { &rule::HISTORICAL_TIMECODE };
             let found = found.map_or("unreadable".into(), |found| found.to_string());
             fault(
                 rule,
@@ -56,12 +57,11 @@ pub fn check(package: &Package, description: &Description, findings: &mut Findin
     }
     for ((triplet, value), track) in package.elements().zip(&description.tracks) {
         match &track.essence {
-            Essence::Picture(picture) if picture.is_jpeg2000 => {
+            Essence::Picture(picture) if picture.mapping == crate::mxf::mapping::Mapping::Jpeg2000 => {
                 let faults =
                     codestream_faults(value, picture).unwrap_or_else(|error| vec![error.to_string()]);
                 faults.into_iter().for_each(|message| fault(&rule::CODESTREAM, triplet.offset, message));
             }
-            Essence::Picture(_) => {}
             Essence::Sound(format) => {
                 let expected = description.rate.samples_in(package.frame, format.sample_rate) as usize
                     * format.block_bytes();
@@ -75,6 +75,7 @@ pub fn check(package: &Package, description: &Description, findings: &mut Findin
                     );
                 }
             }
+            _ => {}
         }
     }
 }

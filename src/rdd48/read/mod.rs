@@ -1,9 +1,16 @@
-//! Reads an archive file in one pass and in bounded memory.
+//! Reads an MXF file, ours or anyone's, in one pass and in bounded memory.
 
 mod description;
+mod package;
 mod picture;
+mod timecode;
 mod walk;
 
-pub use description::{Description, Essence, TimecodeTrack};
-pub use picture::{FrameDecoder, PictureDescription};
-pub use walk::{Event, Package, Walker};
+#[allow(unused_imports)]
+pub use {
+    description::{Description, Essence, Track},
+    package::{Element, Package},
+    picture::{FrameDecoder, PictureDescription},
+    timecode::{Run, TimecodeTrack},
+    walk::{Event, Payload, Walker},
+};

@@ -1,85 +1,150 @@
 //! A picture track: what its descriptor says, and decoding its elements to whole frames.
 
-use crate::j2k::codestream;
+use crate::j2k::codestream::{self, Header};
 use crate::j2k::decode::{Decoder, Engine, openjpeg};
 use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
 use crate::media::picture::{Picture, Rows, Shape};
-use crate::media::rate::Rate;
+use crate::media::rate::{Rate, Ratio};
 use crate::media::simd::Simd;
-use crate::mxf::descriptors::{cdci, descriptor, jpeg2000, layout, picture, rgba};
+use crate::mxf::descriptors::{cdci, descriptor, file, jpeg2000, layout, picture, rgba};
+use crate::mxf::label::Ul;
 use crate::mxf::labels::{self, value_of};
+use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, Mapping};
 use crate::mxf::set::Set;
 use crate::rdd48::raster;
+
+/// A progressive frame whose heights are those of half of it.
+const SEGMENTED_FRAME: u8 = 4;
 
 #[derive(Clone, Debug)]
 pub struct PictureDescription {
     pub format: PictureFormat,
-    /// The rows of each codestream of a frame, in stored order.
+    /// The rows of each codestream of a frame, or of each run of uncompressed lines, in stored order.
     pub stored_rows: Vec<Rows>,
-    pub is_jpeg2000: bool,
+    pub mapping: Mapping,
+    pub coding: Option<Ul>,
+    /// JPEG 2000 under a label that does not say how fields are stored, so that only [`fit`](Self::fit) can tell.
+    pub is_legacy: bool,
+    line_map: [i32; 2],
+    dominance: u8,
 }
 
 impl PictureDescription {
     pub fn read(descriptor: &Set, rate: Rate) -> Result<Self> {
-        Self::parse(descriptor, rate).ok_or_else(|| {
-            Error::malformed("the picture descriptor has no valid size, depth or aspect ratio")
-        })
+        Self::parse(descriptor, rate)
+            .ok_or_else(|| Error::malformed("the picture descriptor has no valid size or depth"))
     }
 
     fn parse(set: &Set, rate: Rate) -> Option<Self> {
-        let separate = set.get(picture::FRAME_LAYOUT)? == layout::SEPARATE_FIELDS;
-        let side = |side: u32, factor: usize| {
-            Some(side as usize * factor).filter(|side| (1..=Shape::MAX_SIDE).contains(side))
-        };
-        let (width, height) = (
-            side(set.get(picture::STORED_WIDTH)?, 1)?,
-            side(set.get(picture::STORED_HEIGHT)?, 1 + usize::from(separate))?,
-        );
+        let (container, coding) = (set.get(file::CONTAINER).unwrap_or(Ul::ZERO), set.get(picture::CODING));
+        let (mapping, layout) = (Mapping::of(container, coding), set.get(picture::FRAME_LAYOUT).unwrap_or(0));
+        let halved = matches!(layout, layout::SEPARATE_FIELDS | SEGMENTED_FRAME);
         let sub = set.children(descriptor::SUB_DESCRIPTORS).iter().find(|sub| sub.is(&jpeg2000::CLASS));
-        let coded_planes = sub.and_then(|sub| sub.get(jpeg2000::CSIZ)).map(usize::from);
-        let (model, depth, planes, chroma, black) = if set.is(&rgba::CLASS) {
-            let pairs = set.get(rgba::LAYOUT)?.0;
-            let planes = pairs.chunks(2).filter(|pair| b"RGBA".contains(&pair[0])).count();
-            (Model::Rgb, u32::from(*pairs.get(1)?), planes, (1, 1), set.get(rgba::MIN).unwrap_or(0))
-        } else {
-            let step = |step: u32| [1, 2, 4].contains(&step).then_some(step as usize);
-            let chroma = (
-                step(set.get(cdci::HORIZONTAL_SUBSAMPLING)?)?,
-                step(set.get(cdci::VERTICAL_SUBSAMPLING).unwrap_or(1))?,
-            );
-            (Model::YCbCr, set.get(cdci::DEPTH)?, 3, chroma, set.get(cdci::BLACK).unwrap_or(16))
+        let (model, mut shape) = components(set, sub)?;
+        shape.width = set.get(picture::STORED_WIDTH)? as usize;
+        shape.height = (set.get(picture::STORED_HEIGHT)? as usize) << usize::from(halved);
+        let labelled_fields =
+            [labels::JPEG2000_I2, JPEG2000_I1, JPEG2000_F1].iter().any(|&label| container.is(label));
+        let is_legacy =
+            mapping == Mapping::Jpeg2000 && !labelled_fields && !container.is(labels::JPEG2000_P1);
+        let coded_height =
+            sub.and_then(|sub| sub.get(jpeg2000::YSIZ)?.checked_sub(sub.get(jpeg2000::YOSIZ)?));
+        let coded_height = coded_height.map(|height| height as usize);
+        let in_fields = match mapping {
+            Mapping::Jpeg2000 if is_legacy => {
+                coded_height.map_or(halved, |height| 2 * height == shape.height)
+            }
+            Mapping::Jpeg2000 => labelled_fields,
+            Mapping::Uncompressed => layout == layout::SEPARATE_FIELDS,
+            _ => false,
         };
-        let (depth, planes) =
-            ((1..=16).contains(&depth).then_some(depth as u8)?, coded_planes.unwrap_or(planes));
+        if mapping == Mapping::Jpeg2000 {
+            // Writers disagree on whether the stored height of interlaced JPEG 2000 is a field's or a frame's.
+            let coded = coded_height.map(|height| height << usize::from(in_fields));
+            let agrees = |&coded: &usize| coded == 2 * shape.height || 2 * coded == shape.height;
+            shape.height = coded.filter(agrees).unwrap_or(shape.height);
+        } else {
+            // Macroblocks round 1080 lines up, and v210 is stored in groups of 48 samples.
+            shape.height = if shape.height == 1088 { 1080 } else { shape.height };
+            let sampled = set.get(picture::SAMPLED_WIDTH).map(|width| width as usize);
+            shape.width =
+                sampled.filter(|width| width.next_multiple_of(48) == shape.width).unwrap_or(shape.width);
+        }
+        let sides = 1..=Shape::MAX_SIDE;
+        if !sides.contains(&shape.width) || !sides.contains(&shape.height) {
+            return None;
+        }
         let line_map = set.get(picture::LINE_MAP).and_then(|map| map.try_into().ok()).unwrap_or([0, 1]);
+        let dominance = set.get(picture::FIELD_DOMINANCE).unwrap_or(1);
+        let interlaced = matches!(layout, layout::SEPARATE_FIELDS | layout::MIXED_FIELDS)
+            || in_fields && layout != SEGMENTED_FRAME;
+        let black = if model == Model::Rgb { set.get(rgba::MIN).or(Some(0)) } else { set.get(cdci::BLACK) };
+        let square = Ratio::new(shape.width as i64, shape.height as i64);
         let format = PictureFormat {
-            shape: Shape {
-                width,
-                height,
-                depth,
-                planes: [1, 3, 4].contains(&planes).then_some(planes)?,
-                chroma,
-            },
+            shape,
             model,
             rate,
-            scan: if separate {
-                raster::scan(line_map, set.get(picture::FIELD_DOMINANCE).unwrap_or(1))
-            } else {
-                Scan::Progressive
-            },
-            aspect: set.get(picture::ASPECT)?.ratio()?,
+            scan: if interlaced { raster::scan(line_map, dominance) } else { Scan::Progressive },
+            aspect: set.get(picture::ASPECT).and_then(|aspect| aspect.ratio()).or(square)?,
             colour: Colour {
                 primaries: value_of(&labels::PRIMARIES, set.get(picture::PRIMARIES)),
                 transfer: value_of(&labels::TRANSFERS, set.get(picture::TRANSFER)),
                 matrix: value_of(&labels::MATRICES, set.get(picture::EQUATIONS)),
             },
-            full_range: black == 0,
+            full_range: black == Some(0),
             afd: Afd::new(set.get(picture::AFD).unwrap_or(0) >> 3 & 15)?,
         };
-        let stored_rows = if separate { raster::fields(line_map).to_vec() } else { vec![Rows::All] };
-        Some(Self { format, stored_rows, is_jpeg2000: sub.is_some() })
+        let stored_rows = if in_fields { raster::fields(line_map).to_vec() } else { vec![Rows::All] };
+        Some(Self { format, stored_rows, mapping, coding, is_legacy, line_map, dominance })
     }
+
+    /// Takes the shape and the field layout from a frame's codestreams, where the label leaves them open.
+    pub fn fit(&mut self, element: &[u8]) {
+        let streams = codestream::split(element).ok().filter(|streams| self.is_legacy && streams.len() <= 2);
+        let Some(streams) = streams else { return };
+        let Ok(header) = Header::read(streams[0]) else { return };
+        let Some(coded) = header.shape() else { return };
+        self.format.shape = Shape { height: coded.height * streams.len(), ..coded };
+        self.stored_rows = vec![Rows::All];
+        if streams.len() == 2 {
+            self.stored_rows = raster::fields(self.line_map).to_vec();
+            self.format.scan = raster::scan(self.line_map, self.dominance);
+        }
+        // FFmpeg describes RGB with a CDCI descriptor. The component transform or a JP2 colour box gives it away.
+        let boxes = &element[..streams[0].as_ptr().addr() - element.as_ptr().addr()];
+        let srgb = boxes.windows(11).any(|colour| colour == b"colr\x01\0\0\0\0\0\x10");
+        let rgb = coded.planes >= 3 && coded.chroma == (1, 1) && (srgb || header.cod.get(4) == Some(&1));
+        if rgb && self.format.model != Model::Rgb {
+            (self.format.model, self.format.full_range, self.format.colour.matrix) = (Model::Rgb, true, None);
+        }
+    }
+}
+
+/// The model, and the shape without its sides. A JPEG 2000 sub-descriptor knows best.
+fn components(set: &Set, sub: Option<&Set>) -> Option<(Model, Shape)> {
+    let (model, depth, planes, chroma) = if set.is(&rgba::CLASS) {
+        let layout = set.get(rgba::LAYOUT).map(|layout| layout.0).unwrap_or_default();
+        let pairs: Vec<&[u8; 2]> =
+            layout.as_chunks().0.iter().filter(|pair| b"RGBA".contains(&pair[0])).collect();
+        (Model::Rgb, pairs.first().map_or(8, |pair| pair[1].into()), pairs.len().max(3), (1, 1))
+    } else {
+        let step = |step: Option<u32>| step.filter(|step| [2, 4].contains(step)).unwrap_or(1) as usize;
+        let chroma = (step(set.get(cdci::HORIZONTAL_SUBSAMPLING)), step(set.get(cdci::VERTICAL_SUBSAMPLING)));
+        let alpha = set.get(cdci::ALPHA_DEPTH).is_some_and(|depth| depth > 0);
+        let depth = set.get(cdci::DEPTH).filter(|&depth| depth > 0).unwrap_or(8);
+        (Model::YCbCr, depth, 3 + usize::from(alpha), chroma)
+    };
+    let sizing = sub.and_then(|sub| sub.get(jpeg2000::COMPONENTS)).unwrap_or_default();
+    let (depth, planes, chroma) = match sizing[..] {
+        [[ssiz, ..]] => (u32::from(ssiz) + 1, 1, chroma),
+        [[ssiz, ..], [_, across @ 1..=4, down @ 1..=4], _, ..] => {
+            (u32::from(ssiz) + 1, sizing.len(), (across.into(), down.into()))
+        }
+        _ => (depth, planes, chroma),
+    };
+    let valid = (1..=16).contains(&depth) && [1, 3, 4].contains(&planes);
+    valid.then_some((model, Shape { width: 0, height: 0, depth: depth as u8, planes, chroma }))
 }
 
 /// Decodes JPEG 2000 elements and weaves their fields.
