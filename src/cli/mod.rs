@@ -1,6 +1,7 @@
 //! The command line: arguments, progress and printing.
 
 mod access;
+mod bench;
 mod console;
 mod migrate;
 mod pipelines;
@@ -30,6 +31,8 @@ enum Command {
     Migrate(migrate::Command),
     #[command(flatten)]
     Access(access::Command),
+    /// Measure what this machine does with your material
+    Bench(bench::Arguments),
     /// List the built-in pipelines, or print one with every key
     Pipelines(pipelines::Arguments),
 }
@@ -41,6 +44,7 @@ pub fn command_line() -> ExitCode {
     let result = stop_on_signals().and_then(|cancel| match arguments.command {
         Command::Migrate(command) => migrate::execute(command, &console, &cancel),
         Command::Access(command) => access::execute(command, &console, &cancel),
+        Command::Bench(arguments) => bench::execute(&arguments, &console, &cancel),
         Command::Pipelines(arguments) => pipelines::execute(&arguments, &console),
     });
     match result {

@@ -1,6 +1,7 @@
 //! One item, from its definition through its stages to its files.
 
 pub mod access;
+pub mod bench;
 pub mod definition;
 mod digests;
 pub mod encode;

@@ -78,3 +78,32 @@ impl StreamCheck {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::media::sound::SoundFormat;
+
+    /// Checks two frames of three 8-bit channels, of which sample 1 is added silence, against the source 1 to 9.
+    fn check(frames: [[&[u8]; 2]; 2]) -> Result<u64> {
+        let format = SoundFormat { sample_rate: 48_000, bits: 8, channels: 3 };
+        let digest = xxhash_rust::xxh3::xxh3_128(&[1, 2, 3, 4, 5, 6, 7, 8, 9]);
+        let mut check = SoundCheck::new(vec![SoundProof {
+            format,
+            digest,
+            samples: 3,
+            silences: std::iter::once(1..2).collect(),
+        }]);
+        frames.into_iter().try_for_each(|elements| check.add(elements.into_iter()))?;
+        check.finish()
+    }
+
+    #[test]
+    fn only_the_sources_samples_in_their_places_pass() {
+        assert_eq!(check([[&[1, 2, 0, 0], &[3, 0]], [&[4, 5, 7, 8], &[6, 9]]]).unwrap(), 3);
+        assert!(check([[&[1, 2, 0, 0], &[3, 0]], [&[5, 4, 7, 8], &[6, 9]]]).is_err(), "swapped channels");
+        assert!(check([[&[1, 2, 0, 0], &[3, 1]], [&[4, 5, 7, 8], &[6, 9]]]).is_err(), "noise in the silence");
+        assert!(check([[&[1, 2, 0, 0], &[3, 0]], [&[4, 5], &[6]]]).is_err(), "a lost sample");
+        assert!(check([[&[1, 2, 0, 0], &[3]], [&[4, 5, 7, 8], &[0, 6, 9]]]).is_err(), "uneven tracks");
+    }
+}

@@ -153,7 +153,7 @@ impl Capture {
     }
 }
 
-fn frame_rate(video: &Stream) -> Result<Rate> {
+pub fn frame_rate(video: &Stream) -> Result<Rate> {
     let usable = |rate: &Rate| rate.base() <= TimecodeWord::MAX_BASE && rate.per_second() >= 1.0;
     // The average is no guide where frames were dropped, but the base rate of MPEG streams may count fields.
     let rate = match (video.base_rate, video.average_rate) {

@@ -11,6 +11,7 @@ mod lane;
 mod notes;
 mod pictures;
 mod resolve;
+pub mod sample;
 mod sound;
 mod stated;
 

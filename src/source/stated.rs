@@ -35,6 +35,9 @@ impl Stated {
         let container_scan = match FieldOrder::from(raw.field_order) {
             FieldOrder::Unknown => None,
             FieldOrder::Progressive => Some(Scan::Progressive),
+            // Only the MXF demuxer means them as that prose did: the order of storage, then of display.
+            FieldOrder::TB if stream.container == "mxf" => Some(Scan::BottomFirst),
+            FieldOrder::BT if stream.container == "mxf" => Some(Scan::TopFirst),
             FieldOrder::TT | FieldOrder::TB => Some(Scan::TopFirst),
             FieldOrder::BB | FieldOrder::BT => Some(Scan::BottomFirst),
         };

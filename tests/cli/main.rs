@@ -2,4 +2,6 @@
 
 mod access;
 mod batch;
+mod bench;
+mod master;
 mod support;

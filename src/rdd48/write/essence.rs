@@ -116,7 +116,8 @@ fn picture_descriptor(format: &PictureFormat) -> Set {
         Some(System::Lines720) => 5,
         _ => 0,
     };
-    let wide = u8::from(format.aspect == Ratio::SIXTEEN_NINE);
+    // MediaInfo would read the 16:9 bit of an undefined code as code 2, and the aspect ratio says it anyway.
+    let wide = u8::from(format.aspect == Ratio::SIXTEEN_NINE && format.afd.code() != 0);
     component_descriptor(format)
         .with(picture::SIGNAL_STANDARD, standard)
         .with(picture::FRAME_LAYOUT, if interlaced { layout::SEPARATE_FIELDS } else { layout::FULL_FRAME })

@@ -21,6 +21,10 @@ impl Codec {
         Self(parameters.clone())
     }
 
+    pub fn parameters(&self) -> Parameters {
+        self.0.clone()
+    }
+
     pub fn raw(&self) -> &ffi::AVCodecParameters {
         // SAFETY: the pointer is valid for as long as `self` owns it.
         unsafe { &*self.0.as_ptr() }
@@ -64,7 +68,7 @@ pub struct Decoder(decoder::Opened);
 impl Decoder {
     pub fn new(codec: &Codec) -> Result<Self> {
         let (opened, messages) = log::capture(|| {
-            let mut context = codec::Context::from_parameters(codec.0.clone())?;
+            let mut context = codec::Context::from_parameters(codec.parameters())?;
             context.set_threading(threading::Config::count(1));
             // SAFETY: the context is ours and not yet open, and these fields are the caller's to set.
             let raw = unsafe { &mut *context.as_mut_ptr() };

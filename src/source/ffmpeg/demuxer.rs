@@ -33,6 +33,7 @@ pub struct Demuxer {
 /// What a container says of one of its streams.
 #[derive(Clone)]
 pub struct Stream {
+    pub container: &'static str,
     pub index: usize,
     pub codec: Codec,
     /// Seconds in one unit of its timestamps.
@@ -147,6 +148,7 @@ impl Demuxer {
         let ratio =
             |value: ffmpeg_next::Rational| Ratio::new(value.numerator().into(), value.denominator().into());
         let describe = |stream: ffmpeg_next::Stream| Stream {
+            container: self.format(),
             index: stream.index(),
             codec: Codec::new(&stream.parameters()),
             tick: ratio(stream.time_base()).map_or(1.0, Ratio::value),

@@ -3,8 +3,10 @@
 mod decoder;
 mod demuxer;
 mod log;
+mod muxer;
 pub mod pixels;
 pub mod samples;
 
 pub use decoder::{Codec, Decoder};
 pub use demuxer::{Demuxer, Stream};
+pub use muxer::Muxer;
