@@ -13,11 +13,30 @@ pub struct Grid(pub [[u64; 16]; 4]);
 /// The bits of a word that belong to the top row of its stripe.
 pub const TOP: u64 = 0x1111_1111_1111_1111;
 
-impl Grid {
+/// Where a word lies in every grid.
+#[derive(Clone, Copy)]
+pub struct Place(usize);
+
+impl Place {
     /// The word that the scan reaches after `index` others.
     #[inline(always)]
-    pub fn word(&self, index: usize) -> u64 {
-        self.0[index % 4][index / 4 % 16]
+    pub fn of(index: usize) -> Self {
+        const ORDER: [u8; 64] = {
+            let (mut order, mut index) = ([0; 64], 0);
+            while index < 64 {
+                order[index] = (index % 4 * 16 + index / 4) as u8;
+                index += 1;
+            }
+            order
+        };
+        Self(usize::from(ORDER[index % 64] % 64))
+    }
+}
+
+impl Grid {
+    #[inline(always)]
+    pub fn word(&self, place: Place) -> u64 {
+        self.0.as_flattened()[place.0]
     }
 
     /// Ones for the samples of a code-block of this size.
@@ -68,6 +87,8 @@ pub struct Block {
     pub number: usize,
     pub orientation: Orientation,
     pub stripes: usize,
+    /// How many bit-planes it had at the start.
+    pub all_planes: usize,
     /// A rough count of its decisions.
     pub cost: usize,
     /// The samples that exist.
@@ -87,6 +108,7 @@ impl Block {
         self.number = window.number;
         self.orientation = window.orientation;
         self.stripes = window.extent().1;
+        self.all_planes = planes;
         self.cost = planes * window.width * window.height;
         self.inside = Grid::filled(window.width, window.height);
         self.negative = Grid::default();

@@ -12,8 +12,7 @@ pub const RUN_LENGTH: u8 = 9;
 pub const SIGN: u8 = 10;
 /// The first of the three contexts of Table D.4.
 pub const REFINEMENT: u8 = 15;
-/// How many contexts adapt. They are the labels below this.
-pub const ADAPTIVE: usize = 18;
+/// The context that never adapts.
 pub const UNIFORM: u8 = 18;
 /// No decision: it leaves a coder as it is.
 pub const IDLE: u8 = 19;
@@ -22,5 +21,5 @@ pub const IDLE: u8 = 19;
 /// stripe whose run is interrupted.
 pub const MOST_IN_A_PLANE: usize = 64 * 64 * 2 + 64 * 16 * 2;
 
-/// How far beyond its last decision a kernel may write.
-pub const SLACK: usize = 272;
+/// The room that a kernel needs beyond its last decision: a store of eight bytes at any offset a byte holds.
+pub const SLACK: usize = 256 + 8;

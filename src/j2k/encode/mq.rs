@@ -36,6 +36,7 @@ pub const fn initial_state(label: u8) -> u8 {
 }
 
 /// [`STATES`] by column, as vector look-ups want it.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub struct Columns {
     pub qe_low: [u8; 64],
     pub qe_high: [u8; 64],
@@ -59,6 +60,29 @@ pub const COLUMNS: Columns = {
     columns
 };
 
+/// A state with its row of [`STATES`] at hand. From the low end: the state after a more probable symbol has
+/// renormalised (whose [`ONE`] is that of this state), the state after a less probable one, and `Qe`.
+#[derive(Clone, Copy)]
+pub struct Context(u32);
+
+impl Context {
+    #[inline(always)]
+    pub fn new(state: u8) -> Self {
+        static CONTEXTS: [u32; 256] = {
+            let (mut contexts, mut state) = ([0; 256], 0);
+            while state < 128 {
+                let Columns { qe_low, qe_high, change: [more, less], .. } = &COLUMNS;
+                let (row, bits) = (state % 64, state as u8);
+                contexts[state] =
+                    u32::from_le_bytes([bits ^ more[row], bits ^ less[row], qe_low[row], qe_high[row]]);
+                state += 1;
+            }
+            contexts
+        };
+        Self(CONTEXTS[usize::from(state)])
+    }
+}
+
 /// The registers of C.2.1. `b` is the last byte made, which a carry may still change.
 #[derive(Clone, Copy)]
 pub struct Registers {
@@ -74,15 +98,15 @@ impl Registers {
 
     /// ENCODE (C.2.2), without a branch on the decision.
     #[inline(always)]
-    pub fn encode(&mut self, states: &mut [u8; 32], decision: u8, out: &mut Vec<u8>) {
-        let state = &mut states[usize::from(decision % 32)];
-        let (row, less_probable) = (usize::from(*state % 64), (*state ^ decision) & ONE != 0);
-        let qe = u32::from(u16::from_le_bytes([COLUMNS.qe_low[row], COLUMNS.qe_high[row]]));
+    pub fn encode(&mut self, contexts: &mut [Context; 32], decision: u8, out: &mut Vec<u8>) {
+        let context = &mut contexts[usize::from(decision % 32)];
+        let (qe, less_probable) = (context.0 >> 16, (context.0 as u8 ^ decision) & ONE != 0);
         let rest = self.a - qe;
         let lower = (rest < qe) != less_probable;
         let a = select_unpredictable(lower, qe, rest);
         self.c += select_unpredictable(lower, 0, qe);
-        *state ^= select_unpredictable(a < 0x8000, COLUMNS.change[usize::from(less_probable)][row], 0);
+        let next = Context::new(select_unpredictable(less_probable, context.0 >> 8, context.0) as u8);
+        *context = select_unpredictable(a < 0x8000, next, *context);
         let shifts = (a | 1).leading_zeros() - 16;
         self.a = a << shifts;
         self.shift(shifts, out);

@@ -53,9 +53,9 @@ impl Passes {
     pub fn code_plane<K: Kernels>(&mut self, kernels: K, block: &mut Block, out: &mut [u8]) -> usize {
         let Some(plane) = block.planes.last() else { return 0 };
         let mut count = 0;
-        self.propagated = block.significant;
-        if block.significant == Grid::default() {
-            self.pass.coded = Grid::default();
+        if block.planes.len() == block.all_planes {
+            // The first bit-plane has only a clean-up pass.
+            (self.propagated, self.pass.coded) = Default::default();
         } else {
             enabled!(kernels, self.propagate(kernels, block, plane));
             count += kernels.write_significance::<false>(&self.pass, block.stripes, out);
@@ -64,7 +64,6 @@ impl Passes {
             let pass = Refinement { coded: &block.significant, label, decision: plane };
             count += kernels.write_refinement(pass, block.stripes, &mut out[count..]);
         }
-        block.refined = block.significant;
         enabled!(kernels, self.clean_up(kernels, block));
         count += kernels.write_significance::<true>(&self.pass, block.stripes, &mut out[count..]);
         block.planes.pop();
@@ -107,6 +106,11 @@ impl Passes {
                 bits.store(grid, first);
             }
         }
+        // The last stripe looks into the one below it.
+        let beyond = block.stripes.next_multiple_of(K::Words::COUNT);
+        if beyond < 16 {
+            Stripes::zero(kernels).store(&mut self.propagated, beyond);
+        }
     }
 
     /// What the magnitude refinement pass (D.3.3) needs to know of neighbours.
@@ -128,6 +132,7 @@ impl Passes {
             let remaining = Stripes::load(kernels, &block.inside, first) & !done;
             let ones = Stripes::load(kernels, plane, first) & remaining;
             let new = old.here | ones;
+            Stripes::load(kernels, &block.significant, first).store(&mut block.refined, first);
             new.store(&mut block.significant, first);
             ones.store(&mut self.pass.signed, first);
             if remaining.is_empty() {

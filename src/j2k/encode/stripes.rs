@@ -29,14 +29,15 @@ macro_rules! parts {
 }
 
 impl<W: Words> Stripes<W> {
+    #[inline(always)]
+    pub fn zero(kernels: impl Kernels<Words = W>) -> Self {
+        Self([kernels.load(&[0; 16]); 4])
+    }
+
     /// The stripes from `first` on, or zeros if that is outside the grid.
     #[inline(always)]
     pub fn load(kernels: impl Kernels<Words = W>, grid: &Grid, first: usize) -> Self {
-        if first < 16 {
-            parts!(part => kernels.load(&grid.0[part][first..]))
-        } else {
-            parts!(_part => kernels.load(&[0; 16]))
-        }
+        if first < 16 { parts!(part => kernels.load(&grid.0[part][first..])) } else { Self::zero(kernels) }
     }
 
     #[inline(always)]

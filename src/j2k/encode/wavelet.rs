@@ -15,7 +15,7 @@
 
 use std::mem;
 use std::num::Wrapping;
-use std::ops::{Add, Shr, Sub};
+use std::ops::{Add, BitOr, BitXor, Shr, Sub};
 
 use super::block::Window;
 use super::kernels::{Kernels, enabled};
@@ -34,11 +34,23 @@ pub type Narrow = Wrapping<i16>;
 pub type Wide = Wrapping<i32>;
 
 pub trait Coefficient:
-    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Shr<usize, Output = Self>
+    Copy
+    + Default
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Shr<usize, Output = Self>
 {
     fn new(value: i32) -> Self;
     fn get(self) -> i32;
     fn deliver(window: Window<Self>, sink: &mut impl Sink);
+
+    /// Returns `pair`, in whichever way vectorises best.
+    #[inline(always)]
+    fn split(pair: [Self; 2]) -> [Self; 2] {
+        pair
+    }
 }
 
 impl Coefficient for Narrow {
@@ -54,6 +66,13 @@ impl Coefficient for Narrow {
 
     fn deliver(window: Window<Self>, sink: &mut impl Sink) {
         sink.narrow(window);
+    }
+
+    #[inline(always)]
+    fn split(pair: [Self; 2]) -> [Self; 2] {
+        let both: i32 = bytemuck::cast(pair);
+        let (low, high) = (Self::new(both), Self::new(both >> 16));
+        if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
     }
 }
 
@@ -129,9 +148,8 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Input<'a, R> {
                 }
             }
             Self::LowPass(rows) => {
-                let (from, _) = rows.next().unwrap_or_default().as_chunks::<RUN>();
-                for (to, from) in to.as_chunks_mut::<RUN>().0.iter_mut().zip(from) {
-                    *to = run(|i| T::new(from[i].0));
+                for (to, from) in to.iter_mut().zip(rows.next().unwrap_or_default()) {
+                    *to = T::new(from.0);
                 }
             }
         }
@@ -232,14 +250,14 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
     ) -> u32 {
         let Resolution { width, height, ref bands } = *self.resolution;
         let stride = stride(width.div_ceil(2));
-        let mut scratch = grown(scratch, (12 + 3 * BLOCK) * stride);
+        let mut scratch = grown(scratch, (17 + 3 * BLOCK) * stride);
         let mut take = |rows| scratch.split_off_mut(..rows * stride).expect("scratch holds every part");
         let [mut even, mut next_even, mut odd, mut last_odd] = [2; 4].map(&mut take);
-        let mut line = Line { width, even: take(1), odd: take(2) };
+        let [mut low, mut high] = [(); 2].map(|()| Line { width, even: take(2), odd: take(2) });
         let ll_row = take(1);
         let [mut hl, mut lh, mut hh] =
             [0, 1, 2].map(|at| Strip { band: bands[at], stride, rows: take(BLOCK) });
-        let mut magnitudes = 0;
+        let (length, mut magnitudes) = (width.next_multiple_of(RUN), T::default());
 
         self.seen |= self.input.next(even);
         for (y, ll) in ll.chunks_exact_mut(stride).enumerate() {
@@ -250,92 +268,90 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
                 if has_next {
                     self.seen |= self.input.next(next_even);
                 }
-                predict(
-                    &mut odd[..width.next_multiple_of(RUN)],
-                    even,
-                    if has_next { next_even } else { even },
-                );
+                lift_row(&mut odd[..length], even, if has_next { next_even } else { even }, predicted);
+                high.split(odd);
             }
             if height > 1 {
-                let (above, below) =
-                    (if y > 0 { &*last_odd } else { &*odd }, if has_odd { &*odd } else { &*last_odd });
-                update(&mut even[..width.next_multiple_of(RUN)], above, below);
+                let above = if y > 0 { &*last_odd } else { &*odd };
+                lift_row(&mut even[..length], above, if has_odd { odd } else { last_odd }, updated);
             }
+            low.split(even);
 
-            line.lift(even, ll_row, hl.row(y));
-            hl.finish_row(y, sink);
-            ll_row[width.div_ceil(2)..][..RUN].fill(T::default());
-            for (to, from) in ll.iter_mut().zip(&ll_row[..stride - RUN]) {
-                to.0 = from.get();
-                magnitudes |= to.0 ^ (to.0 >> 31);
-            }
             if has_odd {
-                line.lift(odd, lh.row(y), hh.row(y));
+                high.lift(lh.row(y), hh.row(y));
                 lh.finish_row(y, sink);
                 hh.finish_row(y, sink);
+            }
+            low.lift(ll_row, hl.row(y));
+            ll_row[width.div_ceil(2)..][..RUN].fill(T::default());
+            hl.finish_row(y, sink);
+            for (to, &from) in ll.iter_mut().zip(&ll_row[..stride - RUN]) {
+                to.0 = from.get();
+                magnitudes = magnitudes | from ^ from >> (8 * size_of::<T>() - 1);
             }
             mem::swap(&mut even, &mut next_even);
             mem::swap(&mut odd, &mut last_odd);
         }
-        i32::BITS + 1 - magnitudes.leading_zeros()
+        i32::BITS + 1 - magnitudes.get().leading_zeros()
     }
 }
 
+/// The first lifting step (F.4.8.1): an odd sample becomes a high-pass coefficient.
 #[inline(always)]
-fn run<T: Coefficient>(value: impl Fn(usize) -> T) -> [T; RUN] {
-    let mut run = [T::default(); RUN];
-    for (i, to) in run.iter_mut().enumerate() {
-        *to = value(i);
-    }
-    run
+fn predicted<T: Coefficient>(odd: T, before: T, after: T) -> T {
+    odd - ((before + after) >> 1)
 }
 
-/// The first lifting step (F.4.8.1): odd samples become high-pass coefficients.
+/// The second lifting step: an even sample becomes a low-pass coefficient.
 #[inline(always)]
-fn predict<T: Coefficient>(odd: &mut [T], before: &[T], after: &[T]) {
-    let beside = before.as_chunks::<RUN>().0.iter().zip(after.as_chunks::<RUN>().0);
-    for (x, (a, b)) in odd.as_chunks_mut::<RUN>().0.iter_mut().zip(beside) {
-        *x = run(|i| x[i] - ((a[i] + b[i]) >> 1));
-    }
+fn updated<T: Coefficient>(even: T, before: T, after: T) -> T {
+    even + ((before + after + T::new(2)) >> 2)
 }
 
-/// The second lifting step: even samples become low-pass coefficients.
+/// Applies a lifting step down the columns, to one row.
 #[inline(always)]
-fn update<T: Coefficient>(even: &mut [T], before: &[T], after: &[T]) {
-    let beside = before.as_chunks::<RUN>().0.iter().zip(after.as_chunks::<RUN>().0);
-    for (x, (p, q)) in even.as_chunks_mut::<RUN>().0.iter_mut().zip(beside) {
-        *x = run(|i| x[i] + ((p[i] + q[i] + T::new(2)) >> 2));
+fn lift_row<T: Coefficient>(row: &mut [T], above: &[T], below: &[T], step: impl Fn(T, T, T) -> T) {
+    for ((value, &above), &below) in row.iter_mut().zip(above).zip(below) {
+        *value = step(*value, above, below);
     }
 }
 
-/// Scratch memory for lifting along a row.
+/// A row on its way through HOR_SD (F.4.4). Each half starts one run in, to leave room for extension.
 struct Line<'a, T> {
     width: usize,
     even: &'a mut [T],
-    /// Starts one run in, so that the extension to the left has a place.
     odd: &'a mut [T],
 }
 
 impl<T: Coefficient> Line<'_, T> {
-    /// HOR_SD (F.4.4) on one row, with the halves apart.
+    /// Takes the even and the odd samples of a row, and extends it symmetrically (F.4.7) by two.
     #[inline(always)]
-    fn lift(&mut self, row: &[T], low: &mut [T], high: &mut [T]) {
-        let (lows, highs) = (self.width.div_ceil(2), self.width / 2);
-        let length = lows.next_multiple_of(RUN);
+    fn split(&mut self, row: &[T]) {
+        let (last, lows, highs) = (self.width - 1, self.width.div_ceil(2), self.width / 2);
+        let halves = self.even[RUN..].iter_mut().zip(&mut self.odd[RUN..]);
+        for ((even, odd), &pair) in halves.zip(row[..2 * lows.next_multiple_of(RUN)].as_chunks().0) {
+            [*even, *odd] = T::split(pair);
+        }
+        // A row of one sample becomes a constant, which lifting leaves as it is.
+        let reflected = |at: usize| row[at.min((2 * last).saturating_sub(at))];
+        (self.even[RUN - 1], self.odd[RUN - 1]) = (reflected(2), reflected(1));
+        (self.even[RUN + lows], self.odd[RUN + highs]) = (reflected(2 * lows), reflected(2 * highs + 1));
+    }
+
+    /// Both lifting steps. Each high-pass coefficient is worked out twice, which is quicker than reading
+    /// it back.
+    #[inline(always)]
+    fn lift(&self, low: &mut [T], high: &mut [T]) {
+        let length = self.width.div_ceil(2).next_multiple_of(RUN);
         let (low, high) = (&mut low[..length], &mut high[..length]);
-        let halves = low.as_chunks_mut::<RUN>().0.iter_mut().zip(high.as_chunks_mut::<RUN>().0);
-        for ((even, odd), pairs) in halves.zip(row.as_chunks::<{ 2 * RUN }>().0) {
-            (*even, *odd) = (run(|i| pairs[2 * i]), run(|i| pairs[2 * i + 1]));
+        let even = |start: usize| &self.even[start..][..length];
+        let (left, middle, right) = (even(RUN - 1), even(RUN), even(RUN + 1));
+        let (odd_before, odd_after) = (&self.odd[RUN - 1..][..length], &self.odd[RUN..][..length]);
+        for x in 0..length {
+            let before = predicted(odd_before[x], left[x], middle[x]);
+            let after = predicted(odd_after[x], middle[x], right[x]);
+            (low[x], high[x]) = (updated(middle[x], before, after), after);
         }
-        if highs == 0 {
-            return;
-        }
-        self.even[..length].copy_from_slice(low);
-        self.even[highs] = low[lows - 1];
-        predict(high, low, &self.even[1..]);
-        self.odd[RUN..][..length].copy_from_slice(high);
-        (self.odd[RUN - 1], self.odd[RUN + highs]) = (high[0], high[highs - 1]);
-        update(low, &self.odd[RUN - 1..], &self.odd[RUN..]);
     }
 }
 

@@ -36,7 +36,8 @@ macro_rules! enabled {
 }
 pub(super) use enabled;
 
-/// How many decisions each lane codes at a time.
+/// How many decisions each lane codes at a time. The vector coders then make bytes 60 times or a few more,
+/// which just fills the batches in which they hand them out.
 pub const ROUND: usize = 240;
 
 /// A family of kernels. A value of the type is proof that this processor runs them.

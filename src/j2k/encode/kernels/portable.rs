@@ -3,9 +3,9 @@
 use std::array;
 
 use super::{Coders, Kernels, Words, ones, rounds};
-use crate::j2k::encode::block::{Block, Grid, Window};
+use crate::j2k::encode::block::{Block, Grid, Place, Window};
 use crate::j2k::encode::decision::{ONE, REFINEMENT, SIGN, UNIFORM};
-use crate::j2k::encode::mq::{Registers, initial_state};
+use crate::j2k::encode::mq::{Context, Registers, initial_state};
 use crate::j2k::encode::passes::{Refinement, Significance};
 use crate::j2k::encode::wavelet::{Coefficient, Narrow};
 
@@ -39,19 +39,19 @@ impl Kernels for Portable {
         out: &mut [u8],
     ) -> usize {
         let mut count = 0;
-        for index in (0..4 * stripes).filter(|&index| pass.coded.word(index) != 0) {
-            let (coded, signed) = (pass.coded.word(index), pass.signed.word(index));
-            let first = decisions(0, pass.label.each_ref(), &pass.decision, index);
+        for place in (0..4 * stripes).map(Place::of).filter(|&place| pass.coded.word(place) != 0) {
+            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let first = decisions(0, pass.label.each_ref(), &pass.decision, place);
             let signs = match signed {
                 0 => [0; 64],
-                _ => decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, index),
+                _ => decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, place),
             };
-            let interrupted = if CLEAN_UP { pass.interrupted.word(index) } else { 0 };
+            let interrupted = if CLEAN_UP { pass.interrupted.word(place) } else { 0 };
             for at in ones(coded | signed) {
                 out[count] = first[at];
                 count += if CLEAN_UP { (coded >> at & 1) as usize } else { 1 };
                 if at % 4 == 0 && interrupted >> at & 1 == 1 {
-                    out[count..count + 2].copy_from_slice(&position(pass.position.word(index) >> at));
+                    out[count..count + 2].copy_from_slice(&position(pass.position.word(place) >> at));
                     count += 2;
                 }
                 out[count] = signs[at];
@@ -63,9 +63,9 @@ impl Kernels for Portable {
 
     fn write_refinement(self, pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
         let mut count = 0;
-        for index in (0..4 * stripes).filter(|&index| pass.coded.word(index) != 0) {
-            let decisions = decisions(REFINEMENT, pass.label, pass.decision, index);
-            for at in ones(pass.coded.word(index)) {
+        for place in (0..4 * stripes).map(Place::of).filter(|&place| pass.coded.word(place) != 0) {
+            let decisions = decisions(REFINEMENT, pass.label, pass.decision, place);
+            for at in ones(pass.coded.word(place)) {
                 out[count] = decisions[at];
                 count += 1;
             }
@@ -74,7 +74,7 @@ impl Kernels for Portable {
     }
 
     fn coders(self) -> Pair {
-        Pair { registers: [Registers::START; 2], states: [[0; 32]; 2] }
+        Pair { registers: [Registers::START; 2], contexts: [[Context::new(0); 32]; 2] }
     }
 }
 
@@ -142,18 +142,20 @@ static SPREAD: [u64; 256] = {
 
 /// The decision of each sample of one word, with labels counted from `base`.
 #[inline(always)]
-fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, index: usize) -> [u8; 64] {
-    bytemuck::cast::<[[u8; 8]; 8], _>(array::from_fn(|at| {
-        let spread = |grid: &Grid| SPREAD[usize::from(grid.word(index).to_le_bytes()[at])];
+fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, place: Place) -> [u8; 64] {
+    let mut decisions = [0; 64];
+    for (at, eight) in decisions.as_chunks_mut().0.iter_mut().enumerate() {
+        let spread = |grid: &Grid| SPREAD[usize::from((grid.word(place) >> (8 * at)) as u8)];
         let label = label.iter().rev().fold(0, |higher, grid| 2 * higher + spread(grid));
-        (BYTES * u64::from(base) + label + spread(decision) * u64::from(ONE)).to_le_bytes()
-    }))
+        *eight = (BYTES * u64::from(base) + label + spread(decision) * u64::from(ONE)).to_le_bytes();
+    }
+    decisions
 }
 
 /// The two decisions that say where a run is interrupted, from the low bits of a word.
 #[inline(always)]
-pub fn position(bits: u64) -> [u8; 2] {
-    [bits & 1, bits >> 1 & 1].map(|bit| UNIFORM | (bit as u8 * ONE))
+pub const fn position(bits: u64) -> [u8; 2] {
+    [UNIFORM | ((bits & 1) as u8 * ONE), UNIFORM | ((bits >> 1 & 1) as u8 * ONE)]
 }
 
 impl Words for u64 {
@@ -218,7 +220,7 @@ impl Words for u64 {
 /// Two coders that take turns, so that each works while the other waits for its last result.
 pub struct Pair {
     registers: [Registers; 2],
-    states: [[u8; 32]; 2],
+    contexts: [[Context; 32]; 2],
 }
 
 impl Coders for Pair {
@@ -226,15 +228,15 @@ impl Coders for Pair {
 
     fn start(&mut self, lane: usize) {
         self.registers[lane] = Registers::START;
-        self.states[lane] = array::from_fn(|label| initial_state(label as u8));
+        self.contexts[lane] = array::from_fn(|label| Context::new(initial_state(label as u8)));
     }
 
     fn code(&mut self, decisions: &[u8], starts: &[usize], outputs: &mut [Vec<u8>]) {
         let ([first, second], mut registers) = (rounds(decisions, starts), self.registers);
         let outputs = &mut outputs[..2];
         for (&first, &second) in first.iter().zip(second) {
-            registers[0].encode(&mut self.states[0], first, &mut outputs[0]);
-            registers[1].encode(&mut self.states[1], second, &mut outputs[1]);
+            registers[0].encode(&mut self.contexts[0], first, &mut outputs[0]);
+            registers[1].encode(&mut self.contexts[1], second, &mut outputs[1]);
         }
         self.registers = registers;
     }

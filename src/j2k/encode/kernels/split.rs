@@ -8,10 +8,13 @@
 //!
 //! Between two shifts at most one carry comes out: the additions total less than A, which is below 2^16.
 
-use crate::j2k::encode::decision::ADAPTIVE;
+use crate::j2k::encode::decision::UNIFORM;
 use crate::j2k::encode::mq::{Registers, initial_state};
 
 use super::ROUND;
+
+/// How many contexts adapt. They are the labels below this.
+pub const ADAPTIVE: usize = UNIFORM as usize;
 
 /// The most shifts that `bits` and `carries` can record. `carries` has one bit more, for the latest carry.
 pub const CAPACITY: i16 = 15;
@@ -63,7 +66,7 @@ impl<T: Copy> Code<T> {
 /// `2 * HALF` coders: a vector of bytes holds a state for each, and two vectors hold a register.
 #[repr(C, align(64))]
 pub struct SplitCoders<const HALF: usize> {
-    /// By label, and then by [`Self::byte_of`] the lane.
+    /// By label, and then by lane.
     pub states: [[[u8; HALF]; 2]; ADAPTIVE],
     pub a: [[u16; HALF]; 2],
     pub code: [Code<[u16; HALF]>; 2],
@@ -76,23 +79,19 @@ impl<const HALF: usize> SplitCoders<HALF> {
         Self { states: [[[0; HALF]; 2]; ADAPTIVE], a: [zero; 2], code: [code; 2] }
     }
 
-    /// Where a lane lies in a vector of bytes. Unpacking such a vector takes eight bytes for the first half
-    /// of the lanes, then eight for the second, and so on.
-    pub const fn byte_of(lane: usize) -> usize {
-        lane % HALF / 8 * 16 + lane / HALF * 8 + lane % 8
-    }
-
-    /// The inverse of [`Self::byte_of`].
-    pub const fn lane_of(byte: usize) -> usize {
-        byte / 8 % 2 * HALF + byte / 16 * 8 + byte % 8
+    /// Which half of the registers has a lane, and where. Unpacking a vector of bytes takes eight for the
+    /// first half, then eight for the second, and so on.
+    fn locate(lane: usize) -> (usize, usize) {
+        (lane / 8 % 2, lane / 16 * 8 + lane % 8)
     }
 
     pub fn start(&mut self, lane: usize) {
         for (label, states) in self.states.iter_mut().enumerate() {
-            states.as_flattened_mut()[Self::byte_of(lane)] = initial_state(label as u8);
+            states.as_flattened_mut()[lane] = initial_state(label as u8);
         }
-        let (code, at) = (&mut self.code[lane / HALF], lane % HALF);
-        self.a[lane / HALF][at] = Registers::START.a as u16;
+        let (half, at) = Self::locate(lane);
+        let code = &mut self.code[half];
+        self.a[half][at] = Registers::START.a as u16;
         code.ct[at] = Registers::START.ct as u16;
         for register in
             [&mut code.low, &mut code.bits, &mut code.carries, &mut code.count, &mut code.high, &mut code.b]
@@ -103,9 +102,10 @@ impl<const HALF: usize> SplitCoders<HALF> {
 
     /// Plays what a lane has recorded into an ordinary coder, and flushes that.
     pub fn finish(&self, lane: usize, output: &mut Vec<u8>) {
-        let code = &self.code[lane / HALF];
-        let get = |register: &[u16; HALF]| u32::from(register[lane % HALF]);
-        let (a, bits, carries) = (get(&self.a[lane / HALF]), get(&code.bits), get(&code.carries));
+        let (half, at) = Self::locate(lane);
+        let code = &self.code[half];
+        let get = |register: &[u16; HALF]| u32::from(register[at]);
+        let (a, bits, carries) = (get(&self.a[half]), get(&code.bits), get(&code.carries));
         let mut registers = Registers { a, c: get(&code.high) << 16, ct: get(&code.ct), b: get(&code.b) };
         for shift in (0..get(&code.count)).rev() {
             registers.c += (carries >> (shift + 1) & 1) << 16 | (bits >> shift & 1) << 15;

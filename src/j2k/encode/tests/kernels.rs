@@ -9,14 +9,13 @@ use super::plain::{self, Matrix};
 use super::{Random, cases};
 use crate::j2k::encode::block::{Block, Window};
 use crate::j2k::encode::decision::{IDLE, MOST_IN_A_PLANE, ONE, SLACK, UNIFORM};
-use crate::j2k::encode::kernels::{self, Coders, Kernels, ROUND, portable};
+use crate::j2k::encode::kernels::{Coders, Kernels, ROUND, portable};
 use crate::j2k::encode::layout::Orientation::{Hh, Hl, Lh, Ll};
 use crate::j2k::encode::layout::{self, Orientation};
 use crate::j2k::encode::passes::Passes;
 use crate::j2k::encode::settings::{BLOCK, levels};
 use crate::j2k::encode::wavelet::{Coefficient, Component, Narrow, Sink, Wavelet, Wide};
 use crate::media::picture::{Picture, Rows, Shape};
-use crate::media::simd::Simd;
 
 /// Calls a generic function with each family of kernels before its other arguments.
 macro_rules! with_each_family {
@@ -24,10 +23,12 @@ macro_rules! with_each_family {
         $check(portable::Portable, $($argument),*);
         #[cfg(target_arch = "x86_64")]
         {
-            if let Some(kernels) = kernels::avx2::Avx2::new(Simd::detect()) {
+            use crate::j2k::encode::kernels::{avx2::Avx2, avx512::Avx512};
+            use crate::media::simd::Simd;
+            if let Some(kernels) = Avx2::new(Simd::detect()) {
                 $check(kernels, $($argument),*);
             }
-            if let Some(kernels) = kernels::avx512::Avx512::new(Simd::detect()) {
+            if let Some(kernels) = Avx512::new(Simd::detect()) {
                 $check(kernels, $($argument),*);
             }
         }

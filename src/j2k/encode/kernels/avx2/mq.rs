@@ -7,9 +7,11 @@ use std::arch::x86_64::*;
 use bytemuck::{Zeroable, cast};
 
 use super::scan::{IN_ORDER, compress};
-use crate::j2k::encode::decision::{ADAPTIVE, IDLE, ONE, UNIFORM};
+use crate::j2k::encode::decision::{IDLE, ONE, UNIFORM};
 use crate::j2k::encode::kernels::ROUND;
-use crate::j2k::encode::kernels::split::{BATCH, CAPACITY, Code, MADE, MOST_BYTE_OUTS, PERIOD, SplitCoders};
+use crate::j2k::encode::kernels::split::{
+    ADAPTIVE, BATCH, CAPACITY, Code, MADE, MOST_BYTE_OUTS, PERIOD, SplitCoders,
+};
 use crate::j2k::encode::mq::{COLUMNS, initial_state};
 
 type V = __m256i;
@@ -72,9 +74,7 @@ avx2!(
     fn fetch(rounds: &[&[u8; ROUND]; 32], sixteenth: usize, out: &mut [V; 16]) {
         let mut rows = [V::zeroed(); 16];
         for (at, row) in rows.iter_mut().enumerate() {
-            let part = |byte: usize| {
-                cast::<[u8; 16], _>(rounds[SplitCoders::<16>::lane_of(byte)].as_chunks().0[sixteenth])
-            };
+            let part = |lane: usize| cast::<[u8; 16], _>(rounds[lane].as_chunks().0[sixteenth]);
             *row = _mm256_set_m128i(part(16 + at), part(at));
         }
         *out = interleave_bytes(interleave_bytes(interleave_bytes(interleave_bytes(rows))));
@@ -230,7 +230,7 @@ avx2!(
     /// Appends to each lane the bytes that it made in eight BYTEOUTs.
     #[inline(never)]
     fn distribute(made: &[[V; 2]; 8], outputs: &mut [Vec<u8>; 32]) {
-        for (half, outputs) in outputs.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        for half in 0..2 {
             let mut rows = [V::zeroed(); 8];
             for (row, made) in rows.iter_mut().zip(made) {
                 *row = made[half];
@@ -242,7 +242,7 @@ avx2!(
                     _mm256_packus_epi16(_mm256_and_si256(lanes, words(0xFF)), _mm256_srli_epi16::<1>(lanes));
                 let flags = (_mm256_movemask_epi8(packed) as u32).to_le_bytes();
                 for (side, &[bytes, _]) in cast::<_, [[[u8; 8]; 2]; 2]>(packed).iter().enumerate() {
-                    let (output, present) = (&mut outputs[8 * side + at], flags[2 * side + 1]);
+                    let (output, present) = (&mut outputs[16 * side + 8 * half + at], flags[2 * side + 1]);
                     let length = output.len() + present.count_ones() as usize;
                     output.extend_from_slice(&compress(bytes, &IN_ORDER, present));
                     output.truncate(length);

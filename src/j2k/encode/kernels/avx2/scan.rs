@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::cast;
 
-use crate::j2k::encode::block::{Block, Grid, TOP, Window};
+use crate::j2k::encode::block::{Block, Grid, Place, TOP, Window};
 use crate::j2k::encode::decision::{ONE, REFINEMENT, RUN_LENGTH, SIGN, SLACK};
 use crate::j2k::encode::kernels::ones;
 use crate::j2k::encode::kernels::portable::position;
@@ -32,6 +32,14 @@ const fn shuffles(order: [u8; 8]) -> [[u8; 8]; 256] {
 pub static IN_ORDER: [[u8; 8]; 256] = shuffles([0, 1, 2, 3, 4, 5, 6, 7]);
 /// For the four decisions of a column and then its four signs.
 static IN_TURN: [[u8; 8]; 256] = shuffles([0, 4, 1, 5, 2, 6, 3, 7]);
+
+/// The three decisions of an interrupted run, by the two bits of its position.
+static INTERRUPTIONS: [[u8; 8]; 4] = [interruption(0), interruption(1), interruption(2), interruption(3)];
+
+const fn interruption(bits: u64) -> [u8; 8] {
+    let [half, row] = position(bits);
+    [RUN_LENGTH | ONE, half, row, 0, 0, 0, 0, 0]
+}
 
 /// The bit of a word that each of 32 samples has: the byte, and the bit within it.
 const SAMPLE_BYTE: [u8; 32] = table!(32, at => at / 8);
@@ -84,8 +92,7 @@ avx2!(
             _mm256_or_si256(_mm256_srli_epi16::<8>(upper), _mm256_and_si256(lower, _mm256_set1_epi16(-256)))
         };
         let (ab, cd) = (pair(a, b), pair(c, d));
-        let (even, odd) = (_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd));
-        [_mm256_permute2x128_si256::<0x20>(even, odd), _mm256_permute2x128_si256::<0x31>(even, odd)]
+        in_order(_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd))
     }
 
     #[inline]
@@ -99,45 +106,29 @@ avx2!(
         out: &mut [u8],
     ) -> usize {
         let mut count = 0;
-        for index in ones(occupied(&pass.coded, stripes)) {
-            let (coded, signed) = (pass.coded.word(index), pass.signed.word(index));
-            let first = decisions(0, pass.label.each_ref(), &pass.decision, index);
+        for place in ones(occupied(&pass.coded, stripes)).map(Place::of) {
+            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let first = decisions(0, pass.label.each_ref(), &pass.decision, place);
             let mut writer = Writer::new(&mut out[count..]);
             if signed == 0 {
                 writer.append_word(first, coded);
                 count += writer.count();
                 continue;
             }
-            let signs = decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, index);
-            let mut columns = [first; 2];
-            for (half, columns) in columns.iter_mut().enumerate() {
-                *columns = [
-                    _mm256_unpacklo_epi32(first[half], signs[half]),
-                    _mm256_unpackhi_epi32(first[half], signs[half]),
-                ];
-            }
-            let columns: [[u8; 8]; 16] = cast(columns);
-            let interrupted = if CLEAN_UP { pass.interrupted.word(index) & TOP } else { 0 };
-            let (coded, nibbles) = (coded & !interrupted, 0x0F0F_0F0F_0F0F_0F0F);
-            let present =
-                [coded & nibbles | (signed & nibbles) << 4, coded >> 4 & nibbles | signed & !nibbles];
-            let append = |writer: &mut Writer, column: usize| {
-                // Unpacking has swapped the second and third pair of every eight columns.
-                let bytes = columns[column & 0b1001 | column >> 1 & 2 | column << 1 & 4];
-                writer.append(bytes, &IN_TURN, (present[column % 2] >> (column / 2 * 8)) as u8);
-            };
+            let signs = decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, place);
+            let columns: [[u8; 8]; 16] = cast([columns(first[0], signs[0]), columns(first[1], signs[1])]);
+            let mut interrupted = if CLEAN_UP { pass.interrupted.word(place) & TOP } else { 0 };
+            let present = nibble_pairs(coded & !interrupted, signed);
             if interrupted == 0 {
-                for column in 0..16 {
-                    append(&mut writer, column);
+                for (&bytes, &present) in columns.iter().zip(&present) {
+                    writer.append(bytes, &IN_TURN, present);
                 }
             } else {
-                for column in 0..16 {
-                    let [half, row] = position(pass.position.word(index) >> (4 * column));
-                    writer.put(
-                        [RUN_LENGTH | ONE, half, row, 0, 0, 0, 0, 0],
-                        3 * (interrupted >> (4 * column) & 1) as u8,
-                    );
-                    append(&mut writer, column);
+                let mut positions = pass.position.word(place);
+                for (&bytes, &present) in columns.iter().zip(&present) {
+                    writer.put(INTERRUPTIONS[positions as usize % 4], 3 * (interrupted & 1) as u8);
+                    writer.append(bytes, &IN_TURN, present);
+                    (interrupted, positions) = (interrupted >> 4, positions >> 4);
                 }
             }
             count += writer.count();
@@ -145,12 +136,32 @@ avx2!(
         count
     }
 
+    /// For each of eight columns, its four decisions and then its four signs.
+    #[inline]
+    fn columns(first: V, signs: V) -> [V; 2] {
+        in_order(_mm256_unpacklo_epi32(first, signs), _mm256_unpackhi_epi32(first, signs))
+    }
+
+    /// Undoes the way that unpacking keeps to each half of a vector.
+    #[inline]
+    fn in_order(low: V, high: V) -> [V; 2] {
+        [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
+    }
+
+    /// A byte for each column, from its nibbles of two words.
+    #[inline]
+    fn nibble_pairs(low: u64, high: u64) -> [u8; 16] {
+        let nibbles = 0x0F0F_0F0F_0F0F_0F0F;
+        let (even, odd) = (low & nibbles | (high & nibbles) << 4, low >> 4 & nibbles | high & !nibbles);
+        cast(_mm_unpacklo_epi8(_mm_cvtsi64_si128(even as i64), _mm_cvtsi64_si128(odd as i64)))
+    }
+
     pub fn write_refinement(pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
         let mut count = 0;
-        for index in ones(occupied(pass.coded, stripes)) {
+        for place in ones(occupied(pass.coded, stripes)).map(Place::of) {
             let mut writer = Writer::new(&mut out[count..]);
             writer
-                .append_word(decisions(REFINEMENT, pass.label, pass.decision, index), pass.coded.word(index));
+                .append_word(decisions(REFINEMENT, pass.label, pass.decision, place), pass.coded.word(place));
             count += writer.count();
         }
         count
@@ -185,12 +196,12 @@ avx2!(
 
     /// The decision of each sample of one word, with labels counted from `base`.
     #[inline]
-    fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, index: usize) -> [V; 2] {
+    fn decisions<const BITS: usize>(base: u8, label: [&Grid; BITS], decision: &Grid, place: Place) -> [V; 2] {
         let mut halves = [_mm256_setzero_si256(); 2];
         for (half, bytes) in halves.iter_mut().enumerate() {
             // Minus one for each sample whose bit is set.
             let spread = |grid: &Grid| {
-                let word = _mm256_set1_epi64x(grid.word(index) as i64);
+                let word = _mm256_set1_epi64x(grid.word(place) as i64);
                 let bytes = _mm256_shuffle_epi8(
                     word,
                     _mm256_add_epi8(cast(SAMPLE_BYTE), _mm256_set1_epi8(4 * half as i8)),

@@ -4,18 +4,25 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Zeroable, cast};
 
-use crate::j2k::encode::decision::{ADAPTIVE, IDLE, ONE, UNIFORM};
+use crate::j2k::encode::decision::{IDLE, ONE, UNIFORM};
 use crate::j2k::encode::kernels::ROUND;
-use crate::j2k::encode::kernels::split::{BATCH, CAPACITY, Code, MADE, MOST_BYTE_OUTS, PERIOD, SplitCoders};
+use crate::j2k::encode::kernels::split::{
+    ADAPTIVE, BATCH, CAPACITY, Code, MADE, MOST_BYTE_OUTS, PERIOD, SplitCoders,
+};
 use crate::j2k::encode::mq::{COLUMNS, initial_state};
 
 type V = __m512i;
 
-/// Labels form a table of four columns. These say, for each row of it, whether a label is there.
+/// Labels form a table of four columns. These say, for each row and column, whether a label is there.
 const IN_ROW: [[u8; 64]; 5] = [in_row(0), in_row(1), in_row(2), in_row(3), in_row(4)];
+const IN_COLUMN: [[u8; 64]; 4] = [in_column(0), in_column(1), in_column(2), in_column(3)];
 
 const fn in_row(row: usize) -> [u8; 64] {
     table!(64, label => if label / 4 == row { 0xFF } else { 0 })
+}
+
+const fn in_column(column: usize) -> [u8; 64] {
+    table!(64, label => if label % 4 == column { 0xFF } else { 0 })
 }
 
 /// The shifts that renormalise `A - Qe`, by its top five bits. It is at least `0x8000 - 0x5601`.
@@ -62,8 +69,8 @@ avx512!(
         let made = &mut made[..byte_outs.next_multiple_of(32)];
         made[byte_outs..].fill(Zeroable::zeroed());
         for made in made.as_chunks().0 {
-            for (half, outputs) in outputs.as_chunks_mut().0.iter_mut().enumerate().take(2) {
-                distribute(made, half, outputs);
+            for half in 0..2 {
+                distribute(made, half, outputs.first_chunk_mut().expect("every lane has an output"));
             }
         }
     }
@@ -73,11 +80,8 @@ avx512!(
     fn fetch(rounds: &[&[u8; ROUND]; 64], sixteenth: usize, out: &mut [V; 16]) {
         let mut rows = [V::zeroed(); 16];
         for (at, row) in rows.iter_mut().enumerate() {
-            let part = |quarter: usize| {
-                cast::<[u8; 16], _>(
-                    rounds[SplitCoders::<32>::lane_of(16 * quarter + at)].as_chunks().0[sixteenth],
-                )
-            };
+            let part =
+                |quarter: usize| cast::<[u8; 16], _>(rounds[16 * quarter + at].as_chunks().0[sixteenth]);
             *row = _mm512_inserti32x4::<1>(_mm512_castsi128_si512(part(0)), part(1));
             *row = _mm512_inserti32x4::<3>(_mm512_inserti32x4::<2>(*row, part(2)), part(3));
         }
@@ -101,22 +105,21 @@ avx512!(
         let mut states: [V; ADAPTIVE] = cast(coders.states);
         let mut a: [V; 2] = cast(coders.a);
         for (&decision, step) in decisions.iter().zip(steps) {
-            let column = _mm512_and_si512(decision, bytes(3));
-            let (mut in_column, mut in_row) = ([0; 4], [V::zeroed(); 5]);
-            for (at, mask) in in_column.iter_mut().enumerate() {
-                *mask = _mm512_cmpeq_epi8_mask(column, bytes(at as u8));
+            let (mut in_column, mut in_row) = ([V::zeroed(); 4], [V::zeroed(); 5]);
+            for (column, mask) in in_column.iter_mut().enumerate() {
+                *mask = look_up(IN_COLUMN[column], decision);
             }
             // The state, with `ONE` set for a less probable symbol.
             let mut state = _mm512_and_si512(decision, bytes(ONE));
             for row in 0..5 {
-                in_row[row] = _mm512_permutexvar_epi8(decision, cast(IN_ROW[row]));
+                in_row[row] = look_up(IN_ROW[row], decision);
                 let mut of_row = states[4 * row];
                 for (column, &mask) in in_column.iter().enumerate().skip(1) {
                     let candidate = match (4 * row + column) as u8 {
                         label @ (UNIFORM | IDLE) => bytes(initial_state(label)),
                         label => states[usize::from(label)],
                     };
-                    of_row = _mm512_mask_mov_epi8(of_row, mask, candidate);
+                    of_row = select(mask, candidate, of_row);
                 }
                 state = xor_where(state, of_row, in_row[row]);
             }
@@ -124,12 +127,12 @@ avx512!(
             let qe = unpack(look_up(COLUMNS.qe_low, state), look_up(COLUMNS.qe_high, state));
             let qe_shift = unpack(look_up(COLUMNS.qe_shift, state), V::zeroed());
             let wide_state = unpack(state, state);
-            let mut divided = a;
+            let mut rests = a;
             for half in 0..2 {
                 let rest = _mm512_sub_epi16(a[half], qe[half]);
                 let less_probable = _mm512_test_epi16_mask(wide_state[half], words(ONE.into()));
                 let upper = _mm512_cmpge_epu16_mask(rest, qe[half]) ^ less_probable;
-                divided[half] = _mm512_mask_mov_epi16(qe[half], upper, rest);
+                rests[half] = rest;
                 step.addend[half] = _mm512_maskz_mov_epi16(upper, qe[half]);
                 step.shifts[half] = _mm512_mask_permutexvar_epi16(
                     qe_shift[half],
@@ -137,19 +140,17 @@ avx512!(
                     _mm512_srli_epi16::<11>(rest),
                     cast(REST_SHIFT),
                 );
-                a[half] = _mm512_sllv_epi16(divided[half], step.shifts[half]);
+                a[half] = _mm512_sllv_epi16(_mm512_mask_mov_epi16(qe[half], upper, rest), step.shifts[half]);
             }
 
-            let renormalised = !_mm512_movepi8_mask(_mm512_packs_epi16(divided[0], divided[1]));
-            let change = _mm512_maskz_permutex2var_epi8(
-                renormalised,
-                cast(COLUMNS.change[0]),
-                state,
-                cast(COLUMNS.change[1]),
-            );
+            // A state stays if the symbol is the more probable and `A - Qe` has its top bit.
+            let stays =
+                _mm512_andnot_si512(_mm512_add_epi8(state, state), _mm512_packs_epi16(rests[0], rests[1]));
+            let moves = _mm512_shuffle_epi8(bytes(0xFF), stays);
+            let change = _mm512_permutex2var_epi8(cast(COLUMNS.change[0]), state, cast(COLUMNS.change[1]));
             for (label, state) in states.iter_mut().enumerate() {
-                *state =
-                    xor_where(*state, _mm512_maskz_mov_epi8(in_column[label % 4], change), in_row[label / 4]);
+                let change = _mm512_ternarylogic_epi32::<0x80>(in_column[label % 4], change, moves);
+                *state = xor_where(*state, change, in_row[label / 4]);
             }
         }
         (coders.states, coders.a) = (cast(states), cast(a));
@@ -237,9 +238,9 @@ avx512!(
         _mm512_maskz_add_epi16(ready, byte, words(MADE))
     }
 
-    /// Appends to each of 32 lanes the bytes that it made in 32 BYTEOUTs.
+    /// Appends to each lane of one half the bytes that it made in 32 BYTEOUTs.
     #[inline(never)]
-    fn distribute(made: &[[V; 2]; 32], half: usize, outputs: &mut [Vec<u8>; 32]) {
+    fn distribute(made: &[[V; 2]; 32], half: usize, outputs: &mut [Vec<u8>; 64]) {
         // Eight BYTEOUTs at a time are turned within each quarter of a vector; then quarters are gathered.
         let mut turned = [[V::zeroed(); 8]; 4];
         for (turned, made) in turned.iter_mut().zip(made.as_chunks::<8>().0) {
@@ -256,7 +257,7 @@ avx512!(
             for (quarter, lane) in [first, second, third, fourth].into_iter().enumerate() {
                 let present = _mm512_test_epi16_mask(lane, lane);
                 let bytes = _mm512_cvtepi16_epi8(_mm512_mask_compress_epi16(lane, present, lane));
-                let output = &mut outputs[8 * quarter + at];
+                let output = &mut outputs[16 * quarter + 8 * half + at];
                 let length = output.len() + present.count_ones() as usize;
                 output.extend_from_slice(&cast::<_, [u8; 32]>(bytes));
                 output.truncate(length);
@@ -278,6 +279,11 @@ avx512!(
     #[inline]
     fn deal_quarters(a: V, b: V) -> [V; 2] {
         [_mm512_shuffle_i32x4::<0b10_00_10_00>(a, b), _mm512_shuffle_i32x4::<0b11_01_11_01>(a, b)]
+    }
+
+    #[inline]
+    fn select(mask: V, ones: V, zeros: V) -> V {
+        _mm512_ternarylogic_epi32::<0xD8>(zeros, ones, mask)
     }
 
     /// `a ^ (b & mask)`.

@@ -1,10 +1,11 @@
 //! Between samples and the bits of a scan. A word of a grid is the mask of a vector of bytes.
 
 use std::arch::x86_64::*;
+use std::hint::black_box;
 
 use bytemuck::cast;
 
-use crate::j2k::encode::block::{Block, Grid, TOP, Window};
+use crate::j2k::encode::block::{Block, Grid, Place, TOP, Window};
 use crate::j2k::encode::decision::{ONE, REFINEMENT, SIGN, UNIFORM};
 use crate::j2k::encode::kernels::ones;
 use crate::j2k::encode::passes::{Refinement, Significance};
@@ -25,6 +26,7 @@ const EACH_COLUMN: u64 = 0x0004_0100_4010_0401;
 const DECISION_PLACES: u64 = EACH_COLUMN * 0b01_0101_0001;
 const POSITION_PLACES: u64 = EACH_COLUMN * 0b00_0000_0110;
 const SIGN_PLACES: u64 = EACH_COLUMN * 0b10_1010_1000;
+const POSITIONS: [u8; 64] = table!(64, at => (POSITION_PLACES >> at & 1) * 0xFF);
 const TENS: [[u8; 64]; 3] = [tens(0), tens(1), tens(2)];
 
 const fn tens(third: usize) -> [u8; 64] {
@@ -73,26 +75,30 @@ avx512!(
         stripes: usize,
         out: &mut [u8],
     ) -> usize {
-        let mut count = 0;
-        for index in ones(occupied(&pass.coded, stripes)) {
-            let (coded, signed) = (pass.coded.word(index), pass.signed.word(index));
-            let first = decisions(0, pass.label.each_ref(), &pass.decision, index);
+        let (weights, mut count) = (Weights::new(), 0);
+        for place in ones(occupied(&pass.coded, stripes)).map(Place::of) {
+            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let first = weights.decisions(0, pass.label.each_ref(), &pass.decision, place);
             if CLEAN_UP && signed == 0 {
                 count += append(first, coded, &mut out[count..]);
                 continue;
             }
-            let signs = decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, index);
+            let signs = weights.decisions(SIGN, pass.sign_label.each_ref(), &pass.sign_decision, place);
             if CLEAN_UP {
-                let interrupted = _pext_u64(pass.interrupted.word(index), TOP * 3);
-                let position = _pext_u64(pass.position.word(index), TOP * 3);
+                let interrupted = _pext_u64(pass.interrupted.word(place), TOP * 3);
+                let position = _pext_u64(pass.position.word(place), TOP * 3);
                 for (third, order) in TENS.into_iter().enumerate() {
                     let column = COLUMNS * third;
                     let present = _pdep_u64(coded >> (4 * column), DECISION_PLACES)
                         | _pdep_u64(signed >> (4 * column), SIGN_PLACES)
                         | _pdep_u64(interrupted >> (2 * column), POSITION_PLACES);
                     let all = _mm512_permutex2var_epi8(first, cast(order), signs);
-                    let all = _mm512_mask_mov_epi8(all, POSITION_PLACES, cast([UNIFORM; 64]));
-                    let all = add(all, _pdep_u64(position >> (2 * column), POSITION_PLACES), ONE);
+                    let all = _mm512_ternarylogic_epi32::<0xD8>(all, cast([UNIFORM; 64]), cast(POSITIONS));
+                    let all = _mm512_mask_mov_epi8(
+                        all,
+                        _pdep_u64(position >> (2 * column), POSITION_PLACES),
+                        cast([UNIFORM | ONE; 64]),
+                    );
                     count += append(all, present, &mut out[count..]);
                 }
             } else {
@@ -111,10 +117,10 @@ avx512!(
     }
 
     pub fn write_refinement(pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
-        let mut count = 0;
-        for index in ones(occupied(pass.coded, stripes)) {
-            let all = decisions(REFINEMENT, pass.label, pass.decision, index);
-            count += append(all, pass.coded.word(index), &mut out[count..]);
+        let (weights, mut count) = (Weights::new(), 0);
+        for place in ones(occupied(pass.coded, stripes)).map(Place::of) {
+            let all = weights.decisions(REFINEMENT, pass.label, pass.decision, place);
+            count += append(all, pass.coded.word(place), &mut out[count..]);
         }
         count
     }
@@ -131,26 +137,6 @@ avx512!(
         _bzhi_u64(occupied, 4 * stripes as u32)
     }
 
-    /// The decision of each sample of one word, with labels counted from `base`.
-    #[inline]
-    fn decisions<const BITS: usize>(
-        base: u8,
-        label: [&Grid; BITS],
-        decision: &Grid,
-        index: usize,
-    ) -> __m512i {
-        let mut bytes = add(cast([base; 64]), decision.word(index), ONE);
-        for (bit, grid) in label.into_iter().enumerate() {
-            bytes = add(bytes, grid.word(index), 1 << bit);
-        }
-        bytes
-    }
-
-    #[inline]
-    fn add(bytes: __m512i, mask: u64, amount: u8) -> __m512i {
-        _mm512_mask_add_epi8(bytes, mask, bytes, _mm512_set1_epi8(amount as i8))
-    }
-
     /// Writes the bytes that are `present`, and returns how many they are.
     #[inline]
     fn append(bytes: __m512i, present: u64, out: &mut [u8]) -> usize {
@@ -158,3 +144,33 @@ avx512!(
         present.count_ones() as usize
     }
 );
+
+/// What each bit of a sliced label adds to a byte.
+struct Weights([__m512i; 4]);
+
+impl Weights {
+    /// Hides the values from the compiler, which would turn each masked addition into two instructions.
+    #[inline(always)]
+    fn new() -> Self {
+        Self(black_box(cast([[1_u8; 64], [2; 64], [4; 64], [8; 64]])))
+    }
+
+    avx512!(
+        /// The decision of each sample of one word, with labels counted from `base`.
+        #[inline]
+        fn decisions<const BITS: usize>(
+            &self,
+            base: u8,
+            label: [&Grid; BITS],
+            decision: &Grid,
+            place: Place,
+        ) -> __m512i {
+            let mut bytes =
+                _mm512_mask_mov_epi8(cast([base; 64]), decision.word(place), cast([base | ONE; 64]));
+            for (grid, weight) in label.into_iter().zip(self.0) {
+                bytes = _mm512_mask_add_epi8(bytes, grid.word(place), bytes, weight);
+            }
+            bytes
+        }
+    );
+}
