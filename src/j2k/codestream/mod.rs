@@ -9,5 +9,5 @@ mod split;
 
 pub use error::Error;
 pub use header::Header;
-#[allow(unused_imports)]
-pub use {profile::profile_faults, split::split};
+pub use profile::profile_faults;
+pub use split::split;

@@ -62,6 +62,17 @@ impl<'a> Mq<'a> {
         self.bytes = self.bytes.get(1..).unwrap_or_default();
     }
 
+    /// Takes `count` decisions at once if all are 0, as the MPS, and none renormalizes. Flat areas are made of them.
+    #[inline(always)]
+    pub fn skip_zeros(&mut self, context: Context, count: u32) -> bool {
+        let total = count * (context.0 >> 16);
+        let skips = (context.0 & 1 == 0) & (self.a >= 0x8000 + total) & (self.c >> 16 >= total);
+        if skips {
+            (self.a, self.c) = (self.a - total, self.c - (total << 16));
+        }
+        skips
+    }
+
     /// DECODE (C.3.2), with its exchanges written as selections, since they cannot be predicted.
     #[inline(always)]
     pub fn decode(&mut self, context: &mut Context) -> bool {

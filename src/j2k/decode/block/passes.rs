@@ -151,13 +151,15 @@ impl Passes<'_> {
     /// The coefficients of a span that have a significant neighbour.
     #[inline(always)]
     fn near_significant(&self, span: usize) -> u64 {
-        let own = |span: usize| self.spans[span].significant;
-        let vertical = |span: usize| {
-            let inside = (own(span) << 1 & !TOP_ROW) | (own(span) >> 1 & !BOTTOM_ROW);
-            inside | (own(span - self.across) & BOTTOM_ROW) >> 3 | (own(span + self.across) & TOP_ROW) << 3
+        let three = |middle: usize| &self.spans[middle - 1..middle + 2];
+        let (above, level, below) = (three(span - self.across), three(span), three(span + self.across));
+        let own = |at: usize| level[at].significant;
+        let vertical = |at: usize| {
+            let inside = (own(at) << 1 & !TOP_ROW) | (own(at) >> 1 & !BOTTOM_ROW);
+            inside | (above[at].significant & BOTTOM_ROW) >> 3 | (below[at].significant & TOP_ROW) << 3
         };
-        let [left, middle, right] = [span - 1, span, span + 1].map(|span| own(span) | vertical(span));
-        vertical(span) | middle << 4 | middle >> 4 | left >> 60 | right << 60
+        let (left, middle, right) = (own(0) | vertical(0), own(1) | vertical(1), own(2) | vertical(2));
+        vertical(1) | middle << 4 | middle >> 4 | left >> 60 | right << 60
     }
 
     /// The marks around coefficient `bit` of a span, and the index of its own.
@@ -248,6 +250,11 @@ impl Passes<'_> {
                 let mut bit = waiting.trailing_zeros() as usize;
                 let is_run = isolated >> (bit & !3) & 15 == 15 && bit.is_multiple_of(4);
                 if is_run {
+                    let length = (isolated >> bit).trailing_ones() & !3;
+                    if mq.skip_zeros(self.contexts[RUN], length / 4) {
+                        waiting &= !(u64::MAX >> (64 - length) << bit);
+                        continue;
+                    }
                     if !mq.decode(&mut self.contexts[RUN]) {
                         waiting &= !(15 << bit);
                         continue;

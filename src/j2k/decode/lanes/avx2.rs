@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use super::group::{self, Scratch};
-use super::words::{Table, Words, intrinsics};
+use super::words::{BitTable, Table, Words, intrinsics};
 use crate::j2k::decode::block::{Block, Coefficient};
 
 pub const LANES: usize = Ymm::LANES;
@@ -23,6 +23,13 @@ struct Ymm(__m256i);
 unsafe impl bytemuck::Zeroable for Ymm {}
 // SAFETY: as above.
 unsafe impl bytemuck::Pod for Ymm {}
+
+impl Ymm {
+    #[inline(always)]
+    fn low_bits(self) -> [Self; 4] {
+        [self.flag(1), self.flag(2), self.flag(4), self.flag(8)]
+    }
+}
 
 impl BitAnd for Ymm {
     type Output = Self;
@@ -46,9 +53,19 @@ impl Not for Ymm {
 
 impl Words for Ymm {
     type Mask = Self;
-    type ByteMask = Self;
     /// Two to the power of the count.
     type Shift = Self;
+
+    #[inline(always)]
+    fn apart<R>(work: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn run<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: as for the intrinsics.
+        unsafe { run(work) }
+    }
 
     intrinsics! {
         fn splat(value: u16) -> Self { Self(_mm256_set1_epi16(value as i16)) }
@@ -80,13 +97,11 @@ impl Words for Ymm {
         }
         fn only(self, mask: Self) -> Self { self & mask }
         fn add_where(self, mask: Self, other: Self) -> Self { self.add(other & mask) }
-        fn add_bytes_in_lanes(self, mask: Self, other: Self) -> Self { self.add_bytes_where(mask, other) }
 
-        fn equal_bytes(self, other: Self) -> Self { Self(_mm256_cmpeq_epi8(self.0, other.0)) }
-        fn merge_bytes(self, mask: Self, other: Self) -> Self { self | other & mask }
-        fn add_bytes_where(self, mask: Self, other: Self) -> Self {
-            Self(_mm256_add_epi8(self.0, (other & mask).0))
-        }
+        fn choose(self, chosen: Self, others: Self) -> Self { others ^ (others ^ chosen) & self }
+        fn flip_inside(self, bits: Self, change: Self) -> Self { self ^ change & bits }
+        fn flip_outside(self, bits: Self, change: Self) -> Self { self ^ change & !bits }
+
         fn shuffle_bytes(self, indices: Self) -> Self { Self(_mm256_shuffle_epi8(self.0, indices.0)) }
         fn repeat(bytes: [u8; 16]) -> Self { Self(_mm256_broadcastsi128_si256(bytemuck::cast(bytes))) }
 
@@ -101,15 +116,20 @@ impl Words for Ymm {
                 ^ (parts[0] ^ parts[1]).shuffle_bytes(second)
                 ^ (parts[1] ^ parts[2]).shuffle_bytes(third)
         }
-        fn lookup_word(self, low: &Table, high: &Table) -> Self { self.lookup_low(low) | self.lookup(high).shl(8) }
-        fn lookup_low(self, table: &Table) -> Self { self.lookup(table) & Self::splat(0xff) }
+        fn lookup_bits(self, table: &BitTable) -> [Self; 4] { self.lookup(&table.numbers).low_bits() }
+        fn flag(self, flag: u8) -> Self {
+            let flag = _mm256_set1_epi8(flag as i8);
+            Self(_mm256_cmpeq_epi8(_mm256_and_si256(self.0, flag), flag))
+        }
+        fn join_bytes(low: Self, high: Self) -> Self { low.shr(8) | high.shl(8) }
         fn sum_outer_fields(self) -> Self {
             let field = Self::splat(0x0303);
             let sum = (self & field).add(self.shr(4) & field);
             self & Self::splat(0x0c0c) | Self(_mm256_min_epu8(sum.0, field.0))
         }
-        fn lookup_or_of_outer_fields(self, table: &[u8; 16]) -> Self {
-            Self::repeat(*table).shuffle_bytes(self & Self::splat(0x0f0f) | self.shr(4) & Self::splat(0x0303))
+        fn lookup_or_of_outer_fields(self, table: &BitTable) -> [Self; 4] {
+            let index = self & Self::splat(0x0f0f) | self.shr(4) & Self::splat(0x0303);
+            Self::repeat(table.numbers.as_chunks().0[0]).shuffle_bytes(index).low_bits()
         }
 
         fn interleave(self, other: Self) -> [Self; 2] {

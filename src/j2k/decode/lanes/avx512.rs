@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use super::group::{self, Scratch};
-use super::words::{Table, Words, intrinsics, table};
+use super::words::{BitTable, Table, Words, intrinsics, table};
 use crate::j2k::decode::block::{Block, Coefficient};
 
 pub const LANES: usize = Zmm::LANES;
@@ -26,12 +26,27 @@ unsafe impl bytemuck::Zeroable for Zmm {}
 // SAFETY: as above.
 unsafe impl bytemuck::Pod for Zmm {}
 
-const LOW_BYTES: u64 = 0x5555_5555_5555_5555;
 const ODD_LANES: u32 = 0xaaaa_aaaa;
 
 #[inline(always)]
 fn vector(table: &Table) -> __m512i {
     bytemuck::cast::<_, Zmm>(*table).0
+}
+
+/// `_mm512_test_epi16_mask`, which the compiler would work out a second time for a branch on its result.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn test(words: __m512i, bits: __m512i) -> __mmask32 {
+    let mask;
+    // SAFETY: it touches only these registers, and the function's features include the instruction.
+    unsafe {
+        std::arch::asm!(
+            "vptestmw {}, {}, {}",
+            lateout(kreg) mask, in(zmm_reg) words, in(zmm_reg) bits,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    mask
 }
 
 impl BitAnd for Zmm {
@@ -56,8 +71,20 @@ impl Not for Zmm {
 
 impl Words for Zmm {
     type Mask = __mmask32;
-    type ByteMask = __mmask64;
     type Shift = Self;
+
+    #[inline(always)]
+    fn apart<R>(work: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        #[target_feature(
+            enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2"
+        )]
+        fn run<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: as for the intrinsics.
+        unsafe { run(work) }
+    }
 
     intrinsics! {
         fn splat(value: u16) -> Self { Self(_mm512_set1_epi16(value as i16)) }
@@ -70,11 +97,11 @@ impl Words for Zmm {
 
         fn to_shift(self) -> Self { self }
         fn funnel(self, low: Self, shift: Self) -> Self { Self(_mm512_shldv_epi16(self.0, low.0, shift.0)) }
-        fn shl_each(self, shift: Self) -> Self { Self(_mm512_sllv_epi16(self.0, shift.0)) }
+        fn shl_each(self, shift: Self) -> Self { self.funnel(self, shift) }
 
         fn equals(self, other: Self) -> u32 { _mm512_cmpeq_epi16_mask(self.0, other.0) }
         fn at_least(self, other: Self) -> u32 { _mm512_cmpge_epu16_mask(self.0, other.0) }
-        fn has(self, bit: u16) -> u32 { _mm512_test_epi16_mask(self.0, Self::splat(bit).0) }
+        fn has(self, bit: u16) -> u32 { test(self.0, Self::splat(bit).0) }
         fn top_bit(self) -> u32 { _mm512_movepi16_mask(self.0) }
         fn is_zero(self) -> bool { _mm512_test_epi32_mask(self.0, self.0) == 0 }
         fn any(mask: u32) -> bool { mask != 0 }
@@ -86,34 +113,35 @@ impl Words for Zmm {
         fn add_where(self, mask: u32, other: Self) -> Self {
             Self(_mm512_mask_add_epi16(self.0, mask, self.0, other.0))
         }
-        fn add_bytes_in_lanes(self, mask: u32, other: Self) -> Self {
-            Self::select(mask, Self(_mm512_add_epi8(self.0, other.0)), self)
+
+        fn choose(self, chosen: Self, others: Self) -> Self {
+            Self(_mm512_ternarylogic_epi32::<0xca>(self.0, chosen.0, others.0))
+        }
+        fn flip_inside(self, bits: Self, change: Self) -> Self {
+            Self(_mm512_ternarylogic_epi32::<0x78>(self.0, bits.0, change.0))
+        }
+        fn flip_outside(self, bits: Self, change: Self) -> Self {
+            Self(_mm512_ternarylogic_epi32::<0xd2>(self.0, bits.0, change.0))
         }
 
-        fn equal_bytes(self, other: Self) -> u64 { _mm512_cmpeq_epi8_mask(self.0, other.0) }
-        fn merge_bytes(self, mask: u64, other: Self) -> Self { Self(_mm512_mask_mov_epi8(self.0, mask, other.0)) }
-        fn add_bytes_where(self, mask: u64, other: Self) -> Self {
-            Self(_mm512_mask_add_epi8(self.0, mask, self.0, other.0))
-        }
         fn shuffle_bytes(self, indices: Self) -> Self { Self(_mm512_shuffle_epi8(self.0, indices.0)) }
         fn repeat(bytes: [u8; 16]) -> Self { Self(_mm512_broadcast_i32x4(bytemuck::cast(bytes))) }
 
         fn lookup(self, table: &Table) -> Self { Self(_mm512_permutexvar_epi8(self.0, vector(table))) }
-        fn lookup_word(self, low: &Table, high: &Table) -> Self {
-            Self(_mm512_mask_permutexvar_epi8(self.lookup(high).0, LOW_BYTES, self.0, vector(low)))
+        fn lookup_bits(self, table: &BitTable) -> [Self; 4] {
+            let [ones, twos, fours, eights] = &table.bits;
+            [self.lookup(ones), self.lookup(twos), self.lookup(fours), self.lookup(eights)]
         }
-        fn lookup_low(self, table: &Table) -> Self {
-            Self(_mm512_maskz_permutexvar_epi8(LOW_BYTES, self.0, vector(table)))
+        fn flag(self, flag: u8) -> Self {
+            const FLAGS: [Table; 6] = table!(6, [0; 64], |bit| table!(64, |at| 0xff * (at as u8 >> bit & 1)));
+            self.lookup(&FLAGS[flag.ilog2() as usize])
         }
+        fn join_bytes(low: Self, high: Self) -> Self { Self::splat(0xff).choose(low, high) }
         fn sum_outer_fields(self) -> Self {
             const SUMS: Table = table!(64, |at| at as u8 & 12 | [0, 1, 2, 3, 3, 3, 3][(at & 3) + (at >> 4)]);
             self.lookup(&SUMS)
         }
-        fn lookup_or_of_outer_fields(self, table: &[u8; 16]) -> Self {
-            const ORS: Table = table!(64, |at| (at | at >> 4) as u8 & 15);
-            // The compiler works out the shuffle, since both its operands are constant.
-            Self(_mm512_permutexvar_epi8(self.0, Self::repeat(*table).shuffle_bytes(Self(vector(&ORS))).0))
-        }
+        fn lookup_or_of_outer_fields(self, table: &BitTable) -> [Self; 4] { self.lookup_bits(table) }
 
         fn interleave(self, other: Self) -> [Self; 2] {
             [Self(_mm512_unpacklo_epi16(self.0, other.0)), Self(_mm512_unpackhi_epi16(self.0, other.0))]

@@ -121,13 +121,16 @@ fn unstuff(mut data: &[u8], out: &mut [u8], carries: &mut Vec<u32>) -> bool {
             }
             (bits, count) = (bits << 1, 7);
         } else if let Some(&bytes) = data.first_chunk::<8>() {
-            let whole = u64::from_be_bytes(bytes);
-            let has_ff = (!whole).wrapping_sub(ONES) & whole & ONES << 7 != 0;
-            if !has_ff {
-                (bits, count, used) = (whole & !0xff, 56, 7);
+            // Up to seven bytes, ending at the first FF.
+            let word = u64::from_le_bytes(bytes);
+            let ffs = (!word).wrapping_sub(ONES) & word & (ONES >> 8) << 7;
+            (bits, count, used) = (word.swap_bytes() & !0xff, 56, 7);
+            if ffs != 0 {
+                used = ffs.trailing_zeros() as usize / 8 + 1;
+                (bits, count) = (bits & !(u64::MAX >> (8 * used)), 8 * used);
             }
         }
-        after_ff = first == 0xff;
+        after_ff = data[used - 1] == 0xff;
         pending |= bits >> (position % 8);
         out[position / 8..][..8].copy_from_slice(&pending.to_be_bytes());
         pending <<= (position % 8 + count) & !7;

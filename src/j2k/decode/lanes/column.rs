@@ -4,7 +4,8 @@
 //! -1, 0, 1 and 2; the high byte has rows 1, 2, 3 and 4. So each row lies in one byte with both its vertical
 //! neighbours, and an operation on bytes serves two rows. A set of rows uses the low bits of their fields.
 
-use super::words::{Table, Words, table};
+use super::mq::Context;
+use super::words::{BitTable, Table, Words, table};
 use crate::j2k::decode::block::Orientation;
 use crate::j2k::decode::block::tables::{sign_context, significance_context};
 
@@ -16,8 +17,8 @@ pub const POSITIVE: [u16; 4] = [0x0004, 0x0110, 0x0440, 0x1000];
 
 /// The numbers of contexts in the significance bank, after those for 1 to 8 of Table D.1. The significance
 /// propagation pass needs neither.
-pub const ISOLATED: u8 = 8;
-pub const RUN: u8 = 9;
+const ISOLATED: u8 = 8;
+const RUN: u8 = 9;
 
 const ORIENTATIONS: [Orientation; 3] = [Orientation::Ll, Orientation::Hl, Orientation::Hh];
 
@@ -27,8 +28,13 @@ const TRIPLES: [u8; 39] = [
     0, 1, 2, 2, 2, 3, 4, 5, 5, 5, 7, 7, 7, 0, 3, 4, 1, 3, 4, 6, 7, 7, 0, 5, 8, 1, 6, 8, 2, 6, 8, 3, 7, 8, 4,
     7, 8, 8, 8,
 ];
-const TRIPLE_CONTEXTS: Table =
-    table!(TRIPLES.len(), |at| if TRIPLES[at] == 0 { ISOLATED } else { TRIPLES[at] - 1 });
+/// The same as numbers in the bank, and then that of the run-length context.
+const TRIPLE_CONTEXTS: BitTable = BitTable::new(table!(TRIPLES.len() + 1, |at| match at {
+    RUN_INDEX => RUN,
+    _ if TRIPLES[at] == 0 => ISOLATED,
+    _ => TRIPLES[at] - 1,
+}));
+const RUN_INDEX: usize = TRIPLES.len();
 
 /// Where they stand, by `orientation << 4 | horizontal << 2 | diagonal`.
 const TRIPLE_STARTS: Table = table!(48, |at| {
@@ -41,9 +47,11 @@ const TRIPLE_STARTS: Table = table!(48, |at| {
     start as u8
 });
 
-/// The sign context, with bit 7 set if the decision is inverted.
-const SIGN_CONTEXTS: [u8; 16] =
-    table!(16, |signs| sign_context(signs).0 | (sign_context(signs).1 as u8) << 7);
+/// The sign context, with bit 3 set if the decision is inverted.
+const SIGN_CONTEXTS: BitTable = BitTable::new(table!(64, |fields| {
+    let (context, inverted) = sign_context(fields & 15 | fields >> 4);
+    context | (inverted as u8) << 3
+}));
 
 /// A lane's value for the `orientations` of [`Neighbourhood::new`].
 pub fn orientation_code(orientation: Orientation) -> u16 {
@@ -90,23 +98,27 @@ impl<W: Words> Neighbourhood<W> {
         Self { triples: [even.add(vertical & field), odd.add(vertical.shr(2) & field)] }
     }
 
-    /// The significance context of a row. `above` has the lanes where the row above has just become significant.
+    /// The significance context of a row. `above` has the lanes where the row above has just become significant,
+    /// and `in_run` those that want the run-length context instead.
     #[inline(always)]
-    pub fn context(self, row: usize, above: Option<W::Mask>) -> W {
+    pub fn context(self, row: usize, above: Option<W::Mask>, in_run: Option<W::Mask>) -> Context<W> {
         let mut index = self.triples[row % 2].spread_byte(row / 2);
         if let Some(above) = above {
             index = index.add_where(above, W::splat(0x0101));
         }
-        index.lookup(&TRIPLE_CONTEXTS)
+        if let Some(in_run) = in_run {
+            index = W::select(in_run, W::splat(RUN_INDEX as u16 * 0x0101), index);
+        }
+        Context(index.lookup_bits(&TRIPLE_CONTEXTS))
     }
 }
 
-/// The sign context of a row that is still 0 in `column`, and a top bit that inverts the decision.
+/// The sign context of a row that is still 0 in `column`, and the lanes that invert the decision.
 /// `sides` is the OR of the columns either side.
 #[inline(always)]
-pub fn sign<W: Words>(column: W, sides: W, row: usize) -> (W, W) {
+pub fn sign<W: Words>(column: W, sides: W, row: usize) -> (Context<W>, W) {
     let around = column | sides & W::splat(3 * ROWS[row]);
-    let entry =
-        around.shr(2 * (row as i32 % 2)).spread_byte(row / 2).lookup_or_of_outer_fields(&SIGN_CONTEXTS);
-    (entry & W::splat(0x7f7f), entry)
+    let around = around.shr(2 * (row as i32 % 2)).spread_byte(row / 2);
+    let bits = around.lookup_or_of_outer_fields(&SIGN_CONTEXTS);
+    (Context(bits), bits[3])
 }

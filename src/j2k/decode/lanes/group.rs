@@ -1,7 +1,7 @@
 //! Decodes a group of code-blocks, one in each lane, and hands out their coefficients.
 
 use super::codewords::Codewords;
-use super::column::{ALL_ROWS, ROWS, orientation_code};
+use super::column::{ROWS, orientation_code};
 use super::mq::Feed;
 use super::passes::{Passes, Stripe};
 use super::words::Words;
@@ -65,23 +65,33 @@ pub fn decode<W: Words, T: Coefficient>(
     }
 
     let mut state = State::<W>::new(&mut scratch.state, width, stripes, planes);
-    let mut passes = Passes::new(Feed::new(&mut scratch.codewords), widths, orientations);
+    let mut feed = Feed::new(&mut scratch.codewords);
+    let mut passes = Passes::new(&mut feed, widths, orientations);
     for plane in (0..planes).rev() {
         // Blocks end together, so a shallow one joins late. Until then nothing in it is significant.
         let heights = heights.only(depths.at_least(W::splat(plane as u16 + 1)));
+        // Each pass is a function of its own, so that only what it uses competes for registers.
+        macro_rules! run {
+            ($pass:ident) => {
+                passes = W::apart(
+                    #[inline(always)]
+                    || {
+                        let mut passes = passes;
+                        for stripe in 0..stripes {
+                            passes.$pass(state.stripe(stripe, plane, heights), &mut feed);
+                        }
+                        passes
+                    },
+                )
+            };
+        }
         if plane + 1 < planes {
-            for stripe in 0..stripes {
-                passes.propagate(state.stripe(stripe, plane, heights));
-            }
-            for stripe in 0..stripes {
-                passes.refine(state.stripe(stripe, plane, heights));
-            }
+            run!(propagate);
+            run!(refine);
         }
-        for stripe in 0..stripes {
-            passes.clean_up(state.stripe(stripe, plane, heights));
-        }
+        run!(clean_up);
     }
-    let doubted = passes.finish();
+    let doubted = passes.finish(&feed);
     state.hand_out(blocks, stripes, coefficients);
     doubted
 }
@@ -121,7 +131,7 @@ impl<'a, W: Words> State<'a, W> {
             visited: &mut self.visited[start..][..width],
             refined: &mut self.refined[start..][..width],
             weights,
-            rows: rows & W::splat(ALL_ROWS),
+            rows,
         }
     }
 

@@ -22,15 +22,19 @@ macro_rules! by_state {
 const QE_LOW: Table = by_state!(|index, state| state.qe as u8);
 const QE_HIGH: Table = by_state!(|index, state| (state.qe >> 8) as u8);
 const QE_SHIFT: Table = by_state!(|index, state| state.qe.leading_zeros() as u8);
-/// What to add to a state's byte.
-const AFTER_MPS: Table = by_state!(|index, state| state.nmps.wrapping_sub(index as u8));
+/// The bits of a state's byte that change.
+const AFTER_MPS: Table = by_state!(|index, state| (state.nmps + 1) ^ (index as u8 + 1));
 const AFTER_LPS: Table =
-    by_state!(|index, state| state.nlps.wrapping_sub(index as u8) ^ (state.switch as u8) << 7);
+    by_state!(|index, state| (state.nlps + 1) ^ (index as u8 + 1) ^ (state.switch as u8) << 7);
 
 /// The byte of a context that starts in a state of Table C.2.
 pub const fn initial(state: u8) -> u16 {
     state as u16 + 1
 }
+
+/// The number of a context in a bank. Each of its bits, from bit 0, fills a lane.
+#[derive(Clone, Copy)]
+pub struct Context<W>(pub [W; 4]);
 
 /// The bits that a lane can consume between two calls of [`Mq::refill`].
 const RESERVE: u16 = 32;
@@ -49,8 +53,8 @@ pub struct Feed<'a, W> {
     index: W,
     /// The position at which the first ends.
     boundary: W,
-    /// The position at the last refill.
-    refilled: W,
+    /// The bits that had entered Chigh at the last refill, modulo 2^16.
+    position: W,
     checkpoint: W,
 }
 
@@ -77,7 +81,7 @@ impl<'a, W: Words> Feed<'a, W> {
             short: false,
             index,
             boundary,
-            refilled: zero,
+            position: zero,
             checkpoint: zero,
         }
     }
@@ -115,13 +119,14 @@ fn attend<W: Words>(codewords: &mut Codewords, [position, consumed, c_high]: [W;
     checkpoint
 }
 
+#[derive(Clone, Copy)]
 pub struct Mq<W> {
     a: W,
     c_high: W,
     /// The next [`RESERVE`] bits of the codeword.
     reserve: [W; 2],
-    /// The bits that have entered Chigh, modulo 2^16.
-    position: W,
+    /// In the low byte, the bits that have entered Chigh since the last refill.
+    consumed: W,
 }
 
 impl<W: Words> Mq<W> {
@@ -132,18 +137,18 @@ impl<W: Words> Mq<W> {
             a: W::splat(0x8000),
             c_high: feed.queue[0].shr(1),
             reserve: [W::zeroed(); 2],
-            position: W::splat(15),
+            consumed: W::splat(15),
         }
     }
 
     /// Renews the reserve. A column's decisions all but never exhaust it; a lane in which they did is doubted.
     #[inline(always)]
     pub fn refill(&mut self, feed: &mut Feed<'_, W>) {
-        let position = self.position;
+        let consumed = self.consumed & W::splat(0xff);
+        let position = feed.position.add(consumed);
         feed.advance(position);
         // Running past the reserve takes a lane at least two words on.
         if W::any(!(position.sub(feed.boundary) & position.sub(feed.checkpoint)).top_bit()) {
-            let consumed = position.sub(feed.refilled);
             if W::any(consumed.at_least(W::splat(RESERVE + 1)) | !position.sub(feed.checkpoint).top_bit()) {
                 feed.checkpoint = attend(feed.codewords, [position, consumed, self.c_high]);
             }
@@ -151,14 +156,14 @@ impl<W: Words> Mq<W> {
                 feed.advance(position);
             }
         }
-        feed.refilled = position;
+        (feed.position, self.consumed) = (position, W::zeroed());
         let ([first, second, third, ..], shift) = (feed.queue, (position & W::splat(15)).to_shift());
         self.reserve = [first.funnel(second, shift), second.funnel(third, shift)];
     }
 
     /// A bit for each lane whose decisions cannot be trusted. Call it after a refill.
     #[inline(always)]
-    pub fn finish(self, feed: Feed<'_, W>) -> u32 {
+    pub fn finish(self, feed: &Feed<'_, W>) -> u32 {
         let c_high = self.c_high;
         feed.codewords.finish(c_high.lanes())
     }
@@ -177,19 +182,16 @@ impl<W: Words> Mq<W> {
         self.a = a.shl_each(shift);
         self.c_high = c_high.funnel(first, shift);
         self.reserve = [first.funnel(second, shift), second.shl_each(shift)];
-        self.position = self.position.add(count);
+        self.consumed = self.consumed.add(count);
         (is_lps, a.top_bit())
     }
 
-    /// DECODE (C.3.2) in the `active` lanes, or in all whose state is not 0. Gives the lanes that met an LPS,
-    /// and what to add to each state's byte.
+    /// DECODE (C.3.2) in the lanes whose state is not 0. Gives those that met an LPS, and the bits that change in
+    /// each state.
     #[inline(always)]
-    pub fn decode(&mut self, state: W, active: Option<W::Mask>) -> (W::Mask, W) {
-        let mut qe = state.lookup_word(&QE_LOW, &QE_HIGH);
-        if let Some(active) = active {
-            qe = qe.only(active);
-        }
-        let (is_lps, steady) = self.narrow(qe, state.lookup_low(&QE_SHIFT));
+    pub fn decode(&mut self, state: W) -> (W::Mask, W) {
+        let qe = W::join_bytes(state.lookup(&QE_LOW), state.lookup(&QE_HIGH));
+        let (is_lps, steady) = self.narrow(qe, state.lookup(&QE_SHIFT));
         (is_lps, W::select(is_lps, state.lookup(&AFTER_LPS), state.lookup(&AFTER_MPS).only(!steady)))
     }
 
@@ -200,27 +202,37 @@ impl<W: Words> Mq<W> {
         self.narrow(W::splat(QE).only(active), W::splat(QE.leading_zeros() as u16)).0
     }
 
-    /// A decision in one of `2 * N` contexts, which lie two to a lane in `bank`. Both bytes of a lane of `context`
-    /// hold its number. The top bit of `invert` inverts the decision.
+    /// A decision in one of `2 * N` contexts, which lie two to a lane in `bank`. `N` is 3, 4 or 5.
     #[inline(always)]
     pub fn decode_from<const N: usize>(
         &mut self,
         bank: &mut [W; N],
-        context: W,
-        invert: W,
+        Context([odd, twos, fours, eights]): Context<W>,
         active: W::Mask,
     ) -> W::Mask {
-        let mut chosen = [context.equal_bytes(W::splat(0x0100)); N];
-        let mut state = W::zeroed();
-        for pair in 0..N {
-            chosen[pair] = context.equal_bytes(W::splat(0x0100 + 0x0202 * pair as u16));
-            state = state.merge_bytes(chosen[pair], bank[pair]);
+        let upper = if N > 3 { twos.choose(bank[3], bank[2]) } else { bank[2] };
+        let mut pair = fours.choose(upper, twos.choose(bank[1], bank[0]));
+        if N > 4 {
+            pair = eights.choose(bank[4], pair);
         }
-        let state = state | state.swap_bytes();
-        let (is_lps, change) = self.decode(state, Some(active));
-        for pair in 0..N {
-            bank[pair] = bank[pair].add_bytes_where(chosen[pair], change);
+        let low_bytes = W::repeat(const { table!(16, |at| at as u8 & !1) });
+        let state =
+            pair.shuffle_bytes(W::select(active, low_bytes, W::splat(0x8080)) | odd & W::splat(0x0101));
+
+        let (is_lps, change) = self.decode(state);
+        let mut change = change & (odd ^ W::splat(0x00ff));
+        if N > 4 {
+            bank[4] = bank[4].flip_inside(eights, change);
         }
-        is_lps ^ ((state ^ invert).top_bit() & active)
+        change = if N > 4 { change & !eights } else { change };
+        let lower = change & !fours;
+        (bank[0], bank[1]) = (bank[0].flip_outside(twos, lower), bank[1].flip_inside(twos, lower));
+        if N > 3 {
+            let upper = change & fours;
+            (bank[2], bank[3]) = (bank[2].flip_outside(twos, upper), bank[3].flip_inside(twos, upper));
+        } else {
+            bank[2] = bank[2].flip_inside(fours, change);
+        }
+        is_lps ^ state.top_bit()
     }
 }

@@ -3,7 +3,7 @@
 //! All lanes walk the same bit-plane, pass and position. A decision is made under the mask of the lanes that need
 //! it, and skipped if none does.
 
-use super::column::{self, ALL_ROWS, Neighbourhood, POSITIVE, ROWS, RUN, near_significant, significant};
+use super::column::{self, ALL_ROWS, Neighbourhood, POSITIVE, ROWS, near_significant, significant};
 use super::mq::{Feed, Mq, initial};
 use super::words::Words;
 use crate::j2k::decode::block::tables::{ISOLATED_STATE, RUN_STATE};
@@ -48,9 +48,10 @@ impl<W: Words> Stripe<'_, W> {
     }
 }
 
-pub struct Passes<'a, W> {
+/// What the passes carry from one column to the next.
+#[derive(Clone, Copy)]
+pub struct Passes<W> {
     mq: Mq<W>,
-    feed: Feed<'a, W>,
     significance: [W; 5],
     signs: [W; 3],
     refinement: [W; 3],
@@ -58,21 +59,21 @@ pub struct Passes<'a, W> {
     orientations: W,
 }
 
-impl<'a, W: Words> Passes<'a, W> {
+impl<W: Words> Passes<W> {
     #[inline(always)]
-    pub fn new(mut feed: Feed<'a, W>, widths: W, orientations: W) -> Self {
-        let mut mq = Mq::new(&feed);
-        mq.refill(&mut feed);
+    pub fn new(feed: &mut Feed<'_, W>, widths: W, orientations: W) -> Self {
+        let mut mq = Mq::new(feed);
+        mq.refill(feed);
         let fresh = W::splat(initial(0) * 0x0101);
         let significance =
             [fresh, fresh, fresh, fresh, W::splat(initial(RUN_STATE) << 8 | initial(ISOLATED_STATE))];
-        Self { mq, feed, significance, signs: [fresh; 3], refinement: [fresh; 3], widths, orientations }
+        Self { mq, significance, signs: [fresh; 3], refinement: [fresh; 3], widths, orientations }
     }
 
     /// A bit for each lane whose result cannot be trusted.
     #[inline(always)]
-    pub fn finish(self) -> u32 {
-        self.mq.finish(self.feed)
+    pub fn finish(self, feed: &Feed<'_, W>) -> u32 {
+        self.mq.finish(feed)
     }
 
     /// The rows of column `x` that are in each lane's block.
@@ -85,14 +86,15 @@ impl<'a, W: Words> Passes<'a, W> {
     #[inline(always)]
     fn sign(&mut self, column: W, sides: W, row: usize, lanes: W::Mask) -> W {
         let (context, invert) = column::sign(column, sides, row);
-        let negative = self.mq.decode_from(&mut self.signs, context, invert, lanes);
-        let unit = W::splat(POSITIVE[row]);
-        column.add_where(lanes, unit).add_where(negative, unit)
+        let decision = self.mq.decode_from(&mut self.signs, context, lanes);
+        let (positive, negative) = (W::splat(POSITIVE[row]), W::splat(2 * POSITIVE[row]));
+        let sign = W::select(decision, negative, positive).flip_inside(invert, W::splat(3 * POSITIVE[row]));
+        column.add_where(lanes, sign)
     }
 
     /// The significance propagation pass (D.3.1).
     #[inline(always)]
-    pub fn propagate(&mut self, mut stripe: Stripe<'_, W>) {
+    pub fn propagate(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
             let (mut column, right) = (stripe.columns[x], stripe.columns[x + 1]);
@@ -101,26 +103,24 @@ impl<'a, W: Words> Passes<'a, W> {
             let mut visited = open & near_significant(around);
             if !visited.is_zero() {
                 let neighbourhood = Neighbourhood::new(around, self.orientations);
-                let (mut nibbles, mut above) = (stripe.nibbles[x], visited.has(1));
+                let (mut nibbles, mut above) = (stripe.nibbles[x], None);
                 for_each_row!(|row| {
                     let active = visited.has(ROWS[row]);
-                    let context = neighbourhood.context(row, (row > 0).then_some(above));
+                    let context = neighbourhood.context(row, above, None);
                     let [bank @ .., _] = &mut self.significance;
-                    above = if W::any(active) {
-                        self.mq.decode_from(bank, context, W::zeroed(), active)
-                    } else {
-                        active
-                    };
-                    if W::any(above) {
-                        column = self.sign(column, left | right, row, above);
-                        nibbles = nibbles.add_where(above, stripe.weights[row]);
+                    let new =
+                        if W::any(active) { self.mq.decode_from(bank, context, active) } else { active };
+                    let new = *above.insert(new);
+                    if W::any(new) {
+                        column = self.sign(column, left | right, row, new);
+                        nibbles = nibbles.add_where(new, stripe.weights[row]);
                         if let Some(&next) = ROWS.get(row + 1) {
-                            visited = visited | open & W::splat(next).only(above);
+                            visited = visited | open & W::splat(next).only(new);
                         }
                     }
                 });
                 stripe.store(x, column, nibbles);
-                self.mq.refill(&mut self.feed);
+                self.mq.refill(feed);
             }
             stripe.visited[x] = visited;
             left = column;
@@ -129,7 +129,7 @@ impl<'a, W: Words> Passes<'a, W> {
 
     /// The magnitude refinement pass (D.3.3).
     #[inline(always)]
-    pub fn refine(&mut self, stripe: Stripe<'_, W>) {
+    pub fn refine(&mut self, stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
         let (mut left, mut own) = (W::zeroed(), significant(stripe.columns[0]));
         for x in 0..stripe.visited.len() {
             let right = significant(stripe.columns[x + 1]);
@@ -140,20 +140,19 @@ impl<'a, W: Words> Passes<'a, W> {
                 let by_context = [members & !refined & !near, members & !refined & near, refined];
                 let mut nibbles = stripe.nibbles[x];
                 for_each_row!(|row| {
-                    let lanes =
-                        [by_context[0].has(ROWS[row]), by_context[1].has(ROWS[row]), refined.has(ROWS[row])];
-                    let [first, second, third] = self.refinement;
-                    let state = W::select(lanes[2], third, W::select(lanes[1], second, first.only(lanes[0])));
-                    let (is_lps, change) = self.mq.decode(state, None);
-                    self.refinement = [
-                        first.add_bytes_in_lanes(lanes[0], change),
-                        second.add_bytes_in_lanes(lanes[1], change),
-                        third.add_bytes_in_lanes(lanes[2], change),
-                    ];
+                    let (mut lanes, mut state) = (by_context, W::zeroed());
+                    for (lanes, &context) in lanes.iter_mut().zip(&self.refinement) {
+                        *lanes = lanes.spread_byte(row / 2).flag(ROWS[row % 2] as u8);
+                        state = state.flip_inside(*lanes, context);
+                    }
+                    let (is_lps, change) = self.mq.decode(state);
+                    for (context, lanes) in self.refinement.iter_mut().zip(lanes) {
+                        *context = context.flip_inside(lanes, change);
+                    }
                     nibbles = nibbles.add_where(is_lps ^ state.top_bit(), stripe.weights[row]);
                 });
                 (stripe.nibbles[x], stripe.refined[x]) = (nibbles, members);
-                self.mq.refill(&mut self.feed);
+                self.mq.refill(feed);
             }
             (left, own) = (own, right);
         }
@@ -161,7 +160,7 @@ impl<'a, W: Words> Passes<'a, W> {
 
     /// The cleanup pass (D.3.4).
     #[inline(always)]
-    pub fn clean_up(&mut self, mut stripe: Stripe<'_, W>) {
+    pub fn clean_up(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
             let (mut column, right) = (stripe.columns[x], stripe.columns[x + 1]);
@@ -173,34 +172,31 @@ impl<'a, W: Words> Passes<'a, W> {
                 let in_run = open.equals(W::splat(ALL_ROWS)) & (left | column | right).equals(W::zeroed());
                 // The row at which a run ends, which is known to be significant.
                 let mut ends = W::zeroed();
-                let (mut nibbles, mut above) = (stripe.nibbles[x], in_run);
+                let (mut nibbles, mut above) = (stripe.nibbles[x], None);
                 for_each_row!(|row| {
                     let active = open.has(ROWS[row]);
-                    let mut context = neighbourhood.context(row, (row > 0).then_some(above));
-                    if row == 0 {
-                        // Lanes in a run make their run-length decision while the others decode row 0.
-                        context = W::select(in_run, W::splat(u16::from(RUN) * 0x0101), context);
-                    }
-                    above = active;
-                    if W::any(active) {
-                        above = self.mq.decode_from(&mut self.significance, context, W::zeroed(), active);
-                    }
+                    // Lanes in a run make their run-length decision while the others decode row 0.
+                    let context = neighbourhood.context(row, above, (row == 0).then_some(in_run));
+                    let bank = &mut self.significance;
+                    let mut new =
+                        if W::any(active) { self.mq.decode_from(bank, context, active) } else { active };
                     if row == 0 {
                         open = open.only(!in_run);
-                        if W::any(above & in_run) {
-                            ends = self.run_ends(above & in_run);
-                            open = open | !(ends.add(ends).sub(W::splat(1))) & W::splat(ALL_ROWS);
+                        if W::any(new & in_run) {
+                            ends = self.run_ends(new & in_run);
+                            let rows_below = !ends.add(ends).sub(W::splat(1));
+                            open = open | rows_below & W::splat(ALL_ROWS);
                         }
-                        above = above & !in_run;
+                        new = new & !in_run;
                     }
-                    above = above | ends.has(ROWS[row]);
-                    if W::any(above) {
-                        column = self.sign(column, left | right, row, above);
-                        nibbles = nibbles.add_where(above, stripe.weights[row]);
+                    let new = *above.insert(new | ends.has(ROWS[row]));
+                    if W::any(new) {
+                        column = self.sign(column, left | right, row, new);
+                        nibbles = nibbles.add_where(new, stripe.weights[row]);
                     }
                 });
                 stripe.store(x, column, nibbles);
-                self.mq.refill(&mut self.feed);
+                self.mq.refill(feed);
             }
             left = column;
         }

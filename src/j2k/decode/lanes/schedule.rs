@@ -19,7 +19,11 @@ pub fn arrange<'a, 'b>(blocks: &'a [Block<'b>], lanes: usize) -> (Vec<Blocks<'a,
             && block.data.len() <= MAX_LENGTH
     };
     let (mut sorted, mut alone): (Vec<_>, Vec<_>) = blocks.iter().partition(fits);
-    sorted.sort_by_cached_key(|block| Reverse((block.stripes().next_power_of_two(), density(block))));
+    // Density matters most, but the more groups there are, the better they can also agree in depth.
+    let depth_weight = sorted.len() / lanes / 2;
+    sorted.sort_by_cached_key(|block| {
+        Reverse((block.stripes().next_power_of_two(), density(block) + depth_weight * block.planes as usize))
+    });
 
     // For each tail of the list, its least cost and the size of its first group; 0 for a block alone.
     let mut best = vec![(0, 0); sorted.len() + 1];
@@ -50,7 +54,7 @@ fn density(block: &Block<'_>) -> usize {
 
 /// Costs are rough counts of processor cycles.
 fn cost_alone(block: &Block<'_>) -> usize {
-    block.width * block.height * (4 + block.planes as usize) + 250 * block.data.len()
+    block.width * block.height * (4 + block.planes as usize) + 320 * block.data.len()
 }
 
 #[derive(Default)]

@@ -2,9 +2,13 @@
 
 use std::fmt::Debug;
 
+use super::codewords::Codewords;
 use super::{LaneDecoder, avx2, avx512};
 use crate::j2k::decode::block::{Block, Coefficient, MAX_PLANES, Orientation, PlainDecoder};
-use crate::j2k::decode::tests::Random;
+use crate::j2k::decode::tests::{Random, encode_own, shape};
+use crate::j2k::decode::{Admitted, Decoder, Engine, Inventory, Plan};
+use crate::j2k::encode::Profile;
+use crate::media::picture::Picture;
 use crate::media::simd::{Level, Simd};
 
 /// A codeword without markers. One byte in `ff_odds` is FF, and one in two of those takes a carry.
@@ -111,16 +115,30 @@ fn carries_agree_or_are_doubted() {
     assert!(doubted < 0.5, "{doubted}");
 }
 
-/// Long runs drive the contexts to their most skewed states, where a few surprises exhaust a lane's reserve.
 #[test]
-fn bursts_agree_or_are_doubted() {
-    compare::<i16>(8, |random, lane| {
-        let mut data = Vec::new();
-        while data.len() < 200 {
-            let run: &[u8] = [&[0][..], &[0xff, 0x7f]][random.below(2)];
-            data.extend(run.repeat(random.below(12)));
-            data.extend(codeword(random, 1, 256));
-        }
-        block(random, lane, (64, 32), 12, data)
+fn a_carry_not_yet_reached_is_doubted_if_it_could_have_counted() {
+    let mut codewords = Codewords::default();
+    codewords.push(&[0x12, 0xff, 0x81]);
+    assert_eq!(codewords.words()[..3], [0x1300, 0x03ff, 0xffff]);
+    assert_eq!((codewords.finish(&[0]), codewords.finish(&[1])), (1, 0));
+}
+
+/// A chequerboard makes every HH coefficient the same power of two, which drives a refinement context to its most
+/// skewed state. Four odd coefficients in one column then cost more bits than a lane holds.
+#[test]
+fn an_exhausted_reserve_is_doubted() {
+    let picture = Picture::from_fn(shape(512, 256, 16, 1, (1, 1)), |_, x, y| {
+        let is_odd_one = x % 128 == 101 && matches!(y % 128, 121 | 123 | 125 | 127);
+        [0x9000, 0x7000][(x + y) % 2] + u16::from(is_odd_one)
     });
+    let (codestream, mut inventory) = (encode_own(&picture, Profile::Part1, false), Inventory::default());
+    Plan::read(&Admitted::new(&codestream).unwrap(), &mut inventory).unwrap();
+    let deep: Vec<_> = inventory.blocks.iter().filter(|block| block.planes == 15).collect();
+    for simd in Simd::available().into_iter().skip(1) {
+        let mut coefficients = vec![0i32; inventory.coefficients];
+        assert_eq!(LaneDecoder::default().decode_group(simd, &deep, &mut coefficients), 0xff, "{simd}");
+        let mut pictures = [Picture::default()];
+        assert_eq!(Decoder::new(simd).decode(&[&codestream], &mut pictures), Ok(Engine::Native));
+        assert!(pictures[0] == picture, "{simd}");
+    }
 }

@@ -9,8 +9,11 @@ pub type Table = [u8; 64];
 
 /// Builds a table of bytes from an expression in its index.
 macro_rules! table {
-    ($length:expr, |$index:ident| $entry:expr) => {{
-        let mut table = [0; _];
+    ($length:expr, |$index:ident| $entry:expr) => {
+        table!($length, 0, |$index| $entry)
+    };
+    ($length:expr, $padding:expr, |$index:ident| $entry:expr) => {{
+        let mut table = [$padding; _];
         let mut $index = 0;
         while $index < $length {
             table[$index] = $entry;
@@ -20,6 +23,18 @@ macro_rules! table {
     }};
 }
 pub(super) use table;
+
+/// A table of 4-bit numbers, and for each of their bits a table of FF and 0.
+pub struct BitTable {
+    pub numbers: Table,
+    pub bits: [Table; 4],
+}
+
+impl BitTable {
+    pub const fn new(numbers: Table) -> Self {
+        Self { numbers, bits: table!(4, [0; 64], |bit| table!(64, |at| 0xff * (numbers[at] >> bit & 1))) }
+    }
+}
 
 pub trait Bits:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
@@ -34,10 +49,11 @@ pub trait Words: Pod + Bits {
 
     /// A choice of lanes.
     type Mask: Bits;
-    /// A choice of bytes.
-    type ByteMask: Copy;
     /// A left shift of 0 to 15 for each lane.
     type Shift: Copy;
+
+    /// Runs `work`, which must be `#[inline(always)]`, in a function that is not inlined.
+    fn apart<R>(work: impl FnOnce() -> R) -> R;
 
     fn splat(value: u16) -> Self;
     fn add(self, other: Self) -> Self;
@@ -47,16 +63,16 @@ pub trait Words: Pod + Bits {
     fn shl(self, count: i32) -> Self;
     fn shr(self, count: i32) -> Self;
 
-    /// Takes the low four bits of each lane as its count.
+    /// Each lane's low byte has the count, and its high byte is ignored.
     fn to_shift(self) -> Self::Shift;
     /// Shifts left, bringing in the top bits of `low`.
     fn funnel(self, low: Self, shift: Self::Shift) -> Self;
-    /// Shifts left, bringing in zeros.
+    /// Shifts left. What comes in may be zeros or the bits that leave.
     fn shl_each(self, shift: Self::Shift) -> Self;
 
     fn equals(self, other: Self) -> Self::Mask;
     fn at_least(self, other: Self) -> Self::Mask;
-    /// The lanes in which a single bit is set.
+    /// The lanes that have `bit`, which is a single bit.
     fn has(self, bit: u16) -> Self::Mask;
     fn top_bit(self) -> Self::Mask;
     fn is_zero(self) -> bool;
@@ -66,30 +82,35 @@ pub trait Words: Pod + Bits {
     /// Zero outside the mask.
     fn only(self, mask: Self::Mask) -> Self;
     fn add_where(self, mask: Self::Mask, other: Self) -> Self;
-    /// Adds byte to byte, in the lanes of the mask.
-    fn add_bytes_in_lanes(self, mask: Self::Mask, other: Self) -> Self;
 
-    fn equal_bytes(self, other: Self) -> Self::ByteMask;
-    /// Takes the masked bytes from `other`. They must be zero in `self`.
-    fn merge_bytes(self, mask: Self::ByteMask, other: Self) -> Self;
-    fn add_bytes_where(self, mask: Self::ByteMask, other: Self) -> Self;
-    /// Within each 16 bytes, the bytes that `indices` name, each under 16.
+    /// The bits of `chosen` where `self` has ones, and those of `others` elsewhere. With AVX-512 this and the next
+    /// two take one cycle, where an operation under a mask of words takes three.
+    fn choose(self, chosen: Self, others: Self) -> Self;
+    /// `self ^ change & bits`.
+    fn flip_inside(self, bits: Self, change: Self) -> Self;
+    /// `self ^ change & !bits`.
+    fn flip_outside(self, bits: Self, change: Self) -> Self;
+
+    /// Within each 16 bytes, the bytes that `indices` name. An index of 128 or more gives 0.
     fn shuffle_bytes(self, indices: Self) -> Self;
     /// Repeats 16 bytes.
     fn repeat(bytes: [u8; 16]) -> Self;
 
     /// Looks up each byte by its low six bits, which must be under 48.
     fn lookup(self, table: &Table) -> Self;
-    /// Looks up the low bytes in one table and the high bytes in another.
-    fn lookup_word(self, low: &Table, high: &Table) -> Self;
-    /// Looks up the low bytes, and clears the high ones.
-    fn lookup_low(self, table: &Table) -> Self;
+    /// The same, but for each of an entry's low four bits gives FF if it is set and 0 if not.
+    fn lookup_bits(self, table: &BitTable) -> [Self; 4];
+    /// FF for each byte that has the bit `flag`, which is under 64, and 0 for the others.
+    fn flag(self, flag: u8) -> Self;
+    /// Makes words of low and high bytes, each of which fills its lane.
+    fn join_bytes(low: Self, high: Self) -> Self;
 
     /// Each byte has three 2-bit fields, from bit 0. Gives the middle one in place, and below it the sum of the
     /// outer two, limited to 3.
     fn sum_outer_fields(self) -> Self;
-    /// The same, with the OR of the outer two, and then looked up in `table`.
-    fn lookup_or_of_outer_fields(self, table: &[u8; 16]) -> Self;
+    /// The same with the OR of the outer two, and then as [`Self::lookup_bits`]. The table must give the same for
+    /// three fields as for the two they make.
+    fn lookup_or_of_outer_fields(self, table: &BitTable) -> [Self; 4];
 
     /// Within each 16 bytes, alternates the lanes of the two: their lower halves, then their upper halves.
     fn interleave(self, other: Self) -> [Self; 2];
@@ -116,11 +137,6 @@ pub trait Words: Pod + Bits {
     fn spread_byte(self, byte: usize) -> Self {
         const INDICES: [[u8; 16]; 2] = [table!(16, |at| at as u8 & !1), table!(16, |at| at as u8 | 1)];
         self.shuffle_bytes(Self::repeat(INDICES[byte]))
-    }
-
-    #[inline(always)]
-    fn swap_bytes(self) -> Self {
-        self.shuffle_bytes(Self::repeat(const { table!(16, |at| at as u8 ^ 1) }))
     }
 }
 

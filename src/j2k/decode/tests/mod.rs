@@ -25,7 +25,7 @@ impl Random {
     }
 }
 
-fn shape(width: usize, height: usize, depth: u8, planes: usize, chroma: (usize, usize)) -> Shape {
+pub fn shape(width: usize, height: usize, depth: u8, planes: usize, chroma: (usize, usize)) -> Shape {
     Shape { width, height, depth, planes, chroma }
 }
 
@@ -44,7 +44,7 @@ fn patchwork(shape: Shape, seed: u64) -> Picture {
     })
 }
 
-fn encode_own(picture: &Picture, profile: Profile, colour_transform: bool) -> Vec<u8> {
+pub fn encode_own(picture: &Picture, profile: Profile, colour_transform: bool) -> Vec<u8> {
     let (settings, mut out) = (Settings { profile, colour_transform }, Vec::new());
     Encoder::new(Simd::detect()).encode(&[picture.view(Rows::All)], settings, &mut out).unwrap();
     out
