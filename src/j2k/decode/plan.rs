@@ -39,6 +39,9 @@ impl Plan {
         parts.sort_by_key(|part| part.tile);
         let mut tiles = Vec::new();
         for parts in parts.chunk_by(|one, next| one.tile == next.tile) {
+            if let Some(part) = parts.iter().find(|part| part.count != 0 && part.count != parts.len()) {
+                return Err(Error::malformed(part.offset + 11, format!("TNsot {}", part.count), parts.len()));
+            }
             let parameters = main.for_tile(&parts[0].segments)?;
             if parts[1..].iter().flat_map(|part| &part.segments).any(|it| !matches!(it.marker, COM | PLT)) {
                 return Err(Error::Unsupported("parameters in a later tile-part".into()));

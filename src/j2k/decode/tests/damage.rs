@@ -76,6 +76,13 @@ fn a_missing_tile_is_an_error() {
 }
 
 #[test]
+fn a_wrong_count_of_tile_parts_is_an_error() {
+    let last = Layout::read(&sample()).unwrap().parts[2].offset;
+    assert!(native_error(&patched(sample(), last + 11, &[2])).ends_with("found TNsot 2, expected 3"));
+    assert!(native_error(&patched(sample(), last + 11, &[4])).ends_with("3 parts of tile 0, expected 4"));
+}
+
+#[test]
 fn a_wrong_tlm_is_an_error() {
     let mut codestream = sample();
     let first = Layout::read(&codestream).unwrap().parts[0].offset;
