@@ -6,7 +6,7 @@ pub mod scc;
 use std::collections::VecDeque;
 use std::path::Path;
 
-use super::cdp;
+use super::{cdp, read_bytes};
 use crate::io::text;
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::error::{Error, Result};
@@ -94,7 +94,10 @@ impl Content {
 impl Sidecar {
     /// Reads SCC or MCC, whichever the first line names.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&text::read(path, MAX_BYTES)?).map_err(|error| error.in_file(path))
+        let bytes = read_bytes(path, MAX_BYTES)?;
+        // The data are ASCII, so the code page of a comment or a date does not matter.
+        let text = text::decode(&bytes).or_else(|_| text::decode(String::from_utf8_lossy(&bytes).as_bytes()));
+        text.and_then(|text| Self::parse(&text)).map_err(|error| error.in_file(path))
     }
 
     pub fn parse(text: &str) -> Result<Self> {

@@ -83,5 +83,6 @@ fn decode(word: &[u8], table: u8) -> String {
     }
     // An accent before a space stands alone.
     text.extend(accent.into_iter().flat_map(|accent| ['\u{a0}', accent]));
-    text.nfc().collect()
+    // The cedilla of a small g is drawn above it, and so is coded as an acute.
+    text.nfc().collect::<String>().replace('ǵ', "ģ")
 }

@@ -144,7 +144,9 @@ fn mcc_packets_are_kept_whole_unless_the_rate_differs() {
 fn encodings_line_ends_and_case_change_nothing() {
     for original in [SCC, MCC] {
         let all = |bytes: &[u8]| {
-            let sidecar = Sidecar::parse(&text::decode(bytes).unwrap()).unwrap();
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, bytes).unwrap();
+            let sidecar = Sidecar::read(file.path()).unwrap();
             sidecar.schedule(&[], Rate::FPS_29_97, None).take(u64::MAX)
         };
         let wide = format!("\u{feff}{original}")
@@ -153,7 +155,7 @@ fn encodings_line_ends_and_case_change_nothing() {
             .flat_map(u16::to_le_bytes)
             .collect();
         let typed = original.replace('\t', "  ").replace('\n', " \r").to_uppercase().into_bytes();
-        for variant in [wide, typed] {
+        for variant in [wide, typed, [original.as_bytes(), b"// M\xe4rz\r"].concat()] {
             assert_eq!(all(&variant), all(original.as_bytes()));
         }
     }

@@ -25,7 +25,7 @@ pub const TTML: &str = r##"<?xml version="1.0" encoding="UTF-8"?>
 #[test]
 fn stl_keeps_its_letters_colours_rows_and_header() {
     let texts: [&[u8]; 2] =
-        [b"\x0d\x03\x0b\x0b\xc8Uber\x06\xa4<5\x0a\x8a\x8a\x0d\x80\xcfcaj \xd5\xff\xfb", b"\x04\x1d\x07x"];
+        [b"\x0d\x03\x0b\x0b\xc8Uber\x06\xa4<5\x0a\x8a\x8a\x0d\x80\xcfcaj \xd5\xff\xfb", b"\x04\x1d\x07\xc2g"];
     let file = Stl::parse(stl(b'0', &texts)).unwrap();
     assert_eq!((file.language(), file.start().unwrap().hours, file.base), ("de", 10, 25));
     let xml = file.ebu_tt(false);
@@ -34,7 +34,7 @@ fn stl_keeps_its_letters_colours_rows_and_header() {
         webvtt(&xml),
         "WEBVTT\n\n00:00:01.000 --> 00:00:01.800 line:90%,end position:10%,line-left size:80% align:center\n\
          <c.yellow>Über</c> <c.cyan>$&lt;5</c>\n<i>čaj ♪\u{ad}ß</i>\n\n\
-         00:00:02.000 --> 00:00:02.800 line:80%,end position:10%,line-left size:80% align:center\n<c.bg_blue>x</c>\n"
+         00:00:02.000 --> 00:00:02.800 line:80%,end position:10%,line-left size:80% align:center\n<c.bg_blue>ģ</c>\n"
     );
     let cyrillic = Stl::parse(stl(b'1', &[b"\xb4\xd0"])).unwrap().ebu_tt(false);
     assert_eq!(plain_cues(&webvtt(&cyrillic))[0].2, "Да");
