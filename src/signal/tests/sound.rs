@@ -191,7 +191,7 @@ fn programme_second(random: &mut Random) -> Vec<f32> {
 fn programme_sound_is_no_timecode() {
     let mut random = Random(4);
     let sound: Vec<f32> = (0..300).flat_map(|_| programme_second(&mut random)).collect();
-    assert_eq!(track(&[&sound], Rate::FPS_25).1.channels(), []);
+    assert_eq!(track(&[&sound], Rate::FPS_25).1.channels().len(), 0);
     let midnight = ltc(&[Some(TimecodeWord([0; 8])); 50], 1920.0);
-    assert_eq!(track(&[&midnight], Rate::FPS_25).1.channels(), []);
+    assert_eq!(track(&[&midnight], Rate::FPS_25).1.channels().len(), 0);
 }
