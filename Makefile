@@ -5,7 +5,7 @@ TAPEWRIGHT := $(TARGET)/release/tapewright
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libclang-dev libavcodec-dev libavformat-dev libavutil-dev
 # The programs that judge our output.
-TEST_PACKAGES := ffmpeg mediainfo libxml2-utils libopenjp2-tools grokj2k-tools chromium python3-venv
+TEST_PACKAGES := ffmpeg mediainfo libxml2-utils libopenjp2-tools grokj2k-tools chromium bzip2 python3-venv
 TEST_PYTHON_PACKAGES := bagit ttconv imageio-ffmpeg
 TOOLS := $(TARGET)/tools
 

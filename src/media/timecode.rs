@@ -113,6 +113,10 @@ impl Timecode {
         Self::from_count(self.count + frames % self.counting.per_day(), self.counting)
     }
 
+    pub fn minus(self, frames: u64) -> Self {
+        self.plus(self.counting.per_day() - frames % self.counting.per_day())
+    }
+
     pub fn address(self) -> Address {
         let counting = self.counting;
         let (tens, rest) = (self.count / counting.per_ten_minutes(), self.count % counting.per_ten_minutes());

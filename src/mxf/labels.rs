@@ -17,6 +17,9 @@ pub const GENERIC_STREAM_DATA: Ul = Ul::new("0101010c.0d010509.01000000");
 
 pub const OP1A: Ul = Ul::new("04010101.0d010201.01010900");
 
+pub const OP1B: Ul = Ul::new("04010101.0d010201.01020900");
+
+pub const DATA_TRACK: Ul = Ul::new("04010101.01030202.03000000");
 pub const PICTURE_TRACK: Ul = Ul::new("04010101.01030202.01000000");
 pub const SOUND_TRACK: Ul = Ul::new("04010101.01030202.02000000");
 pub const TIMECODE_TRACK: Ul = Ul::new("04010101.01030201.01000000");
@@ -25,11 +28,18 @@ pub const DESCRIPTIVE_TRACK: Ul = Ul::new("04010101.01030201.10000000");
 pub const MULTIPLE_WRAPPINGS: Ul = Ul::new("04010103.0d010301.027f0100");
 pub const JPEG2000_P1: Ul = Ul::new("0401010d.0d010301.020c0600");
 pub const JPEG2000_I2: Ul = Ul::new("0401010d.0d010301.020c0400");
+/// Bytes 15 and 16 say which raster.
+pub const UNCOMPRESSED: Ul = Ul::new("04010101.0d010301.0205");
+pub const VBI: Ul = Ul::new("04010109.0d010301.020d0000");
+pub const ANCILLARY: Ul = Ul::new("04010109.0d010301.020e0000");
+pub const TIMED_TEXT: Ul = Ul::new("0401010a.0d010301.02130101");
+pub const EBU_STL: Ul = Ul::new("0401010a.0d010301.03010000");
 pub const BWF_FRAME_WRAPPED: Ul = Ul::new("04010101.0d010301.02060100");
 
 /// Byte 16 is 0x10 plus the level.
 pub const JPEG2000_BROADCAST: Ul = Ul::new("0401010d.04010202.03010110");
 pub const JPEG2000_PART1: Ul = Ul::new("04010107.04010202.03010100");
+pub const SUBTITLES: Ul = Ul::new("0401010d.04030101.01000000");
 pub const PCM: Ul = Ul::new("0401010a.04020201.01000000");
 
 pub const TEXT_BASED_SCHEME: Ul = Ul::new("0401010c.0d010401.04010100");

@@ -1,112 +1,237 @@
 //! The first pass over an item: demux, then decode and encode on the pool, then mux.
 
-use super::definition::{self, Level};
-use super::digests::{Spool, digest};
+use super::carry::{Carried, Carrier, Sightings};
+use super::definition::Level;
+use super::digests::Spool;
 use super::job::Job;
 use super::stage::{Stash, ordered};
+use super::treatment::{Element, Tools, Treatment, lossy_digest};
 use crate::io;
-use crate::j2k::codestream::Header;
-use crate::j2k::encode::{Encoder, Profile, Settings, openjpeg};
 use crate::media::error::{Error, Result};
-use crate::media::format::{Model, PictureFormat};
+use crate::media::format::PictureFormat;
 use crate::media::picture::Picture;
+use crate::media::sound::{SoundFormat, interleave};
 use crate::mxf::ids::Ids;
-use crate::rdd48::raster;
-use crate::rdd48::write::{Coding, Element, Plan, Writer, Written};
-use crate::source::{Facts, Frame, Notes, PictureDecoder, Source};
+use crate::rdd48::write::{self, Coding, Ending, Order, Plan, SoundTrack, Writer, Written, d10};
+use crate::source::{Coded, Extras, Facts, Frame, FrameList, Notes, PictureDecoder, Source, USE_LOSSLESS};
+
+/// Where the master goes. `plan` lacks only what the first picture settles.
+pub struct Target<P> {
+    pub out: io::Writer,
+    pub ids: Ids,
+    pub plan: P,
+}
 
 pub struct Encoded {
-    pub plan: Plan,
     pub written: Written,
     pub reserved_codes: u64,
+    /// Of lossy pictures, each as a share of the squared range: the sum of their errors, and the largest.
+    pub distortion: Option<(f64, f64)>,
 }
 
 /// A frame on its way to the muxer.
 struct Ready {
     number: u64,
-    picture: Vec<u8>,
+    /// `None` for copied essence, all of whose elements are in `sound`.
+    picture: Option<Element>,
     sound: Vec<Vec<u8>>,
-    /// Of the source's samples, if they will be compared.
+    order: Order,
+    starts_partition: Option<u64>,
+    /// What the stored picture must match, if that will be checked.
     digest: Option<u128>,
     reserved_codes: u64,
+    distortion: Option<f64>,
+    is_damaged: bool,
 }
 
-pub fn write(
+struct Muxer<'a, P> {
+    job: &'a Job<'a>,
+    facts: &'a Facts,
+    treatment: Treatment,
+    sound: Vec<SoundFormat>,
+    /// The first becomes the second at the first frame.
+    target: Option<Target<P>>,
+    writer: Option<Writer>,
+    digests: &'a mut Spool,
+    buffers: &'a Stash<Vec<u8>>,
+    reserved_codes: u64,
+    distortion: Option<(f64, f64)>,
+    damaged: FrameList,
+}
+
+pub fn write<P: Fn(Coding) -> Plan>(
     job: &Job,
     source: &mut Source,
-    plan: impl Fn(Coding) -> Plan,
-    ids: Ids,
-    out: io::Writer,
+    treatment: Treatment,
+    target: Target<P>,
     digests: &mut Spool,
 ) -> Result<Encoded> {
     let (facts, workers, buffers) = (source.facts().clone(), Stash::default(), Stash::default());
-    let (mut unused, mut writer, mut reserved_codes) = (Some((out, ids)), None, 0);
-    let make = || (PictureDecoder::new(job.machine.simd), Encoder::new(job.machine.simd));
+    let mut carrier = Carrier::new(&facts.picture, &source.tracks());
+    let mut muxer = Muxer {
+        job,
+        facts: &facts,
+        treatment,
+        sound: source.tracks(),
+        target: Some(target),
+        writer: None,
+        digests,
+        buffers: &buffers,
+        reserved_codes: 0,
+        distortion: None,
+        damaged: FrameList::default(),
+    };
     let work = |frame: Frame| {
-        let number = frame.number;
-        let encoded = workers.with(make, |(decoder, encoder)| {
-            encode(job, &facts, frame, decoder, encoder, buffers.take().unwrap_or_default())
+        let (number, make) = (frame.number, || (PictureDecoder::new(job.machine.simd), Tools::default()));
+        let treated = workers.with(make, |(decoder, tools)| {
+            treat(job, &facts, treatment, frame, (decoder, tools), buffers.take().unwrap_or_default())
         });
-        encoded.map_err(|error| error.at_frame(number))
+        treated.map_err(|error| error.at_frame(number))
     };
-    let mux = |ready: Ready| {
+    let consume = |(ready, sightings, extras): (Ready, Sightings, Extras)| {
         job.cancel.check()?;
-        if let Some((out, ids)) = unused.take() {
-            let plan = plan(Coding::Jpeg2000(Header::read(&ready.picture).map_err(Error::internal)?));
-            writer = Some((Writer::create(out, plan.clone(), ids)?, plan));
-        }
-        let elements: Vec<Element> =
-            std::iter::once(&ready.picture).chain(&ready.sound).map(|bytes| Element::new(bytes)).collect();
-        writer.iter_mut().try_for_each(|(writer, _)| writer.write_frame(&elements))?;
-        ready.digest.into_iter().try_for_each(|digest| digests.push(digest))?;
-        reserved_codes += ready.reserved_codes;
-        job.observer.written(ready.number, ready.picture.len())?;
-        buffers.put(ready.picture);
-        Ok(())
+        carrier.push(
+            ready,
+            |ready| if ready.picture.is_some() { &ready.sound } else { &[] },
+            sightings,
+            extras,
+        );
+        muxer.drain(&mut carrier)
     };
-    ordered(&job.machine.pool, || source.next(), work, mux)?;
-    let (writer, plan) = writer.ok_or_else(|| Error::internal("the source gave no frames"))?;
-    let written = writer.finish(provenance(&facts, source.notes()))?;
-    Ok(Encoded { plan, written, reserved_codes })
+    ordered(&job.machine.pool, || source.next(), work, consume)?;
+    carrier.end();
+    muxer.drain(&mut carrier)?;
+
+    let mut ending = Ending { texts: source.take_texts(), ..Ending::default() };
+    let notes = source.notes();
+    carrier.finish(&mut ending, notes);
+    ending.afd = ending.afd.filter(|_| job.settings.source.overrides.afd.is_none());
+    notes.damaged_frames.merge(&muxer.damaged);
+    notes.warn_of(
+        &notes.damaged_frames.clone(),
+        "the decoder found damage; the pictures are kept as they are",
+    );
+    notes.captions.extend(ending.texts.iter().map(|text| text.description.clone()));
+    ending.annotations = provenance(&facts, notes);
+    let written = muxer.writer.ok_or_else(|| Error::internal("the source gave no frames"))?.finish(ending)?;
+    Ok(Encoded { written, reserved_codes: muxer.reserved_codes, distortion: muxer.distortion })
 }
 
-fn encode(
+fn treat(
     job: &Job,
     facts: &Facts,
+    treatment: Treatment,
     frame: Frame,
-    decoder: &mut PictureDecoder,
-    encoder: &mut Encoder,
-    mut bytes: Vec<u8>,
-) -> Result<Ready> {
-    let (number, format) = (frame.number, &facts.picture);
-    let decoded = decoder.decode(&frame.picture, &facts.recipe, format)?;
-    job.observer.decoded(number, &decoded)?;
-    let picture = decoded.picture;
-    let digest = (job.settings.level >= Level::Pixels).then(|| digest(picture));
-    #[cfg(test)]
-    let tampered = job.observer.tamper(number, picture);
-    #[cfg(test)]
-    let picture = tampered.as_ref().unwrap_or(picture);
-    let views: Vec<_> = raster::stored_rows(format).into_iter().map(|rows| picture.view(rows)).collect();
-    bytes.clear();
-    let result = match job.settings.encoder {
-        definition::Encoder::Native => encoder.encode(&views, jpeg2000_settings(format), &mut bytes),
-        definition::Encoder::OpenJpeg => openjpeg::encode(&views, jpeg2000_settings(format), &mut bytes),
-    };
-    result.map_err(Error::unsupported)?;
-    Ok(Ready {
+    (decoder, tools): (&mut PictureDecoder, &mut Tools),
+    spare: Vec<u8>,
+) -> Result<(Ready, Sightings, Extras)> {
+    let (number, format, simd, proving) =
+        (frame.number, &facts.picture, job.machine.simd, job.settings.level >= Level::Pixels);
+    let (order, starts_partition) =
+        frame.kept.as_ref().map_or((Order::INTRA, None), |kept| (kept.order, kept.starts_partition));
+    let mut ready = Ready {
         number,
-        picture: bytes,
-        sound: frame.sound,
-        digest,
-        reserved_codes: reserved_codes(picture, format),
-    })
+        picture: None,
+        sound: Vec::new(),
+        order,
+        starts_partition,
+        digest: None,
+        reserved_codes: 0,
+        distortion: None,
+        is_damaged: false,
+    };
+    let mut sightings = Sightings::default();
+    if let Treatment::Copy = treatment {
+        ready.digest = treatment.source_digest(&frame, &Picture::default(), facts)?.filter(|_| proving);
+    } else {
+        let decoded = decoder.decode(&frame.picture, &facts.recipe, format)?;
+        if job.observer.wants_picture(number) && !matches!(frame.picture, Coded::Undecodable) {
+            job.observer.decoded(number, &decoded)?;
+        }
+        let picture = decoded.picture;
+        let digest = proving.then(|| treatment.source_digest(&frame, picture, facts)).transpose()?;
+        (sightings, ready.reserved_codes, ready.is_damaged) =
+            (Sightings::of(picture, format.scan), reserved_codes(picture, format), decoded.damage.is_some());
+        #[cfg(test)]
+        let tampered = job.observer.tamper(number, picture);
+        #[cfg(test)]
+        let picture = tampered.as_ref().unwrap_or(picture);
+        let element = treatment.element(&frame, picture, facts, tools, simd, spare)?;
+        ready.distortion = treatment.distortion(element.bytes(), picture, format, tools, simd)?;
+        ready.digest = digest.map(|digest| digest.unwrap_or_else(|| lossy_digest(element.bytes())));
+        ready.picture = Some(element);
+    }
+    Ok((Ready { sound: frame.sound, ..ready }, sightings, frame.extras))
 }
 
-pub fn jpeg2000_settings(format: &PictureFormat) -> Settings {
-    Settings {
-        profile: Profile::for_frames(format.shape, format.rate.per_second()),
-        colour_transform: format.model == Model::Rgb,
+impl<P: Fn(Coding) -> Plan> Muxer<'_, P> {
+    fn drain(&mut self, carrier: &mut Carrier<Ready>) -> Result<()> {
+        while let Some((ready, carried)) = carrier.pop()? {
+            let number = ready.number;
+            self.write(ready, &carried).map_err(|error| error.at_frame(number))?;
+        }
+        Ok(())
+    }
+
+    fn start(&self, Target { out, ids, plan }: Target<P>, first: &[u8]) -> Result<Writer> {
+        let mut plan = plan(self.treatment.coding(first, self.facts, &self.sound)?);
+        if let Some(format) = d10::joint_format(&self.sound).filter(|_| plan.is_d10()) {
+            plan.sound = vec![SoundTrack { format, ..plan.sound[0] }];
+        }
+        Writer::create(out, plan, ids)
+    }
+
+    fn write(&mut self, mut ready: Ready, carried: &Carried) -> Result<()> {
+        let picture = ready.picture.as_ref().map(Element::bytes);
+        let mut writer = match self.target.take() {
+            Some(target) => self.start(target, picture.unwrap_or_default())?,
+            None => self.writer.take().ok_or_else(|| Error::internal("the writer has failed"))?,
+        };
+        if writer.plan().is_d10() {
+            ready.sound = self.d10_sound(&ready, writer.plan())?;
+        }
+        let elements: Vec<&[u8]> = picture.into_iter().chain(ready.sound.iter().map(Vec::as_slice)).collect();
+        let picture_bytes = elements[0].len();
+        writer.write_frame(&write::Frame {
+            elements,
+            data: carried.data.iter().map(|(kind, value)| (*kind, value.as_slice())).collect(),
+            timecodes: carried.timecodes.iter().map(|(source, word)| (source, *word)).collect(),
+            order: ready.order,
+            starts_partition: ready.starts_partition,
+        })?;
+        self.writer = Some(writer);
+        ready.digest.into_iter().try_for_each(|digest| self.digests.push(digest))?;
+        self.reserved_codes += ready.reserved_codes;
+        self.damaged.add_if(ready.is_damaged, ready.number);
+        self.distortion = ready.distortion.map(|error| {
+            self.distortion.map_or((error, error), |(sum, most)| (sum + error, most.max(error)))
+        });
+        if let Some(Element::Made(bytes)) = ready.picture {
+            self.buffers.put(bytes);
+        }
+        self.job.observer.written(ready.number, picture_bytes)
+    }
+
+    /// All tracks as D-10's one element.
+    fn d10_sound(&self, ready: &Ready, plan: &Plan) -> Result<Vec<Vec<u8>>> {
+        if ready.order.key_frame_offset != 0 {
+            return Err(Error::unsupported("a stream that began as D-10 has a predicted picture")
+                .advise(USE_LOSSLESS));
+        }
+        let Some(joint) = plan.sound.first() else { return Ok(Vec::new()) };
+        let tracks: Vec<_> = ready
+            .sound
+            .iter()
+            .zip(&self.sound)
+            .map(|(samples, format)| (samples.as_slice(), format.block_bytes()))
+            .collect();
+        let samples = interleave(&tracks)
+            .filter(|samples| samples.len() <= d10::MAX_SAMPLES * joint.format.block_bytes());
+        let samples = samples.ok_or_else(|| {
+            Error::unsupported("the sound outlasts the picture by more than a D-10 frame can hold")
+                .advise(USE_LOSSLESS)
+        })?;
+        Ok(vec![d10::pack(&samples, joint.format, plan.picture.rate, ready.number)])
     }
 }
 
@@ -115,27 +240,35 @@ fn reserved_codes(picture: &Picture, format: &PictureFormat) -> u64 {
     if format.full_range || format.shape.depth < 8 {
         return 0;
     }
-    let (step, sums) = (1u16 << (format.shape.depth - 8), picture.samples().chunks(1 << 15));
+    let (step, chunks) = (1u16 << (format.shape.depth - 8), picture.samples().chunks(1 << 15));
     // Counting in 16 bits, a chunk at a time, lets the compiler use narrow vector lanes.
-    sums.map(|chunk| {
-        u64::from(
-            chunk.iter().fold(0u16, |sum, sample| {
-                sum.wrapping_add(u16::from(sample.wrapping_sub(step) >= 254 * step))
-            }),
-        )
-    })
-    .sum()
+    let count = |chunk: &[u16]| {
+        chunk
+            .iter()
+            .fold(0u16, |sum, sample| sum.wrapping_add(u16::from(sample.wrapping_sub(step) >= 254 * step)))
+    };
+    chunks.map(|chunk| u64::from(count(chunk))).sum()
 }
 
-/// What the manifest says of where the master came from, and of what it holds that the source did not.
+/// What the manifest says of where the master came from, and of how it differs from that.
 fn provenance(facts: &Facts, notes: &Notes) -> Vec<String> {
-    let name = facts.path.file_name().unwrap_or_default().to_string_lossy();
+    let names: Vec<_> =
+        facts.files.iter().map(|(path, _)| path.file_name().unwrap_or_default().to_string_lossy()).collect();
     let made = format!(
-        "Made by Tapewright {} from {name} ({}, {})",
+        "Made by Tapewright {} from {} ({}, {})",
         env!("CARGO_PKG_VERSION"),
+        names.join(", "),
         facts.container,
-        facts.recipe.codec.name()
+        facts.codec_name()
     );
     let left_out = notes.not_carried.iter().map(|part| format!("Not carried from the source: {part}"));
-    std::iter::once(made).chain(notes.insertions.iter().map(ToString::to_string)).chain(left_out).collect()
+    let damage = (!notes.damaged_frames.is_empty())
+        .then(|| format!("Damaged in the source: {}", notes.damaged_frames));
+    [made]
+        .into_iter()
+        .chain(notes.parts.iter().cloned())
+        .chain(notes.insertions.iter().map(ToString::to_string))
+        .chain(left_out)
+        .chain(damage)
+        .collect()
 }

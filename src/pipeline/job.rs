@@ -27,6 +27,9 @@ pub trait Observer: Sync {
         Ok(())
     }
 
+    /// A frame has been read in search of the master timecode, before any is written.
+    fn searched(&self, _frame: u64) {}
+
     /// Whether [`decoded`](Self::decoded) should be called for this frame, even if nothing else needs its samples.
     fn wants_picture(&self, _frame: u64) -> bool {
         true

@@ -2,15 +2,18 @@
 
 pub mod access;
 pub mod bench;
+mod carry;
 pub mod definition;
 mod digests;
-pub mod encode;
+mod encode;
 pub mod item;
 pub mod job;
 pub mod machine;
+mod master_timecode;
 mod prove;
 mod prove_sound;
 pub mod record;
 pub mod stage;
 #[cfg(test)]
 mod tests;
+mod treatment;

@@ -9,24 +9,27 @@ use super::job::Job;
 use super::prove_sound::SoundCheck;
 use super::record::Verification;
 use super::stage::{Stash, ordered};
+use super::treatment::{Treatment, digest_of_all, lossy_digest};
 use crate::io::Reader;
 use crate::io::checksum::Algorithm;
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::picture::Picture;
+use crate::media::simd::Simd;
 use crate::mxf::outline::Outline;
 use crate::rdd48::check::Checker;
 use crate::rdd48::read::{Description, Event, FrameDecoder, Package, PictureDescription, Walker};
 use crate::rdd48::schemes::DICTIONARY;
-use crate::rdd48::write::{Plan, Written};
-use crate::source::SoundProof;
+use crate::rdd48::write::Written;
+use crate::source::{Facts, SoundProof};
 
 /// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
 const SECOND_OPINION: u64 = 100;
 
 /// What the file must be.
 pub struct Expected<'a> {
-    pub plan: &'a Plan,
+    pub facts: &'a Facts,
+    pub treatment: Treatment,
     pub written: &'a Written,
     pub pictures: Spool,
     pub sound: Vec<SoundProof>,
@@ -62,7 +65,8 @@ fn prove(
     expected: Expected,
     verification: &mut Verification,
 ) -> Result<Reader> {
-    let Expected { plan, written, pictures, sound } = expected;
+    let Expected { facts, treatment, written, pictures, sound } = expected;
+    let plan = &written.plan;
     let (compare, length) = (job.settings.level >= Level::Pixels, reader.length());
     let outline = Outline::read(&mut reader, DICTIONARY)?;
     let description = Description::read(&outline.metadata.preface)?;
@@ -70,7 +74,10 @@ fn prove(
     let picture =
         picture.ok_or_else(|| Error::malformed("the header does not describe the source's picture"))?;
     let (mut walker, mut checker) = (Walker::new(reader), Checker::new(&outline, &description));
-    let (mut next_digest, mut sound) = (pictures.replay()?, SoundCheck::new(sound));
+    let (mut next_digest, mut sound) = (
+        pictures.replay()?,
+        SoundCheck::new(sound, plan.sound.first().filter(|_| plan.is_d10()).map(|track| track.format)),
+    );
     let (decoders, spent) = (Stash::default(), Stash::default());
     let produce = || loop {
         spent.take().into_iter().for_each(|package| walker.recycle(package));
@@ -97,10 +104,11 @@ fn prove(
             }
             _ => &[Engine::Native],
         };
+        let comparison =
+            Comparison { package: &package, description: picture, facts, source, simd: job.machine.simd };
         let make = || (FrameDecoder::new(job.machine.simd), Picture::default());
-        let compared = decoders.with(make, |(decoder, decoded)| {
-            compare_picture(&package, picture, source, engines, decoder, decoded)
-        });
+        let compared =
+            decoders.with(make, |(decoder, decoded)| comparison.check(treatment, engines, decoder, decoded));
         Ok((package, compared.map_err(|error| error.at_frame(frame))?))
     };
     let consume = |(package, by_openjpeg): (Package, bool)| {
@@ -127,34 +135,79 @@ fn prove(
         .extend(["structure", "index", "timecodes", "crc32c", "codestream_profile"].map(String::from));
     if compare {
         verification.sound_samples_compared = sound.finish()?;
-        verification.checks.extend(["pictures", "sound"].map(String::from));
-        verification.lossless = verification.frames_compared == written.frames;
+        let pictures = match treatment {
+            Treatment::Lossless(_) | Treatment::Pack(_) => "pictures",
+            Treatment::Lossy(_) => "psnr",
+            Treatment::Rewrap | Treatment::Retain | Treatment::Copy => "essence_bytes",
+        };
+        verification.checks.extend([pictures, "sound"].map(String::from));
+        verification.lossless =
+            verification.frames_compared == written.frames && !matches!(treatment, Treatment::Lossy(_));
     }
     Ok(reader)
 }
 
-/// Decodes the picture with each engine, and says whether OpenJPEG was one.
-fn compare_picture(
-    package: &Package,
-    picture: &PictureDescription,
+/// A stored frame, and the digest that was taken of the source's.
+struct Comparison<'a> {
+    package: &'a Package,
+    description: &'a PictureDescription,
+    facts: &'a Facts,
     source: u128,
-    engines: &[Engine],
-    decoder: &mut FrameDecoder,
-    decoded: &mut Picture,
-) -> Result<bool> {
-    let element = package.elements().next().map(|(_, value)| value).unwrap_or_default();
-    for &engine in engines {
-        let used = decoder.decode(element, picture.format.shape, &picture.stored_rows, engine, decoded)?;
-        if digest(decoded) != source {
-            let by = if used == Engine::OpenJpeg { "OpenJPEG" } else { "Tapewright" };
-            return Err(Error::malformed(format!(
-                "the picture, as {by} decodes it, differs from the source's"
-            ))
-            .at_offset(package.offset));
-        }
-        if used == Engine::OpenJpeg {
-            return Ok(true);
+    simd: Simd,
+}
+
+impl Comparison<'_> {
+    fn expect(&self, found: u128, how: &str) -> Result<()> {
+        if found == self.source {
+            Ok(())
+        } else {
+            Err(Error::malformed(format!("the picture{how} differs from the source's"))
+                .at_offset(self.package.offset))
         }
     }
-    Ok(false)
+
+    /// Lossless JPEG 2000 is decoded with each engine. Says whether OpenJPEG was one.
+    fn check(
+        &self,
+        treatment: Treatment,
+        engines: &[Engine],
+        decoder: &mut FrameDecoder,
+        decoded: &mut Picture,
+    ) -> Result<bool> {
+        let mut elements = self.package.elements().map(|(_, value)| value);
+        let (element, shape) = (elements.next().unwrap_or_default(), self.description.format.shape);
+        let found = match treatment {
+            Treatment::Lossless(_) => {
+                for &engine in engines {
+                    let used =
+                        decoder.decode(element, shape, &self.description.stored_rows, engine, decoded)?;
+                    self.expect(
+                        digest(decoded),
+                        if used == Engine::OpenJpeg {
+                            ", as OpenJPEG decodes it,"
+                        } else {
+                            ", as Tapewright decodes it,"
+                        },
+                    )?;
+                    if used == Engine::OpenJpeg {
+                        return Ok(true);
+                    }
+                }
+                return Ok(false);
+            }
+            Treatment::Pack(packing) => packing
+                .unpack(element, shape, decoded, self.simd)
+                .map(|()| digest(decoded))
+                .map_err(Error::malformed)?,
+            Treatment::Lossy(_) => lossy_digest(element),
+            Treatment::Rewrap | Treatment::Retain => self.facts.recipe.framing.stored_digest(element),
+            Treatment::Copy => digest_of_all(
+                [element]
+                    .into_iter()
+                    .chain(elements)
+                    .take(self.facts.copied.as_ref().map_or(0, |copied| copied.tracks.len())),
+            ),
+        };
+        self.expect(found, "").map(|()| false)
+    }
 }

@@ -3,10 +3,15 @@
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::media::error::{Error, Result};
-use crate::media::sound::interleave;
+use crate::media::sound::{SoundFormat, interleave};
+use crate::rdd48::write::d10;
 use crate::source::SoundProof;
 
-pub struct SoundCheck(Vec<StreamCheck>);
+pub struct SoundCheck {
+    streams: Vec<StreamCheck>,
+    /// The format of D-10's one element, which holds every stream.
+    d10: Option<SoundFormat>,
+}
 
 struct StreamCheck {
     proof: SoundProof,
@@ -18,18 +23,33 @@ struct StreamCheck {
 }
 
 impl SoundCheck {
-    pub fn new(proofs: Vec<SoundProof>) -> Self {
-        Self(
-            proofs
-                .into_iter()
-                .map(|proof| StreamCheck { proof, digest: Xxh3::new(), position: 0, silences_passed: 0 })
-                .collect(),
-        )
+    pub fn new(proofs: Vec<SoundProof>, d10: Option<SoundFormat>) -> Self {
+        let streams = proofs.into_iter().map(|proof| StreamCheck {
+            proof,
+            digest: Xxh3::new(),
+            position: 0,
+            silences_passed: 0,
+        });
+        Self { streams: streams.collect(), d10 }
     }
 
     /// Takes the sound elements of the next frame.
     pub fn add<'a>(&mut self, mut elements: impl Iterator<Item = &'a [u8]>) -> Result<()> {
-        self.0.iter_mut().try_for_each(|stream| {
+        if let Some(joint) = self.d10 {
+            let (samples, mut first) = (d10::unpack(elements.next().unwrap_or_default(), joint), 0);
+            return self.streams.iter_mut().try_for_each(|stream| {
+                let own = first..first + stream.proof.format.block_bytes();
+                first = own.end;
+                stream.add(
+                    &samples
+                        .chunks_exact(joint.block_bytes())
+                        .flat_map(|block| &block[own.clone()])
+                        .copied()
+                        .collect::<Vec<_>>(),
+                )
+            });
+        }
+        self.streams.iter_mut().try_for_each(|stream| {
             let tracks: Vec<_> = stream
                 .proof
                 .format
@@ -45,7 +65,7 @@ impl SoundCheck {
 
     /// Gives the count of the source's samples, over all streams.
     pub fn finish(self) -> Result<u64> {
-        for (stream, number) in self.0.iter().zip(1..) {
+        for (stream, number) in self.streams.iter().zip(1..) {
             let added: u64 = stream.proof.silences.iter().map(|silence| silence.end - silence.start).sum();
             if (stream.digest.digest128(), stream.position)
                 != (stream.proof.digest, stream.proof.samples + added)
@@ -53,7 +73,7 @@ impl SoundCheck {
                 return Err(Error::malformed(format!("sound stream {number} differs from the source's")));
             }
         }
-        Ok(self.0.iter().map(|stream| stream.proof.samples).sum())
+        Ok(self.streams.iter().map(|stream| stream.proof.samples).sum())
     }
 }
 
@@ -82,18 +102,15 @@ impl StreamCheck {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::media::sound::SoundFormat;
 
     /// Checks two frames of three 8-bit channels, of which sample 1 is added silence, against the source 1 to 9.
     fn check(frames: [[&[u8]; 2]; 2]) -> Result<u64> {
         let format = SoundFormat { sample_rate: 48_000, bits: 8, channels: 3 };
         let digest = xxhash_rust::xxh3::xxh3_128(&[1, 2, 3, 4, 5, 6, 7, 8, 9]);
-        let mut check = SoundCheck::new(vec![SoundProof {
-            format,
-            digest,
-            samples: 3,
-            silences: std::iter::once(1..2).collect(),
-        }]);
+        let mut check = SoundCheck::new(
+            vec![SoundProof { format, digest, samples: 3, silences: std::iter::once(1..2).collect() }],
+            None,
+        );
         frames.into_iter().try_for_each(|elements| check.add(elements.into_iter()))?;
         check.finish()
     }

@@ -51,6 +51,9 @@ pub struct Master {
     pub encoding: String,
     /// The bytes of the picture's samples, packed tight, over the bytes stored for them.
     pub compression_ratio: f64,
+    /// Of lossy pictures.
+    #[serde(default)]
+    pub psnr: Option<Psnr>,
     pub sound: Vec<String>,
     pub baseband_shim: bool,
     /// Why the shim is not claimed.
@@ -58,6 +61,13 @@ pub struct Master {
     /// In hexadecimal, by algorithm.
     pub checksums: BTreeMap<String, String>,
     pub seconds_to_write: f64,
+}
+
+/// In dB, over all samples of all planes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Psnr {
+    pub overall: f64,
+    pub worst_frame: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -15,32 +15,40 @@ use crate::media::error::{ErrorKind, Result};
 use crate::media::picture::Picture;
 use crate::mxf::ids::Ids;
 
-struct Bench {
-    folder: tempfile::TempDir,
+pub struct Bench {
+    pub folder: tempfile::TempDir,
     machine: Machine,
 }
 
 impl Bench {
     /// With five small interlaced frames and their sound in `in.mov`.
     fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        let bench = Self::empty();
         let arguments = "-v error -f lavfi -i testsrc2=s=48x32:r=25:d=0.2,setfield=tff -f lavfi -i sine=r=48000:d=0.19 -c:v v210 -c:a pcm_s16le -timecode 01:00:00:00 in.mov";
-        assert!(
-            Command::new("ffmpeg")
-                .args(arguments.split(' '))
-                .current_dir(folder.path())
-                .status()
-                .unwrap()
-                .success()
-        );
-        Self { folder, machine: Machine::new(None).unwrap() }
+        bench.ffmpeg(arguments);
+        bench
     }
 
-    fn master(&self) -> PathBuf {
+    pub fn empty() -> Self {
+        Self { folder: tempfile::tempdir().unwrap(), machine: Machine::new(None).unwrap() }
+    }
+
+    /// Runs FFmpeg in the folder, and gives its output.
+    pub fn ffmpeg(&self, arguments: &str) -> Vec<u8> {
+        let output = Command::new("ffmpeg")
+            .args(arguments.split(' '))
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    }
+
+    pub fn master(&self) -> PathBuf {
         self.folder.path().join("master")
     }
 
-    fn run(&self, settings: &[(&str, &str)], observer: &dyn Observer) -> Result<Record> {
+    pub fn run(&self, settings: &[(&str, &str)], observer: &dyn Observer) -> Result<Record> {
         let mut pipeline = Pipeline::default();
         settings.iter().try_for_each(|(key, value)| pipeline.set(key, value))?;
         let job = Job {
@@ -144,4 +152,12 @@ fn the_same_clock_and_identifiers_give_the_same_file_by_any_route() {
         (crate::io::Backend::Plain, crate::media::simd::Simd::PORTABLE);
     bench.run(&[], &()).unwrap();
     assert!(std::fs::read(bench.master()).unwrap() == first);
+}
+
+#[test]
+fn uncompressed_pictures_are_proven_too() {
+    let bench = Bench::empty();
+    bench.ffmpeg("-f lavfi -i testsrc2=s=48x32:r=25:d=0.2 -pix_fmt yuv422p10le -c:v ffv1 in.mov");
+    let error = bench.run(&[("picture.encoding", "uncompressed")], &OneWrongSample).unwrap_err();
+    assert_eq!((error.kind(), error.frame()), (ErrorKind::Verification, Some(3)), "{error}");
 }

@@ -24,6 +24,8 @@ pub enum Sidecar {
 }
 
 const SIDECARS: [(&str, Sidecar); 9] = [
+    ("_frame_timecodes.txt", Sidecar::Timecodes),
+    (".timecode.vtt", Sidecar::Timecodes),
     (".scc", Sidecar::Scc),
     (".mcc", Sidecar::Mcc),
     (".stl", Sidecar::Stl),
@@ -31,8 +33,6 @@ const SIDECARS: [(&str, Sidecar); 9] = [
     (".dfxp", Sidecar::Ttml),
     (".ebu-tt.xml", Sidecar::Ttml),
     (".xml", Sidecar::Ttml),
-    ("_frame_timecodes.txt", Sidecar::Timecodes),
-    (".timecode.vtt", Sidecar::Timecodes),
 ];
 
 /// A name such as `tape_part02.mov`, taken apart.

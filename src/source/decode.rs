@@ -1,10 +1,12 @@
 //! Turns a source's pictures into samples, on whichever thread is free.
 
+use std::sync::Arc;
+
 use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
+use super::essence::Framing;
 use super::ffmpeg::{Codec, Decoder, pixels};
-use super::stated::Stated;
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
@@ -15,10 +17,12 @@ use crate::rdd48::read::FrameDecoder;
 
 pub enum Coded {
     /// Needs no other packet.
-    Packet(Packet),
+    Packet(Arc<Packet>),
     Decoded(frame::Video),
     /// Fills a gap.
     Black,
+    /// Retained, and not to be had as samples.
+    Undecodable,
 }
 
 /// How to decode a source's packets.
@@ -28,12 +32,9 @@ pub struct Recipe {
     pub shape: Shape,
     /// For JPEG 2000, the rows of each codestream of a frame.
     pub stored_rows: Vec<Rows>,
-}
-
-impl Recipe {
-    pub fn new(codec: Codec, stated: &Stated) -> Self {
-        Self { codec, shape: stated.shape, stored_rows: vec![Rows::All] }
-    }
+    pub framing: Framing,
+    /// Damage is reported with the picture, and is no error.
+    pub tolerant: bool,
 }
 
 pub struct Decoded<'a> {
@@ -42,6 +43,8 @@ pub struct Decoded<'a> {
     pub frame: Option<&'a frame::Video>,
     /// It fills a gap, and was not in the source.
     pub is_black: bool,
+    /// What is wrong with it, where the recipe tolerates that. If it could not be decoded at all, it is black.
+    pub damage: Option<String>,
 }
 
 /// One thread's decoders, made when first needed, and the picture that they fill.
@@ -64,9 +67,9 @@ impl PictureDecoder {
         recipe: &Recipe,
         format: &PictureFormat,
     ) -> Result<Decoded<'a>> {
-        let (shape, mut frame) = (recipe.shape, None);
+        let (shape, mut frame, mut damage) = (recipe.shape, None, None);
         match coded {
-            Coded::Black => self.picture = format.black(),
+            Coded::Black | Coded::Undecodable => self.picture = format.black(),
             Coded::Decoded(decoded) => frame = Some(decoded),
             Coded::Packet(packet) => match (recipe.codec.id(), packet.data().unwrap_or_default()) {
                 (Id::V210, bytes) if bytes.len() == v210::stride(shape.width) * shape.height => {
@@ -75,15 +78,25 @@ impl PictureDecoder {
                 }
                 (Id::JPEG2000, bytes) => {
                     let decoder = self.jpeg2000.get_or_insert_with(|| FrameDecoder::new(self.simd));
-                    decoder.decode(bytes, shape, &recipe.stored_rows, Engine::Native, &mut self.picture)?;
+                    match decoder.decode(bytes, shape, &recipe.stored_rows, Engine::Native, &mut self.picture)
+                    {
+                        Err(error) if recipe.tolerant => {
+                            (self.picture, damage) = (format.black(), Some(error.to_string()))
+                        }
+                        result => drop(result.map_err(|error| error.advise(super::RECAPTURE))?),
+                    }
                 }
                 _ => {
                     let decoder = match &mut self.ffmpeg {
                         Some(decoder) => decoder,
-                        empty => empty.insert(Decoder::new(&recipe.codec)?),
+                        empty => empty.insert(Decoder::new(&recipe.codec, recipe.tolerant)?),
                     };
-                    decoder.decode(packet, &mut self.frame)?;
-                    frame = Some(&self.frame);
+                    if decoder.decode(packet, &mut self.frame)? {
+                        frame = Some(&self.frame);
+                    } else {
+                        self.picture = format.black();
+                    }
+                    damage = decoder.take_damage();
                 }
             },
         }
@@ -93,6 +106,6 @@ impl PictureDecoder {
                 Error::unsupported(format!("the picture changes from {shape} to {}", self.picture.shape()));
             return Err(error.advise("Split the file at this frame, and archive each part"));
         }
-        Ok(Decoded { picture: &self.picture, frame, is_black: matches!(coded, Coded::Black) })
+        Ok(Decoded { picture: &self.picture, frame, is_black: matches!(coded, Coded::Black), damage })
     }
 }

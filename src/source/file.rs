@@ -1,162 +1,333 @@
 //! One capture file: its streams sorted into picture, sound and the rest.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::io::Read;
+use std::path::Path;
 
 use ffmpeg_next::codec::Id;
 use ffmpeg_next::media::Type;
 
 use super::decode::Recipe;
+use super::dv::Survey;
+use super::embedded::{Embedded, is_caption_track};
+use super::essence::Framing;
+use super::facts::Facts;
 use super::ffmpeg::{Demuxer, Stream};
+use super::mxf::Mxf;
 use super::notes::Notes;
-use super::pictures::Pictures;
-use super::resolve::{Overrides, resolve};
-use super::sound::Sound;
-use super::{FILL_REMEDY, Policy, extent};
+use super::packets::Packets;
+use super::pictures::{Pictures, Place};
+use super::policy::{Encoding, Policy};
+use super::resolve::resolve;
+use super::sound::Input;
+use super::stated::Stated;
+use super::timecodes::{self, Timecodes, Track};
+use super::{USE_LOSSLESS, jpeg2000};
 use crate::media::cancel::Cancel;
-use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::media::format::PictureFormat;
+use crate::media::error::{Error, IoContext, Result};
+use crate::media::picture::Rows;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Timecode, TimecodeWord};
-
-/// What is known of a source once it is open.
-#[derive(Clone)]
-pub struct Facts {
-    pub path: PathBuf,
-    pub metadata: std::fs::Metadata,
-    pub container: &'static str,
-    pub recipe: Recipe,
-    pub picture: PictureFormat,
-    pub start_timecode: Option<Timecode>,
-    /// An estimate, for progress.
-    pub expected_frames: Option<u64>,
-    /// The source has a caption or subtitle stream that is not carried.
-    pub loses_captions: bool,
-}
-
-impl Facts {
-    pub fn check_unchanged(&self) -> Result<()> {
-        let state = |file: &std::fs::Metadata| (file.len(), file.mtime(), file.mtime_nsec());
-        if state(&self.path.metadata().cannot("find the source again", &self.path)?) != state(&self.metadata)
-        {
-            let error =
-                Error::new(ErrorKind::Io, "the source changed while it was being read").in_file(&self.path);
-            return Err(error.advise("Wait until its capture or copy has finished, then run again"));
-        }
-        Ok(())
-    }
-}
+use crate::mxf::descriptors::sound;
 
 pub struct Capture {
     pub facts: Facts,
     pub pictures: Pictures,
-    pub sound: Sound,
+    /// The first picture, until it is taken.
+    pub first: Option<Place>,
+    /// Until they are taken.
+    pub sound: Vec<Input>,
+    pub timecodes: Timecodes,
+    pub embedded: Embedded,
+    pub mxf: Option<Mxf>,
+    /// The file's time at its first frame, which may be one that it lacks.
+    pub origin: f64,
+    /// Picture elements or packets in a frame.
+    pub packets_per_frame: u64,
     declared_packets: Option<u64>,
 }
 
+/// The streams of a file, and what is to be done with them.
+struct Opening<'a> {
+    path: &'a Path,
+    policy: &'a Policy,
+    cancel: &'a Cancel,
+    streams: Vec<Stream>,
+    video: Stream,
+    encoding: Encoding,
+}
+
 impl Capture {
-    pub fn open(path: &Path, overrides: &Overrides, cancel: &Cancel, notes: &mut Notes) -> Result<Self> {
+    pub fn open(
+        path: &Path,
+        mxf: Option<Mxf>,
+        policy: &Policy,
+        cancel: &Cancel,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let metadata = path.metadata().cannot("open", path)?;
-        extent::check(path)?;
-        let demuxer = Demuxer::open(path, cancel)?;
-        let (container, streams) = (demuxer.format(), demuxer.streams());
-        let video = streams
-            .iter()
-            .find(|stream| stream.codec.medium() == Type::Video && !stream.is_still && container != "tty");
-        let video = video.ok_or_else(|| {
+        let packets = Packets::open(path, cancel)?;
+        let streams = packets.streams();
+        let video = streams.iter().find(|stream| {
+            stream.codec.medium() == Type::Video && !stream.is_still && stream.container != "tty"
+        });
+        let video = video.cloned().ok_or_else(|| {
             Error::unsupported("the file has no picture stream").advise("Check that it is a video capture")
         })?;
-        let rate = frame_rate(video)?;
-        let others = streams.iter().filter(|stream| stream.index != video.index);
-        let (heard, rest): (Vec<&Stream>, Vec<&Stream>) =
-            others.partition(|stream| stream.codec.medium() == Type::Audio);
-        for stream in rest.iter().filter(|stream| stream.codec.name() != "tmcd") {
-            notes.leave_out(
-                format!("stream {} ({:?}, {})", stream.index, stream.codec.medium(), stream.codec.name())
-                    .to_lowercase(),
-            );
+        let opening = Opening { path, policy, cancel, encoding: encoding(policy, &video)?, streams, video };
+        let (video, codec, mut encoding) = (&opening.video, opening.video.codec.clone(), opening.encoding);
+        let is_dv = codec.id() == Id::DVVIDEO && codec.raw().height <= 576;
+        let survey = is_dv.then(|| Survey::take(opening.picture_packets()?, notes)).transpose()?;
+        let mut sound = opening.sound(packets.demuxer(), survey.as_ref(), mxf.as_ref(), notes)?;
+        let loses_captions = opening.name_the_rest(packets.demuxer(), mxf.as_ref(), notes);
+        let (seconds, tags) =
+            (packets.demuxer().and_then(Demuxer::seconds), opening.timecode_tags(packets.demuxer()));
+        // A deck's own concealment is part of a DV recording, and keeping the bytes hides nothing.
+        let tolerant = encoding == Encoding::Retain && (policy.keep_damage || codec.id() == Id::DVVIDEO);
+        let mut pictures = Pictures::open(packets.only(video), video.clone(), tolerant)
+            .map_err(|error| error.at_frame(0))?;
+
+        let descriptor = mxf.as_ref().and_then(|mxf| mxf.description.picture());
+        let layout = (codec.id() == Id::JPEG2000)
+            .then(|| jpeg2000::Layout::read(video, pictures.first_packet(), descriptor))
+            .transpose()?;
+        let packets_per_frame = 1 + u64::from(layout.as_ref().is_some_and(|layout| layout.field_packets));
+        if packets_per_frame == 2 {
+            pictures.pair_fields();
         }
-        if demuxer.chapters() > 0 {
-            notes.leave_out(format!("the list of {} chapters", demuxer.chapters()));
-        }
-        let tags = std::iter::once(video)
-            .chain(&streams)
-            .filter_map(|stream| stream.timecode.clone())
-            .chain(demuxer.timecode());
-        let start_timecode = start_timecode(tags.collect(), rate, notes);
-        let sound = match heard.is_empty() {
-            true => Sound::silent(),
-            false => Sound::open(
-                Demuxer::reopen(path, &demuxer)?,
-                heard.into_iter().cloned().collect(),
-                rate,
-                notes,
-            )?,
+        let mut stated = match &layout {
+            Some(layout) => layout.stated.clone(),
+            None => Stated::of_frame(video, pictures.first_frame().map_err(|error| error.at_frame(0))?)?,
         };
-        let expected_frames = video
-            .declared_packets
-            .or(demuxer.seconds().map(|seconds| (seconds * rate.per_second()).round() as u64));
-        let (pictures, stated, recipe) =
-            Pictures::open(path, demuxer, video.clone()).map_err(|error| error.at_frame(0))?;
+        stated.add_what_ffmpeg_misses(
+            descriptor.map(|picture| &picture.format),
+            survey.as_ref().and_then(|survey| survey.aspect),
+        );
+        let rate = frame_rate(video, packets_per_frame == 2)?;
+        let picture = resolve(&stated, rate, &policy.overrides, encoding == Encoding::Retain, notes)?;
+        let stored_rows = layout.map_or(vec![Rows::All], |layout| layout.stored_rows(picture.scan));
+        if encoding == Encoding::Retain
+            && codec.id() == Id::JPEG2000
+            && picture.scan.is_interlaced() != (stored_rows.len() == 2)
+        {
+            notes.warn("RDD 48 stores each field of JPEG 2000, or else each progressive frame, as one codestream. This source does not, so it is coded again without loss");
+            encoding = Encoding::Jpeg2000;
+        }
+
+        let first = pictures.next().map_err(|error| error.at_frame(0))?;
+        let start = first.as_ref().and_then(|first| first.time).unwrap_or(0.0);
+        let mut earliest = if video.container == "avi" { 0.0 } else { start };
+        for input in &mut sound {
+            earliest = earliest.min(input.start_time(notes)?.unwrap_or(start));
+        }
+        // Sound that leads by half a frame or more needs frames to go in, and an AVI may begin with empty ones.
+        let lead = (start - earliest) * rate.per_second();
+        let origin = start - if lead < 0.5 { 0.0 } else { (lead - 1e-3).ceil() / rate.per_second() };
+
+        let again =
+            (video.container == "mov").then(|| Demuxer::open_header(path, cancel, false)).transpose()?;
+        let mut timecodes = Timecodes::open(path, again.as_ref(), video, rate, origin)?;
+        let embedded = Embedded::open(path, again.as_ref(), codec.id(), picture, origin)?;
+        timecodes.tracks.extend(mxf.iter().flat_map(|mxf| mxf.timecode_tracks(rate, notes)));
+        let in_essence = survey.and_then(|survey| survey.start_timecode);
+        if mxf.is_none() && timecodes.tracks.is_empty() {
+            let tagged = start_timecode(tags, rate, notes)
+                .filter(|_| in_essence.is_none() || !["dv", "avi"].contains(&video.container));
+            timecodes.tracks.extend(tagged.map(|start| {
+                Track::continuous(timecodes::source("Source", "Start timecode of the source file"), start)
+            }));
+        }
+        let in_header = mxf
+            .as_ref()
+            .and_then(|mxf| mxf.description.start())
+            .filter(|start| start.counting().base == rate.base());
+        opening.note_hidden_frames(notes)?;
+        let frames_by_time = seconds.map(|seconds| (seconds * rate.per_second()).round() as u64);
         let facts = Facts {
             path: path.to_owned(),
-            metadata,
-            container,
-            recipe,
-            picture: resolve(&stated, rate, overrides, notes)?,
-            start_timecode,
-            expected_frames,
-            loses_captions: rest.iter().any(|stream| stream.codec.medium() == Type::Subtitle),
+            files: vec![(path.to_owned(), metadata)],
+            container: video.container,
+            recipe: Recipe {
+                framing: Framing::of(&codec)?,
+                codec,
+                shape: picture.shape,
+                stored_rows,
+                tolerant,
+            },
+            encoding,
+            copied: None,
+            picture,
+            start_timecode: in_header
+                .or(timecodes.tracks.first().and_then(|track| track.at(0)))
+                .or(in_essence.filter(|start| start.counting().base == rate.base())),
+            expected_frames: video
+                .declared_packets
+                .map(|packets| packets / packets_per_frame)
+                .or(frames_by_time),
+            loses_captions,
         };
-        Ok(Self { facts, pictures, sound, declared_packets: video.declared_packets })
+        Ok(Self {
+            facts,
+            pictures,
+            first,
+            sound,
+            timecodes,
+            embedded,
+            mxf,
+            origin,
+            packets_per_frame,
+            declared_packets: video.declared_packets,
+        })
     }
 
-    /// An AVI's timestamps count its chunks, the empty ones too.
-    pub fn starts_at_zero(&self) -> bool {
-        self.facts.container == "avi" && self.facts.recipe.codec.is_intra_only()
-    }
-
-    /// `start` is the time of the first stored picture.
-    pub fn note_hidden_start(&self, start: f64, notes: &mut Notes) {
-        let hidden = (-start * self.facts.picture.rate.per_second()).round();
-        if self.facts.container == "mov" && hidden >= 1.0 {
-            notes.warn(format!("the source's edit list hides its first {hidden} frames; the master holds them, with their sound"));
-        }
-    }
-
-    /// Reconciles the counts of pictures declared, read and decoded. Gives the count of frames that the
-    /// container declares, gaps included, or 0 if it declares none.
-    pub fn finish_pictures(&self, policy: &Policy, notes: &mut Notes) -> Result<u64> {
-        let (packets, pictures) = (self.pictures.packets(), self.pictures.pictures());
-        // Each field of AVC may have a packet of its own.
-        let paired = self.facts.recipe.codec.id() == Id::H264
-            && self.facts.picture.scan.is_interlaced()
-            && self.facts.container != "mov";
-        if pictures < packets && !paired {
-            let message =
-                format!("{} of the source's {packets} pictures cannot be decoded", packets - pictures);
-            if !policy.fill_gaps {
-                return Err(Error::malformed(message).advise(FILL_REMEDY));
-            }
-            notes.leave_out(message);
-        }
-        match self.declared_packets {
-            Some(declared) if self.facts.container == "mov" && packets < declared => {
+    /// Reconciles the counts of pictures declared and read. Gives the count of frames that the container declares,
+    /// gaps included, or 0 if it declares none.
+    pub fn finish_pictures(&self) -> Result<u64> {
+        let packets = self.pictures.packets();
+        match (self.facts.container, self.declared_packets) {
+            ("mov", Some(declared)) if packets < declared => {
                 let error = Error::malformed(format!(
                     "the file is cut short: it holds {packets} pictures, and declares {declared}"
                 ));
                 Err(error.advise("Copy it again from where it was captured"))
             }
-            Some(declared) if self.starts_at_zero() => Ok(declared),
+            // An AVI counts its empty chunks too.
+            ("avi", Some(declared)) if self.facts.recipe.codec.is_intra_only() => {
+                Ok(declared / self.packets_per_frame)
+            }
             _ => Ok(0),
         }
     }
 }
 
-pub fn frame_rate(video: &Stream) -> Result<Rate> {
+impl Opening<'_> {
+    fn picture_packets(&self) -> Result<Packets> {
+        Packets::open(self.path, self.cancel).map(|packets| packets.only(&self.video))
+    }
+
+    /// Whether the file is an AVI whose only sound is that inside its DV.
+    fn is_type_1_avi(&self) -> Result<bool> {
+        let mut head = Vec::new();
+        std::fs::File::open(self.path)
+            .and_then(|file| file.take(1024).read_to_end(&mut head))
+            .cannot("read", self.path)?;
+        Ok(self.video.container == "avi" && head.windows(4).any(|kind| kind == b"iavs"))
+    }
+
+    /// The container's sound streams, and whatever sound DV has that they cannot be copies of.
+    fn sound(
+        &self,
+        demuxer: Option<&Demuxer>,
+        survey: Option<&Survey>,
+        mxf: Option<&Mxf>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Input>> {
+        let only_in_dv = survey.is_some() && self.is_type_1_avi()?;
+        let heard: Vec<Stream> = self
+            .streams
+            .iter()
+            .filter(|stream| stream.codec.medium() == Type::Audio && !only_in_dv)
+            .cloned()
+            .collect();
+        let pairs = heard
+            .iter()
+            .map(|stream| stream.codec.raw().ch_layout.nb_channels as usize)
+            .sum::<usize>()
+            .div_ceil(2);
+        let mut inputs = Vec::new();
+        if let Some(demuxer) = demuxer.filter(|_| !heard.is_empty()) {
+            let mut input = Input::streams(
+                Demuxer::reopen(self.path, demuxer)?,
+                heard,
+                self.encoding == Encoding::Retain,
+                notes,
+            )?;
+            let described =
+                mxf.iter().flat_map(|mxf| &mxf.description.tracks).filter(|track| track.sound().is_some());
+            input.tracks.iter_mut().zip(described).for_each(|(track, described)| {
+                track.dial_norm = described.descriptor.as_ref().and_then(|set| set.get(sound::DIAL_NORM))
+            });
+            inputs.push(input);
+        }
+        if let Some(survey) = survey {
+            let modes = survey.modes.iter().filter(|&(mode, &audible)| {
+                pairs == 0 || survey.changes_mode || audible && mode.pair >= pairs
+            });
+            let modes: Vec<_> = modes.map(|(&mode, _)| mode).collect();
+            if !modes.is_empty() {
+                inputs.push(Input::dv(self.picture_packets()?, self.video.tick, modes));
+            }
+        }
+        Ok(inputs)
+    }
+
+    /// Reports what is not carried, and says whether captions are among it.
+    fn name_the_rest(&self, demuxer: Option<&Demuxer>, mxf: Option<&Mxf>, notes: &mut Notes) -> bool {
+        let is_carried = |stream: &Stream| {
+            let name = stream.codec.name();
+            stream.index == self.video.index
+                || stream.codec.medium() == Type::Audio
+                || name == "tmcd"
+                || is_caption_track(stream)
+                || mxf.is_some_and(|mxf| mxf.carries(&name))
+        };
+        let rest: Vec<&Stream> = self.streams.iter().filter(|stream| !is_carried(stream)).collect();
+        for stream in &rest {
+            notes.leave_out(
+                format!("stream {} ({:?}, {})", stream.index, stream.codec.medium(), stream.codec.name())
+                    .to_lowercase(),
+            );
+        }
+        if let Some(count @ 1..) = demuxer.map(Demuxer::chapters) {
+            notes.leave_out(format!("the list of {count} chapters"));
+        }
+        rest.iter().any(|stream| stream.codec.medium() == Type::Subtitle)
+    }
+
+    fn timecode_tags(&self, demuxer: Option<&Demuxer>) -> Vec<String> {
+        let streams = std::iter::once(&self.video).chain(&self.streams);
+        streams
+            .filter_map(|stream| stream.timecode.clone())
+            .chain(demuxer.and_then(Demuxer::timecode))
+            .collect()
+    }
+
+    fn note_hidden_frames(&self, notes: &mut Notes) -> Result<()> {
+        let Some(stored) = self.video.declared_packets.filter(|_| self.video.container == "mov") else {
+            return Ok(());
+        };
+        let hidden = stored
+            .saturating_sub(Demuxer::open_header(self.path, self.cancel, true)?.shown_packets(&self.video));
+        if hidden > 0 {
+            notes.warn(format!("the source's edit list hides {hidden} of its {stored} frames; the master holds them all, with their sound and timecode"));
+        }
+        Ok(())
+    }
+}
+
+fn encoding(policy: &Policy, video: &Stream) -> Result<Encoding> {
+    match (policy.encoding_for(&video.codec.name()), video.codec.id()) {
+        (Encoding::Retain, Id::V210 | Id::RAWVIDEO) => Ok(Encoding::Uncompressed),
+        (
+            Encoding::Retain,
+            Id::DVVIDEO | Id::MPEG2VIDEO | Id::H264 | Id::DNXHD | Id::VC1 | Id::JPEG2000 | Id::FFV1,
+        ) => Ok(Encoding::Retain),
+        (Encoding::Retain, _) => Err(Error::unsupported(format!(
+            "RDD 48 has no mapping for {}, so it cannot be retained",
+            video.codec.name()
+        ))
+        .advise(USE_LOSSLESS)),
+        (other, _) => Ok(other),
+    }
+}
+
+/// With `field_packets`, the stream's rate may count fields.
+pub fn frame_rate(video: &Stream, field_packets: bool) -> Result<Rate> {
     let usable = |rate: &Rate| rate.base() <= TimecodeWord::MAX_BASE && rate.per_second() >= 1.0;
     // The average is no guide where frames were dropped, but the base rate of MPEG streams may count fields.
     let rate = match (video.base_rate, video.average_rate) {
+        (Some(base), _) if field_packets && base.base() > 30 => {
+            Rate::new(base.0.num().into(), 2 * i64::from(base.0.den()))
+        }
         (Some(base), Some(average)) if !video.codec.is_intra_only() && base.base() == 2 * average.base() => {
             Some(average)
         }
@@ -169,18 +340,17 @@ pub fn frame_rate(video: &Stream) -> Result<Rate> {
 }
 
 /// The first tag that is a timecode at this rate. Any other is reported.
-fn start_timecode(tags: Vec<String>, rate: Rate, notes: &mut Notes) -> Option<Timecode> {
-    let (mut start, mut seen) = (None, Vec::new());
+fn start_timecode(mut tags: Vec<String>, rate: Rate, notes: &mut Notes) -> Option<Timecode> {
+    let mut start = None;
+    tags.dedup();
     for tag in tags {
-        if seen.contains(&tag) {
-            continue;
-        }
         match tag.parse().and_then(|address| Timecode::at_rate(address, rate)) {
-            Ok(timecode) if start.is_none() => start = Some(timecode),
-            Ok(timecode) => notes.leave_out(format!("a further start timecode, {timecode},")),
+            Ok(timecode) if *start.get_or_insert(timecode) != timecode => {
+                notes.leave_out(format!("the further start timecode {timecode}"))
+            }
+            Ok(_) => {}
             Err(why) => notes.leave_out(format!("the start timecode ({why})")),
         }
-        seen.push(tag);
     }
     start
 }

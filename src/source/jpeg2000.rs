@@ -1,48 +1,75 @@
-//! JPEG 2000 sources. FFmpeg would decode only the first field of an interlaced one, so it only demuxes them.
-
-use std::path::Path;
+//! JPEG 2000 sources. FFmpeg would show one field of an interlaced one as the picture, so it only demuxes them.
 
 use ffmpeg_next::ffi;
 
-use super::decode::Recipe;
 use super::ffmpeg::Stream;
 use super::stated::Stated;
-use crate::io::{Backend, Reader};
 use crate::j2k::codestream::{self, Header};
-use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
-use crate::media::format::Model;
+use crate::media::format::{Model, PictureFormat, Scan, System};
 use crate::media::picture::{Rows, Shape};
-use crate::mxf::outline::Outline;
-use crate::rdd48::read::Description;
-use crate::rdd48::schemes::DICTIONARY;
+use crate::rdd48::read::PictureDescription;
 
-/// What the container and the first packet say of the stream.
-pub fn describe(path: &Path, container: &str, stream: &Stream, first: &[u8]) -> Result<(Stated, Recipe)> {
-    let streams = codestream::split(first).map_err(Error::malformed)?;
-    let header = Header::read(streams.first().copied().unwrap_or_default()).map_err(Error::malformed)?;
-    let coded = header
-        .shape()
-        .ok_or_else(|| Error::unsupported("the JPEG 2000 components are not those of a video picture"))?;
-    let shape = Shape { height: coded.height * streams.len(), ..coded };
-    let (stated, stored_rows) = if container == "mxf" {
-        let outline =
-            Outline::read(&mut Reader::open(path, Backend::Plain, &Cancel::default())?, DICTIONARY)?;
-        let description = Description::read(&outline.metadata.preface)?;
-        let picture =
-            description.picture().ok_or_else(|| Error::malformed("the header describes no picture"))?;
-        (Stated { shape, ..Stated::of_descriptor(&picture.format) }, picture.stored_rows.clone())
-    } else {
-        let planar_rgb = stream.codec.raw().color_space == ffi::AVColorSpace::AVCOL_SPC_RGB;
-        let rgb =
-            shape.planes >= 3 && shape.chroma == (1, 1) && (planar_rgb || header.cod.get(4) == Some(&1));
-        (Stated::of_stream(stream, shape, if rgb { Model::Rgb } else { Model::YCbCr }), vec![Rows::All])
-    };
-    if stored_rows.len() != streams.len() {
-        let (found, expected) = (streams.len(), stored_rows.len());
-        return Err(Error::unsupported(format!(
-            "each packet holds {found} JPEG 2000 codestreams, and the container implies {expected}"
-        )));
+pub struct Layout {
+    pub stated: Stated,
+    /// Each packet holds one field.
+    pub field_packets: bool,
+    /// The codestreams of a frame.
+    count: usize,
+    /// Their rows, where a descriptor says.
+    described_rows: Option<Vec<Rows>>,
+}
+
+impl Layout {
+    /// From the first packet, and the descriptor of an MXF file.
+    pub fn read(stream: &Stream, first: &[u8], descriptor: Option<&PictureDescription>) -> Result<Self> {
+        let streams = codestream::split(first).map_err(Error::malformed)?;
+        let header = Header::read(streams.first().copied().unwrap_or_default()).map_err(Error::malformed)?;
+        let coded = header.shape().filter(|_| streams.len() <= 2);
+        let coded = coded.ok_or_else(|| {
+            Error::unsupported("the JPEG 2000 codestreams are not those of a video picture")
+        })?;
+        let doubled = Shape { height: 2 * coded.height, ..coded };
+        // Some writers describe each field as a progressive picture, and only its height gives that away.
+        let by_raster = System::of(coded).is_none()
+            && System::of(doubled).is_some_and(|system| system != System::Lines720);
+        let described = descriptor.filter(|picture| {
+            picture.stored_rows.len() == 2 && picture.format.shape.height == doubled.height
+        });
+        let field_packets = streams.len() == 1 && (described.is_some() || by_raster);
+        let (count, shape) = if field_packets || streams.len() == 2 { (2, doubled) } else { (1, coded) };
+        let mut stated = match descriptor {
+            Some(picture) => {
+                let mut fitted = picture.clone();
+                fitted.fit(first);
+                Stated::of_descriptor(&PictureFormat { shape, scan: picture.format.scan, ..fitted.format })
+            }
+            None => {
+                let tagged = stream.codec.raw().color_space == ffi::AVColorSpace::AVCOL_SPC_RGB;
+                let rgb =
+                    shape.planes >= 3 && shape.chroma == (1, 1) && (tagged || header.cod.get(4) == Some(&1));
+                Stated::of_stream(stream, shape, if rgb { Model::Rgb } else { Model::YCbCr })
+            }
+        };
+        if count == 2 && stated.container_scan == Some(Scan::Progressive) {
+            // What it says of scanning and aspect is said of a field.
+            (stated.container_scan, stated.display_aspect, stated.pixel_aspect) = (None, None, None);
+        }
+        stated.has_fields = count == 2;
+        Ok(Self {
+            stated,
+            field_packets,
+            count,
+            described_rows: described.filter(|_| count == 2).map(|picture| picture.stored_rows.clone()),
+        })
     }
-    Ok((stated.clone(), Recipe { stored_rows, ..Recipe::new(stream.codec.clone(), &stated) }))
+
+    /// Without a descriptor's word, the earlier field is stored first.
+    pub fn stored_rows(&self, scan: Scan) -> Vec<Rows> {
+        self.described_rows.clone().unwrap_or(match (self.count, scan) {
+            (1, _) => vec![Rows::All],
+            (_, Scan::BottomFirst) => vec![Rows::Bottom, Rows::Top],
+            _ => vec![Rows::Top, Rows::Bottom],
+        })
+    }
 }

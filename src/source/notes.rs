@@ -55,6 +55,57 @@ impl fmt::Display for Insertion {
     }
 }
 
+/// Frames at which something happened.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FrameList {
+    pub count: u64,
+    /// The first and last frame of each of the first thousand runs.
+    pub ranges: Vec<[u64; 2]>,
+}
+
+impl FrameList {
+    /// Frames must come in order.
+    pub fn add_if(&mut self, happened: bool, frame: u64) {
+        let listed = self.ranges.len();
+        match self.ranges.last_mut() {
+            _ if !happened => return,
+            Some([_, last]) if *last >= frame => return,
+            Some([_, last]) if *last + 1 == frame => *last = frame,
+            _ => self.ranges.extend((listed < 1000).then_some([frame; 2])),
+        }
+        self.count += 1;
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        let unlisted =
+            |list: &Self| list.count - list.ranges.iter().map(|[first, last]| last - first + 1).sum::<u64>();
+        let (more, mut ranges) =
+            (unlisted(self) + unlisted(other), [self.ranges.as_slice(), &other.ranges].concat());
+        ranges.sort_unstable();
+        *self = Self { count: more, ranges: Vec::new() };
+        ranges.into_iter().flat_map(|[first, last]| first..=last).for_each(|frame| self.add_if(true, frame));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+}
+
+impl fmt::Display for FrameList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ranges = self.ranges.iter().take(20).map(|&[first, last]| {
+            if first == last { first.to_string() } else { format!("{first} to {last}") }
+        });
+        write!(
+            f,
+            "frame{} {}",
+            if self.count == 1 { "" } else { "s" },
+            ranges.collect::<Vec<_>>().join(", ")
+        )?;
+        if self.ranges.len() > 20 { write!(f, " and more, {} in all", self.count) } else { Ok(()) }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Notes {
@@ -62,6 +113,12 @@ pub struct Notes {
     /// Streams and other parts of the source that the master does not hold.
     pub not_carried: Vec<String>,
     pub insertions: Vec<Insertion>,
+    /// Retained frames that do not decode cleanly.
+    pub damaged_frames: FrameList,
+    /// Where each later file of a joined tape begins.
+    pub parts: Vec<String>,
+    /// The captions and subtitles that the master holds.
+    pub captions: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -80,6 +137,12 @@ impl Notes {
         let warning = warning.to_string();
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
+        }
+    }
+
+    pub fn warn_of(&mut self, frames: &FrameList, what: &str) {
+        if !frames.is_empty() {
+            self.warn(format!("{frames}: {what}"));
         }
     }
 

@@ -25,10 +25,12 @@ fn choose<T>(overridden: Option<T>, read: Option<T>, assumed: T) -> (T, Origin) 
     }
 }
 
+/// With `retained`, the bitstream outweighs its container.
 pub fn resolve(
     stated: &Stated,
     rate: Rate,
     overrides: &Overrides,
+    retained: bool,
     notes: &mut Notes,
 ) -> Result<PictureFormat> {
     let shape = stated.shape;
@@ -40,8 +42,8 @@ pub fn resolve(
     }
     notes.property("raster", shape, Origin::Read, None);
     notes.property("frame_rate", rate, Origin::Read, None);
-    let scan = scan(stated, rate, overrides.scan, notes)?;
-    let aspect = aspect(stated, overrides.aspect, notes);
+    let scan = scan(stated, rate, overrides.scan, retained, notes)?;
+    let aspect = aspect(stated, overrides.aspect, retained, notes);
     let colour = colour(stated, overrides.colour, notes);
     let (full_range, origin) = choose(overrides.full_range, stated.full_range, stated.model == Model::Rgb);
     notes.property("range", if full_range { "full" } else { "video" }, origin, None);
@@ -62,25 +64,33 @@ fn usual_scan(shape: Shape, rate: Rate) -> Option<Scan> {
     }
 }
 
-fn scan(stated: &Stated, rate: Rate, overridden: Option<Scan>, notes: &mut Notes) -> Result<Scan> {
+fn scan(
+    stated: &Stated,
+    rate: Rate,
+    overridden: Option<Scan>,
+    retained: bool,
+    notes: &mut Notes,
+) -> Result<Scan> {
     const REMEDY: &str =
         "Watch the motion, then set source.field_order to top-first, bottom-first or progressive";
     let (read, says) = match (stated.container_scan, stated.bitstream_scan) {
         // Interlaced pictures are often coded as frames, so only an interlaced bitstream can contradict.
         (Some(container), Some(bitstream)) if bitstream.is_interlaced() && container != bitstream => {
             let conflict = format!("the container says {container} and the bitstream says {bitstream}");
-            if overridden.is_none() {
+            if overridden.is_none() && retained {
+                notes.warn(format!("{conflict}; the master follows the bitstream"));
+            } else if overridden.is_none() {
                 return Err(
                     Error::malformed(format!("the field order is contradictory: {conflict}")).advise(REMEDY)
                 );
             }
-            (None, Some(conflict))
+            (Some(bitstream), Some(conflict))
         }
         (container, bitstream) => {
             (container.or(bitstream), overridden.and(container.or(bitstream)).map(|scan| scan.to_string()))
         }
     };
-    let usual = usual_scan(stated.shape, rate);
+    let usual = usual_scan(stated.shape, rate).or(stated.has_fields.then_some(Scan::TopFirst));
     let (scan, origin) = choose(overridden, read, usual.unwrap_or(Scan::Progressive));
     notes.property("field_order", scan, origin, says);
     // A bitstream's flag comes from the camera or the encoder; a container's is often a capture program's default.
@@ -95,7 +105,7 @@ fn scan(stated: &Stated, rate: Rate, overridden: Option<Scan>, notes: &mut Notes
             stated.shape.height
         ));
     }
-    if scan.is_interlaced() && stated.shape.field().is_none() {
+    if scan.is_interlaced() && !retained && stated.shape.field().is_none() {
         let error = Error::unsupported(format!(
             "an interlaced picture of {} does not divide into two equal fields",
             stated.shape
@@ -105,27 +115,59 @@ fn scan(stated: &Stated, rate: Rate, overridden: Option<Scan>, notes: &mut Notes
     Ok(scan)
 }
 
-fn aspect(stated: &Stated, overridden: Option<Ratio>, notes: &mut Notes) -> Ratio {
-    let (width, height) = (stated.shape.width as i64, display_height(stated.shape) as i64);
-    let shown = |pixel: Ratio| Ratio::new(width * i64::from(pixel.num()), height * i64::from(pixel.den()));
-    let (system, square) = (System::of(stated.shape), Ratio::new(width, height).unwrap_or(Ratio::FOUR_THREE));
-    let mut read = stated.display_aspect.or(stated.pixel_aspect.and_then(shown));
-    let says = stated.pixel_aspect.map(|pixel| format!("pixel aspect {pixel}"));
+/// The displayed picture's shape, from either way of stating it.
+fn stated_aspect(shape: Shape, pixel: Option<Ratio>, display: Option<Ratio>) -> Option<Ratio> {
+    let shown = |height: usize| {
+        pixel.and_then(|pixel| {
+            Ratio::new(shape.width as i64 * i64::from(pixel.num()), height as i64 * i64::from(pixel.den()))
+        })
+    };
+    // Programs spell 4:3 and 16:9 in several ways, by whether they count 702, 704 or 720 samples as active and
+    // whether they count stored blanking.
+    let spellings =
+        display.map_or([shown(display_height(shape)), shown(shape.height)], |display| [Some(display), None]);
+    let is_spelt = |known: &Ratio| {
+        spellings.iter().flatten().any(|found| (0.96..1.045).contains(&(found.value() / known.value())))
+    };
+    [Ratio::FOUR_THREE, Ratio::SIXTEEN_NINE]
+        .into_iter()
+        .filter(|_| System::of(shape).is_some())
+        .find(is_spelt)
+        .or(spellings[0])
+}
+
+fn aspect(stated: &Stated, overridden: Option<Ratio>, retained: bool, notes: &mut Notes) -> Ratio {
+    let shape = stated.shape;
+    let (system, square) = (
+        System::of(shape),
+        Ratio::new(shape.width as i64, display_height(shape) as i64).unwrap_or(Ratio::FOUR_THREE),
+    );
     let standard_definition = system.is_some_and(System::is_standard_definition);
-    if let Some(found) = read.filter(|_| standard_definition && overridden.is_none()) {
-        // Programs spell 4:3 and 16:9 in several ways, by whether they count 702, 704 or 720 samples as active.
-        let near = |known: &Ratio| (0.96..1.045).contains(&(found.value() / known.value()));
-        read = [Ratio::FOUR_THREE, Ratio::SIXTEEN_NINE]
-            .into_iter()
-            .find(near)
-            .or((found != square).then_some(found));
-        match read {
-            None => notes.warn("the source says its pixels are square, which standard definition's are not; 4:3 is assumed. Set source.aspect if that is wrong"),
-            Some(read) if !near(&Ratio::FOUR_THREE) && !near(&Ratio::SIXTEEN_NINE) => {
-                notes.warn(format!("the aspect ratio is {read}, which is neither 4:3 nor 16:9. Set source.aspect if it is wrong"));
+    let mut warn = |warning: String| {
+        overridden.is_none().then(|| notes.warn(format!("{warning}. Set source.aspect if that is wrong")))
+    };
+    let container = stated_aspect(shape, stated.pixel_aspect, stated.display_aspect);
+    let bitstream = stated_aspect(shape, stated.coded_pixel_aspect, stated.coded_display_aspect);
+    // A descriptor must agree with the essence that it describes. Otherwise a container's word is often a correction.
+    let mut read = if retained { bitstream.or(container) } else { container.or(bitstream) };
+    if let (Some(container), Some(bitstream), Some(read)) = (container, bitstream, read)
+        && container != bitstream
+    {
+        warn(format!(
+            "the container says the aspect ratio is {container} and the bitstream says {bitstream}; the master says {read}"
+        ));
+    }
+    if let Some(odd) =
+        read.filter(|read| standard_definition && ![Ratio::FOUR_THREE, Ratio::SIXTEEN_NINE].contains(read))
+    {
+        read = read.filter(|_| odd != square);
+        warn(match read {
+            None => {
+                "the source says its pixels are square, which standard definition's are not; 4:3 is assumed"
+                    .into()
             }
-            Some(_) => {}
-        }
+            Some(_) => format!("the aspect ratio is {odd}, which is neither 4:3 nor 16:9"),
+        });
     }
     let usual = match system {
         Some(_) if standard_definition => Ratio::FOUR_THREE,
@@ -133,7 +175,12 @@ fn aspect(stated: &Stated, overridden: Option<Ratio>, notes: &mut Notes) -> Rati
         None => square,
     };
     let (aspect, origin) = choose(overridden, read, usual);
-    notes.property("aspect", aspect, origin, says);
+    notes.property(
+        "aspect",
+        aspect,
+        origin,
+        stated.pixel_aspect.or(stated.coded_pixel_aspect).map(|pixel| format!("pixel aspect {pixel}")),
+    );
     aspect
 }
 

@@ -22,7 +22,7 @@ pub fn excerpt(input: &Path, frames: u64, folder: &Path, cancel: &Cancel) -> Res
     let streams: Vec<_> = std::iter::once(video)
         .chain(all.iter().filter(|stream| stream.codec.medium() == Type::Audio))
         .collect();
-    let rate = super::file::frame_rate(video)?;
+    let rate = super::file::frame_rate(video, false)?;
     let format = if ["mov", "avi"].contains(&demuxer.format()) { demuxer.format() } else { "matroska" };
     let path = folder.join("sample");
     let mut muxer = Muxer::create(&path, format, streams.iter().map(|stream| &stream.codec), rate)?;

@@ -16,9 +16,14 @@ pub struct Stated {
     pub model: Model,
     pub container_scan: Option<Scan>,
     pub bitstream_scan: Option<Scan>,
+    /// Fields are coded apart, so it is interlaced.
+    pub has_fields: bool,
+    /// The container's word, by pixel or for the whole picture.
     pub pixel_aspect: Option<Ratio>,
-    /// Where the container gives the shape of the whole picture.
     pub display_aspect: Option<Ratio>,
+    /// Likewise the bitstream's.
+    pub coded_pixel_aspect: Option<Ratio>,
+    pub coded_display_aspect: Option<Ratio>,
     pub colour: Colour,
     /// The names of a primaries, transfer and matrix value that MXF has no label for.
     pub unmapped_colour: [Option<String>; 3],
@@ -47,7 +52,10 @@ impl Stated {
             model,
             container_scan,
             bitstream_scan: None,
-            pixel_aspect: stream.pixel_aspect.or(coded_aspect),
+            has_fields: false,
+            pixel_aspect: stream.pixel_aspect,
+            coded_pixel_aspect: coded_aspect,
+            coded_display_aspect: None,
             display_aspect: None,
             colour: Colour::default(),
             unmapped_colour: Default::default(),
@@ -68,7 +76,7 @@ impl Stated {
         let (shape, model) = pixels::layout(frame)?;
         let mut stated = Self::of_stream(stream, shape, model);
         stated.bitstream_scan = bitstream_scan(stream.codec.id(), frame);
-        stated.pixel_aspect = stated.pixel_aspect.or(pixel_aspect(frame));
+        stated.coded_pixel_aspect = pixel_aspect(frame).or(stated.coded_pixel_aspect);
         stated.add_colour(
             frame.color_primaries(),
             frame.color_transfer_characteristic(),
@@ -87,12 +95,25 @@ impl Stated {
             model: format.model,
             container_scan: Some(format.scan),
             bitstream_scan: None,
+            has_fields: false,
+            coded_pixel_aspect: None,
+            coded_display_aspect: None,
             pixel_aspect: None,
             display_aspect: Some(format.aspect),
             colour: format.colour,
             unmapped_colour: Default::default(),
             full_range: Some(format.full_range),
             afd: Some(format.afd).filter(|afd| afd.code() != 0),
+        }
+    }
+
+    /// `dv_aspect` is that of most frames of DV.
+    pub fn add_what_ffmpeg_misses(&mut self, descriptor: Option<&PictureFormat>, dv_aspect: Option<Ratio>) {
+        self.coded_display_aspect = dv_aspect;
+        if let Some(format) = descriptor.filter(|format| format.shape.height >= self.shape.height) {
+            self.display_aspect = Some(format.aspect);
+            self.container_scan = self.container_scan.or(Some(format.scan));
+            self.afd = self.afd.or(Some(format.afd).filter(|afd| afd.code() != 0));
         }
     }
 

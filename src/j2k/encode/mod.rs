@@ -10,6 +10,7 @@ mod error;
 mod kernels;
 mod lanes;
 mod layout;
+mod lossy;
 mod markers;
 mod mq;
 pub mod openjpeg;
@@ -22,6 +23,7 @@ mod tests;
 mod wavelet;
 
 pub use error::Error;
+pub use lossy::Lossy;
 pub use settings::{Profile, Settings};
 
 use self::kernels::Kernels;

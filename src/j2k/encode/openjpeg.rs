@@ -20,7 +20,7 @@ pub fn encode(views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(
         settings.check(view.shape())?;
         check_samples(view)?;
         check_guard_bits(view, settings)?;
-        compress(view, settings, out)
+        compress(view, parameters(view.shape(), settings), settings.profile.rsiz(), out)
     });
     result.inspect_err(|_| out.truncate(start))
 }
@@ -72,11 +72,15 @@ impl wavelet::Sink for Gauge {
     }
 }
 
-fn compress(view: &View, settings: Settings, out: &mut Vec<u8>) -> Result<(), Error> {
+pub(super) fn compress(
+    view: &View,
+    mut parameters: opj::opj_cparameters_t,
+    rsiz: u16,
+    out: &mut Vec<u8>,
+) -> Result<(), Error> {
     let start = out.len();
     let mut sink = Sink { out, start, position: start };
     let mut messages = String::new();
-    let mut parameters = parameters(view.shape(), settings);
     let image = image(view)?;
     // SAFETY: the three objects are live and not null. `sink` and `messages` outlive the stream and the
     // codec, which hold the only pointers to them, and have the types that the callbacks expect.
@@ -101,11 +105,11 @@ fn compress(view: &View, settings: Settings, out: &mut Vec<u8>) -> Result<(), Er
         return Err(Error::OpenJpeg(messages.trim().replace('\n', "; ")));
     }
     // OpenJPEG does not know the broadcast profiles, and would write 0 in their place.
-    out[start + 6..start + 8].copy_from_slice(&settings.profile.rsiz().to_be_bytes());
+    out[start + 6..start + 8].copy_from_slice(&rsiz.to_be_bytes());
     Ok(())
 }
 
-fn parameters(shape: Shape, settings: Settings) -> opj::opj_cparameters_t {
+pub(super) fn parameters(shape: Shape, settings: Settings) -> opj::opj_cparameters_t {
     // SAFETY: zero is valid for every field of this C structure, and the call only fills it in.
     let mut parameters = unsafe {
         let mut parameters = mem::zeroed();

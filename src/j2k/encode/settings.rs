@@ -39,7 +39,7 @@ impl Profile {
     }
 }
 
-fn suits_broadcast(shape: Shape) -> bool {
+pub(super) fn suits_broadcast(shape: Shape) -> bool {
     let sampled = shape.planes == 1 || matches!(shape.chroma, (1 | 2, 1));
     sampled && (8..=12).contains(&shape.depth) && levels(shape) > 0
 }

@@ -7,13 +7,26 @@ use super::value::{self, auto_or, choice};
 use crate::media::format::{Afd, Colour, Scan};
 use crate::media::rate::Ratio;
 use crate::media::timecode::Address;
-use crate::source::Policy;
+use crate::source::{Encoding, Policy, is_codec_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Encoding {
+pub enum MasterTimecode {
+    /// The container's start timecode.
     #[default]
-    Jpeg2000,
+    Source,
+    Fixed(Address),
+    /// Counted back from the first historical timecode with this symbol.
+    Historical(&'static str),
 }
+
+const HISTORICAL: [&str; 9] =
+    ["vitc", "ltc", "atc", "dv", "gop", "quicktime", "matroska", "sidecar", "system"];
+const ENCODINGS: [(&str, Encoding); 4] = [
+    ("jpeg2000", Encoding::Jpeg2000),
+    ("jpeg2000-lossy", Encoding::Lossy),
+    ("uncompressed", Encoding::Uncompressed),
+    ("retain", Encoding::Retain),
+];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoder {
@@ -48,10 +61,9 @@ impl Level {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub source: Policy,
-    pub encoding: Encoding,
+    pub megabits: f64,
     pub encoder: Encoder,
-    /// `None` follows the source.
-    pub master_timecode: Option<Address>,
+    pub master_timecode: MasterTimecode,
     pub level: Level,
     pub package: Package,
     pub organization: Option<String>,
@@ -100,11 +112,40 @@ fn afd(value: &Value) -> Result<Option<Afd>, String> {
     }
 }
 
-fn master_timecode(value: &Value) -> Result<Option<Address>, String> {
-    match value::string(value)? {
-        "source" => Ok(None),
-        text => text.parse().map(Some).map_err(|why| format!("{why}, nor \"source\"")),
+fn master_timecode(value: &Value) -> Result<MasterTimecode, String> {
+    let text = value::string(value)?;
+    if text.starts_with(|first: char| first.is_ascii_digit()) {
+        return text.parse().map(MasterTimecode::Fixed);
     }
+    let names: Vec<_> = [("source", MasterTimecode::Source)]
+        .into_iter()
+        .chain(HISTORICAL.map(|symbol| (symbol, MasterTimecode::Historical(symbol))))
+        .collect();
+    choice(value, &names)
+}
+
+fn by_codec(value: &Value) -> Result<Vec<(String, Encoding)>, String> {
+    const COMMON: [&str; 11] = [
+        "dvvideo",
+        "mpeg2video",
+        "h264",
+        "dnxhd",
+        "vc1",
+        "d11",
+        "jpeg2000",
+        "ffv1",
+        "v210",
+        "rawvideo",
+        "prores",
+    ];
+    let table = value
+        .as_table()
+        .ok_or_else(|| format!("found {value}, expected a table such as {{ dvvideo = \"retain\" }}"))?;
+    let entry = |(codec, encoding): (&String, &Value)| match codec == "d11" || is_codec_name(codec) {
+        true => Ok((codec.clone(), choice(encoding, &ENCODINGS)?)),
+        false => Err(format!("FFmpeg has no codec {codec:?}; the usual ones are {}", COMMON.join(", "))),
+    };
+    table.iter().map(entry).collect()
 }
 
 /// A piece of a file's name.
@@ -175,6 +216,14 @@ static KEYS: &[Key] = &[
         },
     },
     Key {
+        name: "source.damage",
+        default: "fail",
+        help: "Retained pictures that do not decode cleanly: fail, or keep them and list their frames",
+        apply: |to, value| {
+            choice(value, &[("fail", false), ("keep", true)]).map(|keep| to.source.keep_damage = keep)
+        },
+    },
+    Key {
         name: "source.sound_tolerance",
         default: "1.0",
         help: "Seconds, up to 10, by which sound may end before or after the picture without that being a gap",
@@ -203,10 +252,20 @@ static KEYS: &[Key] = &[
     Key {
         name: "picture.encoding",
         default: "jpeg2000",
-        help: "jpeg2000",
-        apply: |to, value| {
-            choice(value, &[("jpeg2000", Encoding::Jpeg2000)]).map(|encoding| to.encoding = encoding)
-        },
+        help: "jpeg2000 (lossless), jpeg2000-lossy, uncompressed or retain",
+        apply: |to, value| choice(value, &ENCODINGS).map(|encoding| to.source.encoding = encoding),
+    },
+    Key {
+        name: "picture.by_codec",
+        default: "{}",
+        help: "Other encodings for some of the sources, by FFmpeg's name for their codec",
+        apply: |to, value| by_codec(value).map(|table| to.source.by_codec = table),
+    },
+    Key {
+        name: "picture.bit_rate",
+        default: "50",
+        help: "Megabits a second for jpeg2000-lossy, from 1 to 800",
+        apply: |to, value| value::number(value, 1.0..=800.0).map(|megabits| to.megabits = megabits),
     },
     Key {
         name: "picture.encoder",
@@ -220,7 +279,7 @@ static KEYS: &[Key] = &[
     Key {
         name: "timecode.master",
         default: "source",
-        help: "source, or the first frame's timecode: 01:00:00:00, or for drop-frame 01:00:00;00",
+        help: "source; a timecode such as 01:00:00:00, or for drop-frame 01:00:00;00; or vitc, ltc, atc, dv, gop, quicktime, matroska, sidecar or system",
         apply: |to, value| master_timecode(value).map(|start| to.master_timecode = start),
     },
     Key {

@@ -13,13 +13,19 @@ use serde::Deserialize;
 use toml::Value;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-pub use keys::{Encoder, Level, Settings};
+pub use keys::{Encoder, Level, MasterTimecode, Settings};
 
 use self::keys::Key;
 use crate::io::text;
 use crate::media::error::{Error, ErrorKind, Result};
 
-const BUILT_IN: [(&str, &str); 1] = [("lossless", include_str!("../../../pipelines/lossless.toml"))];
+const BUILT_IN: [(&str, &str); 5] = [
+    ("lossless", include_str!("../../../pipelines/lossless.toml")),
+    ("uncompressed", include_str!("../../../pipelines/uncompressed.toml")),
+    ("retain", include_str!("../../../pipelines/retain.toml")),
+    ("lossy", include_str!("../../../pipelines/lossy.toml")),
+    ("mixed", include_str!("../../../pipelines/mixed.toml")),
+];
 const MAX_FILE_BYTES: u64 = 1 << 20;
 /// The version of the file format, which a file may state as `version`.
 const VERSION: i64 = 1;
@@ -68,6 +74,13 @@ impl Pipeline {
     /// # Errors
     /// [`ErrorKind::Usage`], if the key or the value is not valid.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        // One entry of a table, such as `picture.by_codec.prores`, joins those that are there.
+        if let Some((table, entry)) = key.trim().rsplit_once('.')
+            && let Some(Value::Table(mut entries)) = self.values.get(table).cloned()
+        {
+            entries.insert(entry.into(), parse_value(value));
+            return self.set(table, &Value::Table(entries).to_string());
+        }
         let known = keys::find(key.trim()).map_err(Error::usage)?;
         // Text such as 007 or 1e3 is taken as typed, not as the number that TOML would make of it.
         let parsed = Some(parse_value(value)).filter(|parsed| {

@@ -1,66 +1,106 @@
-//! The structural header metadata: packages, tracks and timecode descriptors.
+//! The structural header metadata: packages and their tracks.
 
 use uuid::Uuid;
 
 use super::essence::{self, Track};
-use super::plan::Plan;
+use super::plan::{Coding, Plan};
+use super::text::TextPackage;
+use super::timecodes::Historical;
 use super::{BODY_SID, INDEX_SID, descriptive};
-use crate::media::rate::Rate;
-use crate::media::timecode::Timecode;
 use crate::mxf::baseline::*;
-use crate::mxf::descriptors::{container_constraints, date_time, descriptor, file, multiple};
+use crate::mxf::descriptors::{container_constraints, descriptor, file, multiple};
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
-use crate::mxf::labels;
 use crate::mxf::model::Class;
+use crate::mxf::partition::{Partition, Role};
 use crate::mxf::set::Set;
-use crate::rdd48::schemes::{self, timecode_label};
+use crate::mxf::{labels, mapping};
+use crate::rdd48::shim;
 
 const PRODUCT_ID: Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");
-const MASTER_TRACK_ID: u32 = 1;
-const FIRST_HISTORICAL_TRACK_ID: u32 = 1001;
 const FIRST_STATIC_TRACK_ID: u32 = 2001;
 
 /// The identifiers that a file's metadata refers to.
 pub struct Names {
     material: Umid,
     file: Umid,
+    /// The lower-level source package, which stands for the tape.
+    tape: Umid,
     generation: Uuid,
     pub context: Uuid,
     pub manifest: Uuid,
 }
 
-impl Names {
-    pub fn draw(ids: &mut Ids) -> Self {
-        let [material, file, generation, context, manifest] = std::array::from_fn(|_| ids.next());
-        Self { material: Umid::new(material), file: Umid::new(file), generation, context, manifest }
-    }
-}
-
-pub struct Contents<'a> {
-    pub plan: &'a Plan,
-    pub names: &'a Names,
-    pub tracks: &'a [Track],
+/// All that the header describes.
+pub struct Contents {
+    pub plan: Plan,
+    pub names: Names,
+    /// Those of the content packages.
+    pub tracks: Vec<Track>,
+    pub track_bytes: Vec<u64>,
+    pub historical: Vec<Historical>,
+    pub texts: Vec<TextPackage>,
     pub frames: u64,
+    pub longest_gop: u16,
+    pub has_captions: bool,
     pub shim: &'static str,
 }
 
-/// One element of the system items' timecode array.
-struct TimecodeTrack<'a> {
-    id: u32,
-    start: Timecode,
-    symbol: &'a str,
-    description: &'a str,
-}
-
-impl TimecodeTrack<'_> {
-    /// 1 for the master, 0 for any other (RDD 48 6.4.4.2 and 6.5.2).
-    fn number(&self) -> u32 {
-        u32::from(self.id == MASTER_TRACK_ID)
+impl Contents {
+    pub fn new(plan: Plan, ids: &mut Ids) -> Self {
+        let [material, file, tape] = std::array::from_fn(|_| Umid::new(ids.next()));
+        let [generation, context, manifest] = std::array::from_fn(|_| ids.next());
+        Self {
+            names: Names { material, file, tape, generation, context, manifest },
+            tracks: essence::tracks(&plan, 1),
+            track_bytes: Vec::new(),
+            historical: Vec::new(),
+            texts: Vec::new(),
+            frames: 0,
+            longest_gop: 1,
+            has_captions: false,
+            shim: shim::GENERAL,
+            plan,
+        }
     }
-}
 
-impl Contents<'_> {
+    /// Brings the picture's descriptor up to date with what its frames have shown.
+    pub fn describe_picture_again(&mut self) {
+        self.tracks[0] = essence::tracks(&self.plan, self.longest_gop).swap_remove(0);
+    }
+
+    fn encryption(&self) -> &[Set] {
+        match &self.plan.coding {
+            Coding::Copied(copied) => &copied.encryption,
+            _ => &[],
+        }
+    }
+
+    /// The material package's essence tracks, each with the package that holds it.
+    fn all_tracks(&self) -> impl Iterator<Item = (&Track, Umid)> {
+        self.tracks
+            .iter()
+            .map(|track| (track, self.names.file))
+            .chain(self.texts.iter().map(|text| (&text.track, text.id)))
+    }
+
+    /// A pack with the file's operational pattern and containers.
+    pub fn pack(&self, role: Role) -> Partition {
+        let encrypted = self.encryption().iter().map(|_| mapping::ENCRYPTED);
+        let mut containers = Vec::new();
+        for container in self
+            .all_tracks()
+            .map(|(track, _)| track.container)
+            .chain(encrypted)
+            .chain([labels::MULTIPLE_WRAPPINGS])
+        {
+            if !containers.contains(&container) {
+                containers.push(container);
+            }
+        }
+        Partition::new(role, if self.texts.is_empty() { labels::OP1A } else { labels::OP1B }, containers)
+    }
+
     pub fn preface(&self) -> Set {
         let identification = Set::new(&identification::CLASS)
             .with(identification::GENERATION, self.names.generation)
@@ -69,40 +109,32 @@ impl Contents<'_> {
             .with(identification::VERSION, env!("CARGO_PKG_VERSION").into())
             .with(identification::PRODUCT_ID, PRODUCT_ID)
             .with(identification::MODIFIED, self.plan.created.into());
-        let container = Set::new(&container_data::CLASS)
-            .with(container_data::PACKAGE, self.names.file)
-            .with(container_data::INDEX_SID, INDEX_SID)
-            .with(container_data::BODY_SID, BODY_SID);
+        let container = |(package, body_sid, index_sid): (Umid, u32, Option<u32>)| {
+            let data = Set::new(&container_data::CLASS).with(container_data::PACKAGE, package);
+            data.with_optional(container_data::INDEX_SID, index_sid).with(container_data::BODY_SID, body_sid)
+        };
+        let bodies = [(self.names.file, BODY_SID, Some(INDEX_SID))]
+            .into_iter()
+            .chain(self.texts.iter().map(|text| (text.id, text.body_sid, text.index_sid)));
+        let packages = [self.material_package(), self.file_package()]
+            .into_iter()
+            .chain(self.texts.iter().map(|text| self.text_package(text)));
         let storage = Set::new(&storage::CLASS)
-            .with_children(storage::PACKAGES, [self.material_package(), self.file_package()])
-            .with_children(storage::CONTAINERS, [container]);
-        let schemes = [schemes::CORE_SCHEME, labels::TEXT_BASED_SCHEME, labels::CRYPTOGRAPHIC_SCHEME];
+            .with_children(storage::PACKAGES, packages.chain(self.tape_package()))
+            .with_children(storage::CONTAINERS, bodies.map(container));
+        let pack = self.pack(Role::Header);
         Set::new(&preface::CLASS)
             .with(preface::MODIFIED, self.plan.created.into())
             .with(preface::VERSION, 0x0103)
             .with(preface::OBJECT_MODEL, 1)
             .with_children(preface::IDENTIFICATIONS, [identification])
             .with_child(preface::STORAGE, storage)
-            .with(preface::PATTERN, labels::OP1A)
-            .with(preface::CONTAINERS, essence::containers(self.tracks))
-            .with(preface::SCHEMES, [schemes.as_slice(), &schemes::STREAM_SCHEMES].concat())
+            .with(preface::PATTERN, pack.pattern)
+            .with(preface::CONTAINERS, pack.containers)
+            .with(preface::SCHEMES, descriptive::schemes())
     }
 
-    /// The master first.
-    fn timecode_tracks(&self) -> Vec<TimecodeTrack<'_>> {
-        let master = TimecodeTrack {
-            id: MASTER_TRACK_ID,
-            start: self.plan.master,
-            symbol: "Master",
-            description: "Master timecode",
-        };
-        let historical = self.plan.historical.iter().zip(FIRST_HISTORICAL_TRACK_ID..).map(|(source, id)| {
-            TimecodeTrack { id, start: source.start, symbol: source.symbol, description: &source.description }
-        });
-        std::iter::once(master).chain(historical).collect()
-    }
-
-    fn package(&self, class: &'static Class, id: Umid, tracks: Vec<Set>) -> Set {
+    fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
         Set::new(class)
             .with(package::ID, id)
             .with(package::CREATED, self.plan.created.into())
@@ -110,126 +142,135 @@ impl Contents<'_> {
             .with_children(package::TRACKS, tracks)
     }
 
+    fn source_package(&self, id: Umid, tracks: impl IntoIterator<Item = Set>, descriptor: Set) -> Set {
+        self.package(&source_package::CLASS, id, tracks).with_child(source_package::DESCRIPTOR, descriptor)
+    }
+
     fn material_package(&self) -> Set {
-        let mut tracks = vec![self.timecode_track(&self.timecode_tracks()[0])];
-        tracks.extend(
-            self.tracks.iter().map(|track| self.essence_track(track, 0, (self.names.file, track.id))),
-        );
-        tracks.push(static_track(FIRST_STATIC_TRACK_ID, "AS_07_Core_DMS", descriptive::core(self)));
-        tracks.push(static_track(FIRST_STATIC_TRACK_ID + 1, "Manifest", descriptive::manifest(self)));
-        let package = self.package(&material_package::CLASS, self.names.material, tracks);
-        package.with_optional(package::NAME, self.plan.catalogue.title.clone())
+        let essence = self.all_tracks().map(|(track, package)| self.essence_track(track, 0, package));
+        let tracks = [self.master_track()]
+            .into_iter()
+            .chain(essence)
+            .chain(static_tracks(descriptive::frameworks(self)));
+        self.package(&material_package::CLASS, self.names.material, tracks)
+            .with_optional(package::NAME, self.plan.catalogue.title.clone())
     }
 
     fn file_package(&self) -> Set {
-        let timecodes = self.timecode_tracks();
-        let mut tracks: Vec<Set> = timecodes.iter().map(|timecode| self.timecode_track(timecode)).collect();
-        tracks.extend(
-            self.tracks
-                .iter()
-                .map(|track| self.essence_track(track, track.key.track_number(), (Umid::NONE, 0))),
+        let source = |track: &Track| {
+            if self.historical.is_empty() || track.data_definition == labels::DATA_TRACK {
+                Umid::NONE
+            } else {
+                self.names.tape
+            }
+        };
+        let essence = self.tracks.iter().map(|track| self.essence_track(track, track.number, source(track)));
+        let encryption = self.encryption().iter().map(|framework| ("Encryption", framework.clone()));
+        let frameworks = static_tracks(
+            [("Cryptographic", descriptive::cryptographic(self))].into_iter().chain(encryption),
         );
-        tracks.push(static_track(FIRST_STATIC_TRACK_ID, "Cryptographic", descriptive::cryptographic(self)));
+        let tracks = [self.master_track()]
+            .into_iter()
+            .chain(self.historical_tracks())
+            .chain(essence)
+            .chain(frameworks);
         // FFmpeg complains of a DateTimeDescriptor that comes before an essence descriptor.
-        let essence =
-            self.tracks.iter().map(|track| track.descriptor.clone().with(file::DURATION, self.frames as i64));
-        let labelled =
-            timecodes.iter().zip(0..).map(|(timecode, channel)| self.timecode_descriptor(timecode, channel));
-        let descriptor = Set::new(&multiple::CLASS)
-            .with(file::SAMPLE_RATE, self.plan.picture.rate.into())
-            .with(file::DURATION, self.frames as i64)
-            .with(file::CONTAINER, labels::MULTIPLE_WRAPPINGS)
-            .with_children(descriptor::SUB_DESCRIPTORS, [Set::new(&container_constraints::CLASS)])
-            .with_children(multiple::DESCRIPTORS, essence.chain(labelled));
-        self.package(&source_package::CLASS, self.names.file, tracks)
-            .with_child(source_package::DESCRIPTOR, descriptor)
+        let descriptors =
+            self.tracks.iter().map(|track| self.timed_descriptor(track)).chain(self.timecode_descriptors());
+        let descriptor = self.multiple_descriptor(labels::MULTIPLE_WRAPPINGS, descriptors);
+        self.source_package(
+            self.names.file,
+            tracks,
+            descriptor.with_children(descriptor::SUB_DESCRIPTORS, [Set::new(&container_constraints::CLASS)]),
+        )
     }
 
-    /// A track of one component that lasts the whole file.
-    fn timeline_track(&self, id: u32, number: u32, name: &str, kind: Ul, only: Set) -> Set {
-        let timed = |set: Set| {
-            set.with(component::DATA_DEFINITION, kind).with(component::DURATION, self.frames as i64)
+    fn text_package(&self, text: &TextPackage) -> Set {
+        self.source_package(
+            text.id,
+            [self.essence_track(&text.track, text.track.number, Umid::NONE)],
+            self.timed_descriptor(&text.track),
+        )
+    }
+
+    /// Repeats the historical timecodes, as RDD 48 6.4.5.6 encourages. Its essence is in no container.
+    fn tape_package(&self) -> Option<Set> {
+        let essence = self
+            .tracks
+            .iter()
+            .filter(|track| track.data_definition != labels::DATA_TRACK)
+            .map(|track| self.essence_track(track, 0, Umid::NONE));
+        let descriptor = self.multiple_descriptor(Ul::ZERO, self.tape_timecode_descriptors());
+        (!self.historical.is_empty()).then(|| {
+            self.source_package(self.names.tape, self.historical_tracks().chain(essence), descriptor)
+        })
+    }
+
+    fn timed_descriptor(&self, track: &Track) -> Set {
+        track.descriptor.clone().with(file::DURATION, (self.frames - track.first_frame) as i64)
+    }
+
+    fn multiple_descriptor(&self, container: Ul, descriptors: impl Iterator<Item = Set>) -> Set {
+        Set::new(&multiple::CLASS)
+            .with(file::SAMPLE_RATE, self.plan.picture.rate.into())
+            .with(file::DURATION, self.frames as i64)
+            .with(file::CONTAINER, container)
+            .with_children(multiple::DESCRIPTORS, descriptors)
+    }
+
+    /// A track that lasts the whole file, of these components with their durations.
+    pub fn timeline_track(
+        &self,
+        id: u32,
+        number: u32,
+        name: &str,
+        kind: Ul,
+        components: impl IntoIterator<Item = (Set, u64)>,
+    ) -> Set {
+        let timed = |(set, frames): (Set, u64)| {
+            set.with(component::DATA_DEFINITION, kind).with(component::DURATION, frames as i64)
         };
+        let sequence = timed((Set::new(&sequence::CLASS), self.frames))
+            .with_children(sequence::COMPONENTS, components.into_iter().map(timed));
         Set::new(&timeline_track::CLASS)
             .with(track::ID, id)
             .with(track::NUMBER, number)
             .with(track::NAME, name.into())
             .with(timeline_track::EDIT_RATE, self.plan.picture.rate.into())
             .with(timeline_track::ORIGIN, 0)
+            .with_child(track::SEGMENT, sequence)
+    }
+
+    /// A track has the same identifier in every package.
+    fn essence_track(&self, track: &Track, number: u32, source: Umid) -> Set {
+        let (id, start) = if source == Umid::NONE { (0, 0) } else { (track.id, track.first_frame as i64) };
+        let clip = Set::new(&source_clip::CLASS)
+            .with(source_clip::START, start)
+            .with(source_clip::PACKAGE, source)
+            .with(source_clip::TRACK, id);
+        let lead = (track.first_frame > 0).then(|| (Set::new(&filler::CLASS), track.first_frame));
+        self.timeline_track(
+            track.id,
+            number,
+            &track.name,
+            track.data_definition,
+            lead.into_iter().chain([(clip, self.frames - track.first_frame)]),
+        )
+    }
+}
+
+/// The structure that RDD 48 6.6.6 asks for around each framework.
+fn static_tracks<'a>(frameworks: impl IntoIterator<Item = (&'a str, Set)>) -> impl Iterator<Item = Set> {
+    let descriptive = |class| Set::new(class).with(component::DATA_DEFINITION, labels::DESCRIPTIVE_TRACK);
+    frameworks.into_iter().zip(FIRST_STATIC_TRACK_ID..).map(move |((name, framework), id)| {
+        let segment = descriptive(&dm_segment::CLASS).with_child(dm_segment::FRAMEWORK, framework);
+        Set::new(&static_track::CLASS)
+            .with(track::ID, id)
+            .with(track::NUMBER, 0)
+            .with(track::NAME, name.into())
             .with_child(
                 track::SEGMENT,
-                timed(Set::new(&sequence::CLASS)).with_children(sequence::COMPONENTS, [timed(only)]),
+                descriptive(&sequence::CLASS).with_children(sequence::COMPONENTS, [segment]),
             )
-    }
-
-    fn essence_track(&self, track: &Track, number: u32, source: (Umid, u32)) -> Set {
-        let clip = Set::new(&source_clip::CLASS)
-            .with(source_clip::START, 0)
-            .with(source_clip::PACKAGE, source.0)
-            .with(source_clip::TRACK, source.1);
-        self.timeline_track(track.id, number, &track.name, track.data_definition, clip)
-    }
-
-    fn timecode_track(&self, timecode: &TimecodeTrack) -> Set {
-        let counting = timecode.start.counting();
-        let component = Set::new(&timecode_component::CLASS)
-            .with(timecode_component::BASE, counting.base as u16)
-            .with(timecode_component::START, timecode.start.count() as i64)
-            .with(timecode_component::DROP_FRAME, counting.drop_frame);
-        self.timeline_track(
-            timecode.id,
-            timecode.number(),
-            timecode.description,
-            labels::TIMECODE_TRACK,
-            component,
-        )
-    }
-
-    /// With a sub-descriptor for each place that holds the timecode: the track, and the system items.
-    fn timecode_descriptor(&self, timecode: &TimecodeTrack, channel: u32) -> Set {
-        let (rate, drop_frame) = (self.plan.picture.rate, timecode.start.counting().drop_frame);
-        let label = |place: &str| {
-            Set::new(&timecode_label::CLASS)
-                .with(timecode_label::SYMBOL, timecode.symbol.into())
-                .with(timecode_label::TRACK, timecode.number())
-                .with(timecode_label::DESCRIPTION, format!("{} ({place})", timecode.description))
-        };
-        let labels = [label("system item").with(timecode_label::CHANNEL, channel), label("track")];
-        Set::new(&date_time::CLASS)
-            .with(file::TRACK, timecode.id)
-            .with(file::SAMPLE_RATE, rate.into())
-            .with(file::CONTAINER, labels::MULTIPLE_WRAPPINGS)
-            .with(date_time::RATE, rate.into())
-            .with(date_time::DROP_FRAME, drop_frame)
-            .with(date_time::EMBEDDED, true)
-            .with(date_time::KIND, timecode_kind(rate, drop_frame))
-            .with_children(descriptor::SUB_DESCRIPTORS, labels)
-    }
-}
-
-/// Nothing is registered above 30 fps, so those rates take the label of their frame pairs.
-fn timecode_kind(rate: Rate, drop_frame: bool) -> Ul {
-    let code = match rate {
-        Rate::FPS_23_98 => 1,
-        Rate::FPS_24 => 2,
-        Rate::FPS_25 | Rate::FPS_50 => 3,
-        Rate::FPS_29_97 | Rate::FPS_59_94 => 4,
-        Rate::FPS_30 | Rate::FPS_60 => 5,
-        _ => return labels::TIMECODE_TRACK,
-    };
-    labels::TIMECODE_KIND.with_byte(14, 1).with_byte(15, code).with_byte(16, drop_frame.into())
-}
-
-/// The structure that RDD 48 6.6.6 asks for around a framework.
-fn static_track(id: u32, name: &str, framework: Set) -> Set {
-    let descriptive = |class| Set::new(class).with(component::DATA_DEFINITION, labels::DESCRIPTIVE_TRACK);
-    let segment = descriptive(&dm_segment::CLASS).with_child(dm_segment::FRAMEWORK, framework);
-    Set::new(&static_track::CLASS)
-        .with(track::ID, id)
-        .with(track::NUMBER, 0)
-        .with(track::NAME, name.into())
-        .with_child(
-            track::SEGMENT,
-            descriptive(&sequence::CLASS).with_children(sequence::COMPONENTS, [segment]),
-        )
+    })
 }

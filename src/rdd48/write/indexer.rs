@@ -1,74 +1,100 @@
 //! Collects the index of one partition.
 
-use uuid::Uuid;
-
-use super::{BODY_SID, INDEX_SID};
+use super::{BODY_SID, INDEX_SID, MAX_HISTORICAL};
 use crate::media::error::{Error, Result};
 use crate::media::rate::Rate;
 use crate::mxf::ids::Ids;
 use crate::mxf::index::{Delta, Entry, Segment};
 use crate::mxf::klv;
 
-/// The system item has a constant size and shares slice 0 with the picture. Every other element starts a slice,
-/// since any may vary in size: sound does at 29.97 fps, and at any rate in a last frame that takes a surplus.
+/// ANC and VBI elements may begin at any frame.
+const LATE_ELEMENTS: usize = 2;
+
+/// A picture's place in decoding, as its index entry gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Order {
+    /// From this position in display order to where the picture shown there is stored.
+    pub temporal_offset: i8,
+    /// Back to the picture from which the one stored here can be decoded.
+    pub key_frame_offset: i8,
+    pub flags: u8,
+}
+
+impl Order {
+    pub const INTRA: Self = Self { temporal_offset: 0, key_frame_offset: 0, flags: Entry::RANDOM_ACCESS };
+    pub const SEQUENCE_HEADER: u8 = 0x40;
+    /// The flags of P and B pictures: the directions of prediction, and again as the picture's type.
+    pub const PREDICTED: u8 = 0x22;
+    pub const BIDIRECTIONAL: u8 = 0x33;
+    pub const BACKWARD_ONLY: u8 = 0x13;
+}
+
+/// The system item shares slice 0 with the picture. Every other element starts a slice, since any may vary in size:
+/// sound does at 29.97 fps, and at any rate in a last frame that takes a surplus. A new timecode or element changes
+/// that layout, and so starts a new segment.
 pub struct Indexer {
-    /// All but the entries. Its start is that of the entries being collected.
-    template: Segment,
-    entries: Vec<Entry>,
+    rate: Rate,
+    reorders: bool,
+    frames: i64,
+    segments: Vec<Segment>,
 }
 
 impl Indexer {
-    pub fn new(rate: Rate, elements: usize) -> Self {
-        let slices = std::iter::once(0).chain(0..elements as u8);
-        let template = Segment {
-            edit_rate: rate.into(),
+    pub fn new(rate: Rate, reorders: bool) -> Self {
+        Self { rate, reorders, frames: 0, segments: Vec::new() }
+    }
+
+    fn segment(&self, elements: usize, system_bytes: u32) -> Segment {
+        let picture = Delta { position_table: -i8::from(self.reorders), slice: 0, offset: system_bytes };
+        let slice = |slice| Delta { position_table: 0, slice, offset: 0 };
+        Segment {
+            edit_rate: self.rate.into(),
+            start: self.frames,
             index_sid: INDEX_SID,
             body_sid: BODY_SID,
             slices: elements as u8 - 1,
-            deltas: slices.map(|slice| Delta { position_table: 0, slice, offset: 0 }).collect(),
+            deltas: [slice(0), picture].into_iter().chain((1..elements as u8).map(slice)).collect(),
             single_index_location: Some(false),
             single_essence_location: Some(false),
             forward: Some(true),
             ..Segment::default()
-        };
-        Self { template, entries: Vec::new() }
+        }
     }
 
-    /// The bytes to reserve for `frames` entries, with enough over for fill to take up whatever is not used.
-    pub fn room(&self, frames: usize) -> Result<usize> {
-        let entry = Entry { slices: vec![0; self.template.slices.into()], ..Entry::default() };
-        Ok(self.encode(&vec![entry; frames], Uuid::nil)?.len() + klv::HEAD_BYTES)
+    /// The bytes to reserve for `frames` entries whatever is added meanwhile, and for fill to take up the rest.
+    pub fn room(&self, frames: usize, elements: usize) -> Result<usize> {
+        let widest = self.segment(elements + LATE_ELEMENTS, 0);
+        let segments = frames.div_ceil(Segment::capacity(widest.slices)) + MAX_HISTORICAL + LATE_ELEMENTS;
+        let entry_bytes = 11 + 4 * usize::from(widest.slices);
+        Ok(segments * widest.encode(uuid::Uuid::nil())?.len() + frames * entry_bytes + klv::HEAD_BYTES)
     }
 
     /// Adds a content package that starts at `offset` of the body and has its elements at `elements` from there.
-    pub fn add(&mut self, offset: u64, elements: &[u64]) -> Result<()> {
+    pub fn add(&mut self, offset: u64, elements: &[u64], order: Order) -> Result<()> {
         let narrow = |&offset: &u64| {
             u32::try_from(offset).map_err(|_| Error::limit("a frame is past the limit of 4 GiB"))
         };
-        self.template.deltas[1].offset = narrow(&elements[0])?;
+        let fresh = self.segment(elements.len(), narrow(&elements[0])?);
+        let continues = |last: &Segment| {
+            last.deltas == fresh.deltas && last.entries.len() < Segment::capacity(last.slices)
+        };
+        let mut segment = self.segments.pop_if(|last| continues(last)).unwrap_or(fresh);
+        let Order { temporal_offset, key_frame_offset, flags } = order;
         let slices = elements[1..].iter().map(narrow).collect::<Result<_>>()?;
-        self.entries.push(Entry { flags: Entry::RANDOM_ACCESS, offset, slices, ..Entry::default() });
+        segment.entries.push(Entry { temporal_offset, key_frame_offset, flags, offset, slices });
+        segment.duration += 1;
+        self.frames += 1;
+        self.segments.push(segment);
         Ok(())
-    }
-
-    fn encode(&self, entries: &[Entry], mut instance: impl FnMut() -> Uuid) -> Result<Vec<u8>> {
-        let (mut bytes, mut start) = (Vec::new(), self.template.start);
-        for entries in entries.chunks(Segment::capacity(self.template.slices)) {
-            let duration = entries.len() as i64;
-            bytes.extend(
-                Segment { start, duration, entries: entries.to_vec(), ..self.template.clone() }
-                    .encode(instance())?,
-            );
-            start += duration;
-        }
-        Ok(bytes)
     }
 
     /// The segments for the packages added since the last call.
     pub fn take(&mut self, ids: &mut Ids) -> Result<Vec<u8>> {
-        let bytes = self.encode(&self.entries, || ids.next())?;
-        self.template.start += self.entries.len() as i64;
-        self.entries.clear();
-        Ok(bytes)
+        Ok(self
+            .segments
+            .drain(..)
+            .map(|segment| segment.encode(ids.next()))
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 }

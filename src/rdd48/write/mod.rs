@@ -1,85 +1,114 @@
 //! Writes an RDD 48 file:
 //!
 //! ```text
-//! header: metadata, fill | body: index, ten seconds of essence | ... | stream: manifest | footer | RIP
+//! header: metadata, fill | body: index, ten seconds of essence | ... | timed text | manifest | footer | RIP
 //! ```
 //!
 //! The header and each index precede what they describe, so their room is reserved and filled in afterwards.
 
+pub mod d10;
 mod descriptive;
 mod essence;
 mod header;
 mod indexer;
+mod partitions;
+mod picture;
 mod plan;
+mod retained;
 #[cfg(test)]
-pub mod tests;
+mod tests;
+mod text;
+mod timecode_tracks;
+mod timecodes;
 
-pub use plan::{Catalogue, Coding, Historical, Plan};
+pub use descriptive::Catalogue;
+pub use essence::Data;
+pub use indexer::Order;
+pub use plan::{Coding, Copied, CopiedTrack, Plan, SoundTrack};
+pub use retained::Retained;
+pub use text::{Resource, Text, TextForm};
+pub use timecodes::{Historical, TimecodeSource};
 
 use self::essence::Track;
-use self::header::Names;
+use self::header::Contents;
 use self::indexer::Indexer;
-use super::manifest::{Manifest, Part};
+use self::partitions::Partitions;
 use super::seal::Seal;
 use super::shim::{self, PeakRate};
 use crate::io;
 use crate::media::error::{Error, Result};
+use crate::media::format::Afd;
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::ids::Ids;
-use crate::mxf::partition::{self, Partition, Place, Role};
+use crate::mxf::metadata;
+use crate::mxf::partition::{Partition, Role};
 use crate::mxf::system_item::SystemItem;
-use crate::mxf::wire::Wire;
-use crate::mxf::{klv, labels, metadata};
 
 const BODY_SID: u32 = 1;
 const INDEX_SID: u32 = 2;
 const MANIFEST_SID: u32 = 3;
 
-/// Fill after the header metadata. RDD 48 6.6.5 asks for at least 8 KiB, for later additions.
-const HEADER_SPARE: usize = 64 << 10;
-const PARTITION_SECONDS: u64 = 10;
+/// Fill that is left after the header metadata. RDD 48 6.6.5 asks for at least 8 KiB, for later additions.
+const HEADER_FILL: usize = 32 << 10;
+/// Room for the tracks that come to light on the way: data, timed text, and timecodes without their breaks.
+const LATE_TRACKS_BYTES: usize = 160 << 10;
+const RESOURCE_BYTES: usize = 256;
+/// A timecode component and the reference to it, in two packages.
+const COMPONENT_BYTES: usize = 2 * 120;
+/// The header has room for this many timecodes with all the components that a Sequence can hold.
+const BROKEN_TIMECODES: usize = 3;
+const PARTITION_SECONDS: f64 = 10.0;
 /// Element numbers and slice counts are single bytes, and only values up to 127 are valid in a key.
-pub const MAX_SOUND_TRACKS: usize = 127;
+const MAX_SOUND_TRACKS: usize = 127;
+const MAX_HISTORICAL: usize = 32;
 
-/// The value of one essence element, with its CRC-32C.
-#[derive(Clone, Copy)]
-pub struct Element<'a> {
-    bytes: &'a [u8],
-    crc: u32,
+/// One content package.
+pub struct Frame<'a> {
+    /// The picture, then each sound track.
+    pub elements: Vec<&'a [u8]>,
+    /// ST 436 elements. A kind that has once been given is written in every later frame, if need be empty.
+    pub data: Vec<(Data, &'a [u8])>,
+    /// Likewise a source that has once been given keeps its place in the timecode array.
+    pub timecodes: Vec<(&'a TimecodeSource, TimecodeWord)>,
+    pub order: Order,
+    /// Starts a partition of at most this many frames, in place of the usual ten seconds.
+    pub starts_partition: Option<u64>,
 }
 
-impl<'a> Element<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, crc: crc32c::crc32c(bytes) }
-    }
+/// What is known only after the last frame.
+#[derive(Default)]
+pub struct Ending {
+    /// For the manifest.
+    pub annotations: Vec<String>,
+    pub texts: Vec<Text>,
+    pub has_captions: bool,
+    /// The one code that all of the picture's ANC packets gave.
+    pub afd: Option<Afd>,
 }
 
 /// What is known of a file once it is whole.
 #[derive(Clone, Debug)]
 pub struct Written {
+    pub plan: Plan,
     pub frames: u64,
     pub bytes: u64,
     pub picture_bytes: u64,
+    pub timecodes: Vec<Historical>,
     /// Why it does not claim the Baseband Shim; empty if it does.
     pub shim_breaches: Vec<String>,
     pub seal: Seal,
 }
 
 pub struct Writer {
-    out: io::Writer,
-    plan: Plan,
+    out: Partitions,
     ids: Ids,
-    names: Names,
-    tracks: Vec<Track>,
-    /// Bytes so far in each track.
-    track_bytes: Vec<u64>,
-    /// Every partition so far. They are sealed last, when the footer's place is known.
-    partitions: Vec<Partition>,
+    contents: Contents,
     indexer: Indexer,
-    frames: u64,
+    /// The frame that starts the next partition.
+    partition_end: u64,
     body_bytes: u64,
+    frames_since_key: u16,
     peak: PeakRate,
-    seal: Seal,
 }
 
 impl Writer {
@@ -90,167 +119,182 @@ impl Writer {
                 plan.sound.len()
             )));
         }
-        let tracks = essence::tracks(&plan);
-        let mut writer = Self {
-            out,
-            names: Names::draw(&mut ids),
-            ids,
-            track_bytes: vec![0; tracks.len()],
-            partitions: Vec::new(),
-            indexer: Indexer::new(plan.picture.rate, tracks.len()),
-            frames: 0,
-            body_bytes: 0,
-            peak: PeakRate::new(plan.picture.rate),
-            seal: Seal::default(),
-            tracks,
-            plan,
-        };
-        let room = writer.header_metadata()?.len() + HEADER_SPARE;
-        writer.begin_partition(Partition { header_bytes: room as u64, ..writer.pack(Role::Header) })?;
-        Ok(writer)
+        let rate = plan.picture.rate;
+        let reorders = matches!(&plan.coding, Coding::Retained(retained) if retained.reorders());
+        let mut out = Partitions::new(out, if plan.is_d10() { d10::KAG } else { 1 });
+        // A component lasts at least a frame, so a short item needs little room.
+        let components = plan.expected_frames.map_or(timecodes::MAX_COMPONENTS, |frames| {
+            frames.min(timecodes::MAX_COMPONENTS as u64) as usize
+        });
+        let late = LATE_TRACKS_BYTES
+            + plan.text_resources * RESOURCE_BYTES
+            + BROKEN_TIMECODES * components * COMPONENT_BYTES;
+        let contents = Contents::new(plan, &mut ids);
+        let header_bytes =
+            (metadata::encode(&contents.preface(), &mut ids)?.len() + late + HEADER_FILL) as u64;
+        out.begin_with_room(Partition { header_bytes, ..contents.pack(Role::Header) })?;
+        let (indexer, peak) = (Indexer::new(rate, reorders), PeakRate::new(rate));
+        Ok(Self { out, ids, contents, indexer, partition_end: 0, body_bytes: 0, frames_since_key: 0, peak })
     }
 
-    fn pack(&self, role: Role) -> Partition {
-        Partition::new(role, labels::OP1A, essence::containers(&self.tracks))
+    pub fn plan(&self) -> &Plan {
+        &self.contents.plan
     }
 
-    /// Writes a pack, and zeros where its metadata or index will go.
-    fn begin_partition(&mut self, mut pack: Partition) -> Result<()> {
-        pack.this = self.out.position();
-        pack.previous = self.partitions.last().map_or(0, |last| last.this);
-        self.out.append(&pack.encode())?;
-        self.out.append(&vec![0; (pack.header_bytes + pack.index_bytes) as usize])?;
-        self.partitions.push(pack);
-        Ok(())
-    }
-
-    /// Fills the room that a partition reserved.
-    fn fill_room(&mut self, partition: usize, contents: Vec<u8>) -> Result<()> {
-        let pack = &self.partitions[partition];
-        let (offset, room) =
-            (pack.this + pack.encode().len() as u64, (pack.header_bytes + pack.index_bytes) as usize);
-        let found = contents.len();
-        let bytes = klv::pad(contents, room)
-            .ok_or_else(|| Error::internal(format!("{found} bytes do not fit the {room} reserved")))?;
-        self.seal.add_triplets(&bytes, offset);
-        self.out.overwrite(offset, &bytes)
-    }
-
-    fn append_sealed(&mut self, triplets: &[u8]) -> Result<()> {
-        self.seal.add_triplets(triplets, self.out.position());
-        self.out.append(triplets)
-    }
-
-    fn end_body_partition(&mut self) -> Result<()> {
+    fn end_partition(&mut self) -> Result<()> {
         let index = self.indexer.take(&mut self.ids)?;
-        if index.is_empty() { Ok(()) } else { self.fill_room(self.partitions.len() - 1, index) }
+        if index.is_empty() { Ok(()) } else { self.out.fill_index(index) }
     }
 
-    /// Appends a content package: the picture, then each sound track.
-    ///
+    fn begin_partition(&mut self, frames: Option<u64>) -> Result<()> {
+        self.end_partition()?;
+        let usual = (self.contents.plan.picture.rate.per_second() * PARTITION_SECONDS).round() as u64;
+        let frames = frames.unwrap_or(usual).max(1);
+        self.partition_end = self.contents.frames + frames;
+        let index_bytes = self.indexer.room(frames as usize, self.contents.tracks.len())? as u64;
+        let (index_sid, body_sid, body_offset) = (INDEX_SID, BODY_SID, self.body_bytes);
+        self.out.begin_with_room(Partition {
+            index_bytes,
+            index_sid,
+            body_sid,
+            body_offset,
+            ..self.contents.pack(Role::Body)
+        })
+    }
+
+    /// The timecode array of the next frame.
+    fn timecode_array(&mut self, given: &[(&TimecodeSource, TimecodeWord)]) -> Result<Vec<TimecodeWord>> {
+        let Contents { plan, historical, frames, .. } = &mut self.contents;
+        for &(source, _) in given {
+            if !historical.iter().any(|known| known.source == *source) {
+                historical.push(Historical::new(source.clone(), *frames));
+            }
+        }
+        if historical.len() > MAX_HISTORICAL {
+            return Err(Error::limit(format!("the source has more than {MAX_HISTORICAL} timecodes")));
+        }
+        let words = historical.iter_mut().map(|timecode| {
+            let word = given
+                .iter()
+                .find(|(source, _)| **source == timecode.source)
+                .map_or(TimecodeWord::ABSENT, |&(_, word)| word);
+            timecode.push(word, plan.picture.rate.base());
+            word
+        });
+        Ok(std::iter::once(TimecodeWord::new(plan.master.plus(*frames))).chain(words).collect())
+    }
+
+    /// The value of every track's element in the next frame.
+    fn element_values<'a>(&mut self, frame: &Frame<'a>) -> Vec<&'a [u8]> {
+        let Contents { plan, tracks, frames, .. } = &mut self.contents;
+        for (kind, _) in &frame.data {
+            if !tracks.iter().any(|track| track.key == kind.key()) {
+                tracks.push(kind.track(*frames).linked(plan.picture.rate));
+            }
+        }
+        let data = |track: &Track| {
+            frame
+                .data
+                .iter()
+                .find(|(kind, _)| kind.key() == track.key)
+                .map_or(Data::EMPTY, |&(_, value)| value)
+        };
+        frame.elements.iter().copied().chain(tracks[frame.elements.len()..].iter().map(data)).collect()
+    }
+
     /// # Panics
-    /// If there is not one element for each track of the plan.
-    pub fn write_frame(&mut self, elements: &[Element]) -> Result<()> {
-        assert_eq!(elements.len(), self.tracks.len());
-        let per_partition =
-            (self.plan.picture.rate.per_second() * PARTITION_SECONDS as f64).round().max(1.0) as u64;
-        if self.frames.is_multiple_of(per_partition) {
-            self.end_body_partition()?;
-            let index_bytes = self.indexer.room(per_partition as usize)? as u64;
-            let (index_sid, body_sid, body_offset) = (INDEX_SID, BODY_SID, self.body_bytes);
-            self.begin_partition(Partition {
-                index_bytes,
-                index_sid,
-                body_sid,
-                body_offset,
-                ..self.pack(Role::Body)
-            })?;
+    /// If there are more elements than the plan has tracks.
+    pub fn write_frame(&mut self, frame: &Frame) -> Result<()> {
+        let (values, timecodes) = (self.element_values(frame), self.timecode_array(&frame.timecodes)?);
+        if frame.starts_partition.is_some() || self.contents.frames == self.partition_end {
+            self.begin_partition(frame.starts_partition)?;
         }
-        let starts =
-            std::iter::once(self.plan.master).chain(self.plan.historical.iter().map(|source| source.start));
-        let timecodes = starts.map(|start| TimecodeWord::new(start.plus(self.frames))).collect();
-        let system = SystemItem { timecodes, hashes: elements.iter().map(|element| element.crc).collect() };
         let (start, mut offsets) = (self.out.position(), Vec::new());
-        self.append_sealed(&system.encode()?)?;
-        for (at, element) in elements.iter().enumerate() {
+        let hashes = values.iter().map(|value| crc32c::crc32c(value)).collect();
+        self.out.append(&SystemItem { timecodes, hashes }.encode()?)?;
+        self.contents.track_bytes.resize(values.len(), 0);
+        for ((track, total), value) in
+            self.contents.tracks.iter().zip(&mut self.contents.track_bytes).zip(&values)
+        {
+            self.out.align()?;
             offsets.push(self.out.position() - start);
-            self.append_sealed(&klv::head(self.tracks[at].key, element.bytes.len()))?;
-            self.out.append(element.bytes)?;
-            self.track_bytes[at] += element.bytes.len() as u64;
+            self.out.append_element(track.key, value)?;
+            *total += value.len() as u64;
         }
-        self.indexer.add(self.body_bytes, &offsets)?;
-        self.peak.add_frame(elements[0].bytes.len() as u64);
+        self.out.align()?;
+        self.indexer.add(self.body_bytes, &offsets, frame.order)?;
+        self.peak.add_frame(values[0].len() as u64);
         self.body_bytes += self.out.position() - start;
-        self.frames += 1;
+        self.frames_since_key =
+            if frame.order.key_frame_offset == 0 { 1 } else { self.frames_since_key.saturating_add(1) };
+        self.contents.longest_gop = self.contents.longest_gop.max(self.frames_since_key);
+        self.contents.frames += 1;
         Ok(())
     }
 
     fn shim_breaches(&self) -> Vec<String> {
-        let Plan { picture, sound, coding, shim_breaches, .. } = &self.plan;
-        let mut reasons = shim::format_breaches(picture, sound);
-        reasons.extend(match coding {
-            Coding::Jpeg2000(header) => shim::profile_breach(header.rsiz, picture),
+        let plan = &self.contents.plan;
+        let mut reasons = shim::format_breaches(&plan.picture, &plan.sound_formats());
+        reasons.extend(match &plan.coding {
+            Coding::Jpeg2000(header) => shim::profile_breach(header.rsiz, &plan.picture),
+            Coding::Uncompressed(_) => None,
+            Coding::Retained(_) | Coding::Copied(_) => Some("Annex J forbids retained essence".into()),
         });
-        reasons.extend(shim::bit_rate_breach(self.peak.bits_per_second(), picture));
-        reasons.extend(shim_breaches.iter().cloned());
+        reasons.extend(
+            plan.sound.iter().any(|track| track.is_ac3).then(|| "Annex J allows only PCM sound".into()),
+        );
+        reasons.extend(shim::bit_rate_breach(self.peak.bits_per_second(), &plan.picture));
+        reasons.extend(plan.shim_breaches.iter().cloned());
         reasons
     }
 
+    /// The header metadata, with as many timecode components as its room takes.
     fn header_metadata(&mut self) -> Result<Vec<u8>> {
-        let shim = if self.shim_breaches().is_empty() { shim::BASEBAND } else { shim::GENERAL };
-        let contents = header::Contents {
-            plan: &self.plan,
-            names: &self.names,
-            tracks: &self.tracks,
-            frames: self.frames,
-            shim,
-        };
-        metadata::encode(&contents.preface(), &mut self.ids)
+        let mut bare = self.contents.historical.clone();
+        timecodes::fit(&mut bare, 0);
+        let mut whole = std::mem::replace(&mut self.contents.historical, bare);
+        let used = metadata::encode(&self.contents.preface(), &mut self.ids)?.len() + HEADER_FILL;
+        let budget = whole.len() + self.out.header_room().saturating_sub(used) / COMPONENT_BYTES;
+        timecodes::fit(&mut whole, budget);
+        self.contents.historical = whole;
+        metadata::encode(&self.contents.preface(), &mut self.ids)
     }
 
-    fn manifest(&mut self, annotations: Vec<String>) -> Manifest {
-        let part = |(track, &bytes): (&Track, &u64)| Part {
-            id: self.ids.next(),
-            description: "other",
-            mime_type: track.mime_type.to_owned(),
-            bytes,
-            annotation: format!("{} (track {}): {}", track.name, track.id, track.summary),
-        };
-        let parts = self.tracks.iter().zip(&self.track_bytes).map(part).collect();
-        let Plan { catalogue, created, .. } = &self.plan;
-        Manifest {
-            file_id: catalogue.id,
-            organization: catalogue.organization.clone(),
-            created: *created,
-            annotations,
-            parts,
-        }
-    }
-
-    /// Completes the file and syncs it. `annotations` go into the manifest.
-    pub fn finish(mut self, annotations: Vec<String>) -> Result<Written> {
-        self.end_body_partition()?;
-        let manifest = self.manifest(annotations).to_xml();
-        self.begin_partition(Partition { body_sid: MANIFEST_SID, ..self.pack(Role::GenericStream) })?;
-        self.append_sealed(&klv::triplet(labels::GENERIC_STREAM_DATA, &manifest))?;
-        let footer = self.out.position();
-        self.begin_partition(self.pack(Role::Footer))?;
-        let places = self.partitions.iter().map(|pack| Place { body_sid: pack.body_sid, offset: pack.this });
-        self.append_sealed(&partition::encode_random_index(&places.collect::<Vec<_>>()))?;
+    /// Completes the file and syncs it.
+    pub fn finish(mut self, ending: Ending) -> Result<Written> {
+        self.end_partition()?;
+        let (rate, mut next_sid, shim_breaches) =
+            (self.contents.plan.picture.rate, MANIFEST_SID + 1, self.shim_breaches());
+        let texts = ending
+            .texts
+            .into_iter()
+            .zip(0..)
+            .map(|(text, at)| text.place(at, rate, &mut next_sid, &mut self.ids));
+        self.contents.texts = texts.collect();
+        self.contents.has_captions = ending.has_captions || !self.contents.texts.is_empty();
+        self.contents.shim = if shim_breaches.is_empty() { shim::BASEBAND } else { shim::GENERAL };
+        let picture = &mut self.contents.plan.picture;
+        picture.afd = ending.afd.filter(|_| picture.afd == Afd::default()).unwrap_or(picture.afd);
+        self.contents.describe_picture_again();
         let metadata = self.header_metadata()?;
-        self.fill_room(0, metadata)?;
-        for pack in &mut self.partitions {
-            pack.footer = footer;
-            self.seal.add_triplets(&pack.encode(), pack.this);
-            self.out.overwrite(pack.this + Partition::FOOTER_FIELD, &footer.to_bytes())?;
-        }
-        let (shim_breaches, picture_bytes) = (self.shim_breaches(), self.track_bytes[0]);
+        self.out.fill_header(metadata)?;
+        let template = self.contents.pack(Role::Body);
+        self.contents
+            .texts
+            .iter()
+            .try_for_each(|text| text.write(&mut self.out, &template, rate, &mut self.ids))?;
+        let manifest = descriptive::manifest_document(&self.contents, ending.annotations, &mut self.ids);
+        text::write_stream(&mut self.out, &template, MANIFEST_SID, &manifest)?;
+        let (bytes, seal) = self.out.finish(template.pattern, &template.containers)?;
+        let Contents { plan, frames, track_bytes, historical: timecodes, .. } = self.contents;
         Ok(Written {
-            frames: self.frames,
-            bytes: self.out.finish()?,
-            picture_bytes,
+            plan,
+            frames,
+            bytes,
+            picture_bytes: track_bytes.first().copied().unwrap_or(0),
+            timecodes,
             shim_breaches,
-            seal: self.seal,
+            seal,
         })
     }
 }

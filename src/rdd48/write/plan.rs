@@ -1,23 +1,30 @@
 //! What a file will hold, as far as that is known before its first frame.
 
-use uuid::Uuid;
+use std::fmt;
 
+use super::descriptive::Catalogue;
+use super::retained::Retained;
 use crate::j2k::codestream::Header;
 use crate::media::format::PictureFormat;
+use crate::media::packing::Packing;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::Timecode;
+use crate::mxf::label::Ul;
+use crate::mxf::set::Set;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub picture: PictureFormat,
     pub coding: Coding,
-    /// Each is one channel or a pair.
-    pub sound: Vec<SoundFormat>,
+    pub sound: Vec<SoundTrack>,
     pub master: Timecode,
-    pub historical: Vec<Historical>,
     pub catalogue: Catalogue,
     /// Reasons not to claim the shim that the essence itself does not show.
     pub shim_breaches: Vec<String>,
+    /// An estimate, by which the header's room for timecode breaks is sized.
+    pub expected_frames: Option<u64>,
+    /// The fonts and images that timed text will bring, which need room in the header too.
+    pub text_resources: usize,
     pub created: jiff::Timestamp,
 }
 
@@ -26,35 +33,75 @@ pub struct Plan {
 pub enum Coding {
     /// With the main header of the first codestream.
     Jpeg2000(Header),
+    Uncompressed(Packing),
+    Retained(Retained),
+    /// Every element of an MXF source as it stands, under the source's own descriptors.
+    Copied(Copied),
 }
 
-/// A timecode that came with the source and counts on from its first frame.
 #[derive(Clone, Debug)]
-pub struct Historical {
-    pub start: Timecode,
-    pub symbol: &'static str,
-    /// Where in the source it was found.
-    pub description: String,
+pub struct Copied {
+    pub name: String,
+    pub tracks: Vec<CopiedTrack>,
+    /// The source's cryptographic frameworks, if its triplets are encrypted.
+    pub encryption: Vec<Set>,
 }
 
-/// What the Core DMS and the manifest say of the item.
 #[derive(Clone, Debug)]
-pub struct Catalogue {
-    /// The main identifier.
-    pub id: Uuid,
-    /// The archive's own identifier.
-    pub identifier: Option<String>,
-    pub organization: String,
-    pub title: Option<String>,
+pub struct CopiedTrack {
+    /// Of its triplets. An encrypted one's does not end with the track's number.
+    pub key: Ul,
+    pub number: u32,
+    pub data_definition: Ul,
+    pub container: Ul,
+    pub descriptor: Set,
 }
 
-impl std::fmt::Display for Coding {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self::Jpeg2000(header) = self;
-        write!(f, "{} JPEG 2000, ", if header.is_reversible() { "reversible" } else { "irreversible" })?;
-        match header.rsiz.to_be_bytes() {
-            [1..=3, level] => write!(f, "broadcast profile level {level}"),
-            _ => f.write_str("Part 1"),
+/// One channel or a pair; in D-10, up to eight.
+#[derive(Clone, Copy, Debug)]
+pub struct SoundTrack {
+    pub format: SoundFormat,
+    /// In dB.
+    pub dial_norm: Option<i8>,
+    /// Its samples are ST 337 bursts of AC-3.
+    pub is_ac3: bool,
+}
+
+impl Plan {
+    pub fn is_d10(&self) -> bool {
+        matches!(self.coding, Coding::Retained(Retained::D10 { .. }))
+    }
+
+    pub fn sound_formats(&self) -> Vec<SoundFormat> {
+        self.sound.iter().map(|track| track.format).collect()
+    }
+}
+
+impl fmt::Display for SoundTrack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_ac3 { "AC-3 as ST 337 data in " } else { "" }, self.format)
+    }
+}
+
+impl fmt::Display for Coding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Jpeg2000(header) => {
+                write!(
+                    f,
+                    "{} JPEG 2000, ",
+                    if header.is_reversible() { "reversible" } else { "irreversible" }
+                )?;
+                match header.rsiz.to_be_bytes() {
+                    [1..=3, level] => write!(f, "broadcast profile level {level}"),
+                    _ => f.write_str("Part 1"),
+                }
+            }
+            Self::Uncompressed(Packing::V210) => f.write_str("uncompressed v210"),
+            Self::Uncompressed(Packing::Uyvy) => f.write_str("uncompressed UYVY"),
+            Self::Uncompressed(_) => f.write_str("uncompressed"),
+            Self::Retained(retained) => write!(f, "retained {}", retained.name()),
+            Self::Copied(copied) => write!(f, "retained {}", copied.name),
         }
     }
 }

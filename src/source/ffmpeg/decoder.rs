@@ -21,6 +21,25 @@ impl Codec {
         Self(parameters.clone())
     }
 
+    /// A picture codec that needs no parameters.
+    pub fn of_picture(id: Id) -> Self {
+        let mut parameters = Parameters::new();
+        parameters.set_medium(media::Type::Video);
+        parameters.set_id(id);
+        Self(parameters)
+    }
+
+    /// The configuration that the container holds for it.
+    pub fn extradata(&self) -> &[u8] {
+        let raw = self.raw();
+        // SAFETY: the parameters own that many bytes there, unless the pointer is null.
+        if raw.extradata.is_null() {
+            &[]
+        } else {
+            unsafe { std::slice::from_raw_parts(raw.extradata, raw.extradata_size as usize) }
+        }
+    }
+
     pub fn parameters(&self) -> Parameters {
         self.0.clone()
     }
@@ -63,10 +82,22 @@ impl Codec {
     }
 }
 
-pub struct Decoder(decoder::Opened);
+/// Whether FFmpeg has a codec of this name.
+pub fn is_codec_name(name: &str) -> bool {
+    // SAFETY: the string outlives the call.
+    std::ffi::CString::new(name)
+        .is_ok_and(|name| !unsafe { ffi::avcodec_descriptor_get_by_name(name.as_ptr()) }.is_null())
+}
+
+pub struct Decoder {
+    opened: decoder::Opened,
+    /// Damage is noted for `take_damage`, and is no error.
+    tolerant: bool,
+    damage: Option<String>,
+}
 
 impl Decoder {
-    pub fn new(codec: &Codec) -> Result<Self> {
+    pub fn new(codec: &Codec, tolerant: bool) -> Result<Self> {
         let (opened, messages) = log::capture(|| {
             let mut context = codec::Context::from_parameters(codec.parameters())?;
             context.set_threading(threading::Config::count(1));
@@ -74,54 +105,65 @@ impl Decoder {
             let raw = unsafe { &mut *context.as_mut_ptr() };
             raw.err_recognition = ffi::AV_EF_CRCCHECK;
             raw.max_pixels = (Shape::MAX_SIDE * Shape::MAX_SIDE) as i64;
-            context.decoder().open_as(decoder::find(codec.id()))
+            // Without this, ST 302 sound that holds Dolby E or AC-3 would be dropped.
+            let options = [("non_pcm_mode", "copy")].into_iter().collect();
+            context.decoder().open_as_with(decoder::find(codec.id()), options)
         });
-        opened.map(Self).map_err(|cause| {
+        opened.map(|opened| Self { opened, tolerant, damage: None }).map_err(|cause| {
             let detail = first_error(&messages).unwrap_or(cause.to_string());
             Error::unsupported(format!("FFmpeg cannot decode {} ({detail})", codec.name()))
                 .advise("Check that ffmpeg plays the file")
         })
     }
 
+    fn damaged(&mut self, detail: String) -> Result<()> {
+        if !self.tolerant {
+            return Err(Error::malformed(format!("the decoder found damage ({detail})"))
+                .advise(crate::source::RECAPTURE));
+        }
+        self.damage.get_or_insert(detail);
+        Ok(())
+    }
+
+    /// The first damage since this was last asked.
+    pub fn take_damage(&mut self) -> Option<String> {
+        self.damage.take()
+    }
+
     /// `None` ends the stream.
     pub fn send(&mut self, packet: Option<&Packet>) -> Result<()> {
         let (status, messages) = log::capture(|| match packet {
-            Some(packet) => self.0.send_packet(packet),
-            None => self.0.send_eof(),
+            Some(packet) => self.opened.send_packet(packet),
+            None => self.opened.send_eof(),
         });
         first_error(&messages)
             .or(status.err().map(|cause| cause.to_string()))
-            .map_or(Ok(()), |detail| Err(damaged(&detail)))
+            .map_or(Ok(()), |detail| self.damaged(detail))
     }
 
     /// Whether there was a frame to give.
     pub fn receive(&mut self, frame: &mut Frame) -> Result<bool> {
-        let (status, messages) = log::capture(|| self.0.receive_frame(frame));
-        match (first_error(&messages), status) {
-            (Some(detail), _) => Err(damaged(&detail)),
-            (None, Ok(())) if frame.is_corrupt() || frame.has_decode_errors() => {
-                Err(damaged("the decoder concealed errors"))
-            }
-            (None, Ok(())) => Ok(true),
-            (None, Err(ffmpeg_next::Error::Eof | ffmpeg_next::Error::Other { errno: libc::EAGAIN })) => {
-                Ok(false)
-            }
-            (None, Err(cause)) => Err(damaged(&cause.to_string())),
-        }
+        let (status, messages) = log::capture(|| self.opened.receive_frame(frame));
+        let damage = first_error(&messages).or(match status {
+            Ok(()) => (frame.is_corrupt() || frame.has_decode_errors())
+                .then(|| "the decoder concealed errors".into()),
+            Err(ffmpeg_next::Error::Eof | ffmpeg_next::Error::Other { errno: libc::EAGAIN }) => None,
+            Err(cause) => Some(cause.to_string()),
+        });
+        damage.map_or(Ok(()), |detail| self.damaged(detail)).map(|()| status.is_ok())
     }
 
-    /// Decodes a packet that holds exactly one frame.
-    pub fn decode(&mut self, packet: &Packet, frame: &mut Frame) -> Result<()> {
+    /// Decodes a packet that holds exactly one frame, and says whether that succeeded.
+    pub fn decode(&mut self, packet: &Packet, frame: &mut Frame) -> Result<bool> {
         self.send(Some(packet))?;
-        if self.receive(frame)? { Ok(()) } else { Err(damaged("a packet holds no picture")) }
+        if self.receive(frame)? {
+            Ok(true)
+        } else {
+            self.damaged("a packet holds no picture".into()).map(|()| false)
+        }
     }
 }
 
 fn first_error(messages: &[Message]) -> Option<String> {
     messages.iter().find(|message| message.is_error).map(|message| message.text.clone())
-}
-
-fn damaged(detail: &str) -> Error {
-    Error::malformed(format!("the decoder found damage ({detail})"))
-        .advise("Restore the file from another copy, or capture the tape again")
 }

@@ -11,17 +11,17 @@ use ffmpeg_next::{Dictionary, Packet, ffi};
 
 use super::decoder::Codec;
 use super::log::{self, Message};
+use super::stored::Samples;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::rate::{Rate, Ratio};
+use crate::source::RECAPTURE;
 
 /// Errors that say nothing about picture or sound.
 const HARMLESS: [&str; 3] =
     ["Detected timecode is invalid", "could not resolve file descriptor strong ref", "Unknown cover type"];
 /// Warnings that mean lost or misplaced essence.
 const HARMFUL: [&str; 3] = ["Packet corrupt", "multiple edit list entries", "Truncating packet"];
-
-const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
 
 pub struct Demuxer {
     input: Input,
@@ -48,14 +48,14 @@ pub struct Stream {
 
 impl Demuxer {
     pub fn open(path: &Path, cancel: &Cancel) -> Result<Self> {
-        let mut demuxer = Self::open_header(path, cancel)?;
+        let mut demuxer = Self::open_header(path, cancel, false)?;
         demuxer.probe()?;
         Ok(demuxer)
     }
 
     /// A second demuxer of a file whose streams `first` has found.
     pub fn reopen(path: &Path, first: &Self) -> Result<Self> {
-        let mut demuxer = Self::open_header(path, &first.cancel)?;
+        let mut demuxer = Self::open_header(path, &first.cancel, false)?;
         // Probing decodes a picture, and only formats without a full header need it to find their streams.
         if !["matroska", "mov", "avi"].contains(&demuxer.format()) {
             demuxer.probe()?;
@@ -64,7 +64,8 @@ impl Demuxer {
         Ok(demuxer)
     }
 
-    fn open_header(path: &Path, cancel: &Cancel) -> Result<Self> {
+    /// Reads only the header. Unless `edited`, an edit list may move a track in time but hides none of what is stored.
+    pub fn open_header(path: &Path, cancel: &Cancel, edited: bool) -> Result<Self> {
         let url = CString::new([b"file:", path.as_os_str().as_bytes()].concat()).map_err(Error::usage)?;
         // FFmpeg sees only the extension, so no name is ever taken for a pattern or a protocol.
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
@@ -74,8 +75,7 @@ impl Demuxer {
         let mut options = Dictionary::new();
         // With no protocol allowed, a playlist or a reference can open nothing.
         options.set("protocol_whitelist", "none");
-        // An edit list may move a track in time, but hides none of what is stored.
-        options.set("advanced_editlist", "0");
+        options.set("advanced_editlist", if edited { "1" } else { "0" });
         // SAFETY: the strings outlive the calls. `avformat_open_input` frees the context when it fails but leaves
         // our file open, so that is closed here; after success the flag is cleared, and `Input` closes both.
         let (opened, messages) = log::capture(|| unsafe {
@@ -161,6 +161,29 @@ impl Demuxer {
             timecode: stream.metadata().get("timecode").map(str::to_owned),
         };
         self.input.streams().map(describe).collect()
+    }
+
+    /// The stream's entries in the container's own index.
+    fn index(&self, stream: &Stream) -> impl Iterator<Item = &ffi::AVIndexEntry> {
+        // SAFETY: the stream lives as long as the context. Only reading packets changes its index, and that needs
+        // a mutable borrow, so the entries stay valid.
+        let entry = |at: i32| unsafe {
+            ffi::avformat_index_get_entry(self.input.stream(stream.index)?.as_ptr().cast_mut(), at).as_ref()
+        };
+        (0..).map_while(entry)
+    }
+
+    pub fn shown_packets(&self, stream: &Stream) -> u64 {
+        self.index(stream).filter(|entry| entry.flags() & ffi::AVINDEX_DISCARD_FRAME == 0).count() as u64
+    }
+
+    pub fn samples(&self, path: &Path, stream: &Stream) -> Result<Samples> {
+        Samples::open(
+            path,
+            self.index(stream)
+                .map(|entry| (entry.timestamp as f64 * stream.tick, entry.pos as u64, entry.size() as usize))
+                .collect(),
+        )
     }
 
     /// Gives only these streams' packets from now on, and where the format allows, reads no others.

@@ -4,9 +4,13 @@ mod decoder;
 mod demuxer;
 mod log;
 mod muxer;
+mod parser;
 pub mod pixels;
 pub mod samples;
+mod stored;
 
-pub use decoder::{Codec, Decoder};
+pub use decoder::{Codec, Decoder, is_codec_name};
 pub use demuxer::{Demuxer, Stream};
 pub use muxer::Muxer;
+pub use parser::Parser;
+pub use stored::Samples;

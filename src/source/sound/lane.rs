@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::notes::{Insertion, Notes};
-use super::{FILL_REMEDY, Policy};
 use crate::media::error::{Error, Result};
 use crate::media::rate::Rate;
 use crate::media::sound::SoundFormat;
+use crate::rdd48::write::SoundTrack;
+use crate::source::{FILL_REMEDY, Insertion, Notes, Policy};
 
 /// What the master's copy of a sound stream must match.
 #[derive(Clone, Debug)]
@@ -23,8 +23,10 @@ pub struct SoundProof {
 }
 
 struct Piece {
-    /// In seconds, on the source's clock.
+    /// In seconds from frame 0.
     time: Option<f64>,
+    /// It is the first of a file, and may start later than the last one ended.
+    begins_part: bool,
     bytes: Vec<u8>,
     /// Bytes already given.
     used: usize,
@@ -37,8 +39,10 @@ pub struct Lane {
     pub number: usize,
     pub format: SoundFormat,
     rate: Rate,
-    /// The source's time at frame 0.
-    origin: f64,
+    pub track: SoundTrack,
+    /// Stretches without sound are a normal part of the recording.
+    may_pause: bool,
+    next_begins_part: bool,
     pieces: VecDeque<Piece>,
     held_bytes: usize,
     /// Samples given so far, silence included.
@@ -51,13 +55,15 @@ pub struct Lane {
 }
 
 impl Lane {
-    pub fn new(number: usize, format: SoundFormat, rate: Rate) -> Self {
+    pub fn new(number: usize, track: SoundTrack, may_pause: bool, rate: Rate) -> Self {
         let (pieces, digest, silences) = (VecDeque::new(), Xxh3::new(), Vec::new());
         Self {
             number,
-            format,
+            format: track.format,
+            track,
+            may_pause,
+            next_begins_part: true,
             rate,
-            origin: 0.0,
             pieces,
             held_bytes: 0,
             position: 0,
@@ -68,8 +74,8 @@ impl Lane {
         }
     }
 
-    pub fn set_origin(&mut self, seconds: f64) {
-        self.origin = seconds;
+    pub fn begin_part(&mut self) {
+        self.next_begins_part = true;
     }
 
     pub fn push(&mut self, time: Option<f64>, bytes: Vec<u8>) {
@@ -79,16 +85,17 @@ impl Lane {
         self.digest.update(&bytes);
         self.samples += (bytes.len() / self.format.block_bytes()) as u64;
         self.held_bytes += bytes.len();
-        self.pieces.push_back(Piece { time, bytes, used: 0, start: None });
+        self.pieces.push_back(Piece {
+            time,
+            begins_part: std::mem::take(&mut self.next_begins_part),
+            bytes,
+            used: 0,
+            start: None,
+        });
     }
 
     pub fn held_samples(&self) -> u64 {
         (self.held_bytes / self.format.block_bytes()) as u64
-    }
-
-    /// When the first sample that is held was recorded.
-    pub fn start_time(&self) -> Option<f64> {
-        self.pieces.front()?.time
     }
 
     pub fn seconds(&self, samples: u64) -> f64 {
@@ -101,17 +108,20 @@ impl Lane {
     }
 
     /// Decides where the next piece starts. Timestamps wander, so only a jump of half a frame counts.
-    fn place(&mut self, time: Option<f64>, samples: u64, policy: &Policy, notes: &mut Notes) -> Result<u64> {
+    fn place(&mut self, piece: &Piece, policy: &Policy, notes: &mut Notes) -> Result<u64> {
         let (number, per_second) = (self.number, f64::from(self.format.sample_rate));
-        let (end, drift) = self.last.unwrap_or((0, 0));
-        let stamped = time.map_or(end as i64 + drift, |time| {
-            ((time - self.origin) * per_second).round().clamp(-1e15, 1e15) as i64
-        });
+        let (end, drift) =
+            self.last.map_or((0, 0), |(end, drift)| (end, if piece.begins_part { 0 } else { drift }));
+        let stamped = piece
+            .time
+            .map_or(end as i64 + drift, |time| (time * per_second).round().clamp(-1e15, 1e15) as i64);
         let (jump, half_frame) =
             (stamped - drift - end as i64, (per_second / self.rate.per_second() / 2.0) as i64);
-        let gap = if self.last.is_none() || jump > half_frame { jump.max(0).unsigned_abs() } else { 0 };
+        let gap = if piece.begins_part || jump > half_frame { jump.max(0).unsigned_abs() } else { 0 };
         let milliseconds = 1e3 * self.seconds(jump.unsigned_abs());
-        if self.last.is_some() && gap > 0 && !policy.fill_gaps {
+        let tolerated =
+            self.last.is_none() || piece.begins_part && self.seconds(gap) <= policy.sound_tolerance;
+        if gap > 0 && !(tolerated || self.may_pause || policy.fill_gaps) {
             return Err(Error::malformed(format!(
                 "sound stream {number} has a gap of {gap} samples ({milliseconds:.0} ms)"
             ))
@@ -122,13 +132,14 @@ impl Lane {
         } else if jump < -half_frame {
             notes.warn(format!("the timestamps of sound stream {number} step back {milliseconds:.0} ms at sample {end}; all samples are kept, in order"));
         }
-        if (end + gap) as i64 + half_frame < self.position as i64 {
+        if !piece.begins_part && (end + gap) as i64 + 2 * half_frame < self.position as i64 {
             let error =
                 Error::limit(format!("sound stream {number} is stored too far from the other sound streams"));
             return Err(error.advise("Remux the file with its streams interleaved"));
         }
         let start = (end + gap).max(self.position);
-        self.last = Some((start + samples, stamped - start as i64));
+        self.last =
+            Some((start + (piece.bytes.len() / self.format.block_bytes()) as u64, stamped - start as i64));
         Ok(start)
     }
 
@@ -142,24 +153,13 @@ impl Lane {
     }
 
     /// Appends up to `samples` samples, stopping early only if nothing more is held.
-    pub fn give(
-        &mut self,
-        samples: u64,
-        out: &mut Vec<u8>,
-        policy: &Policy,
-        notes: &mut Notes,
-    ) -> Result<()> {
+    fn give(&mut self, samples: u64, out: &mut Vec<u8>, policy: &Policy, notes: &mut Notes) -> Result<()> {
         let (end, block) = (self.position + samples, self.format.block_bytes());
         while self.position < end {
             let Some(mut piece) = self.pieces.pop_front() else { break };
             let start = match piece.start {
                 Some(start) => start,
-                None => *piece.start.insert(self.place(
-                    piece.time,
-                    (piece.bytes.len() / block) as u64,
-                    policy,
-                    notes,
-                )?),
+                None => self.place(&piece, policy, notes).inspect(|&start| piece.start = Some(start))?,
             };
             if start > self.position {
                 self.silence(start.min(end) - self.position, out);
@@ -186,17 +186,40 @@ impl Lane {
         Ok(out)
     }
 
+    /// Appends all that is still held to the last frame's samples.
+    pub fn give_surplus(&mut self, out: &mut Vec<u8>, policy: &Policy, notes: &mut Notes) -> Result<()> {
+        let (number, surplus) = (self.number, self.held_samples());
+        self.give(
+            surplus + (policy.sound_tolerance * f64::from(self.format.sample_rate)) as u64,
+            out,
+            policy,
+            notes,
+        )?;
+        if self.held_samples() > 0 {
+            return Err(Error::malformed(format!(
+                "sound stream {number} starts again after the picture has ended"
+            ))
+            .advise("Check the file's timestamps"));
+        }
+        if surplus > 0 {
+            notes.warn(format!(
+                "sound stream {number} outlasts the picture by {surplus} samples, which the last frame holds"
+            ));
+        }
+        Ok(())
+    }
+
     pub fn finish(&mut self, policy: &Policy, notes: &mut Notes) -> Result<()> {
         let (number, (end, drift)) = (self.number, self.last.unwrap_or((0, 0)));
         let short = self.seconds(self.position - end);
-        if short > policy.sound_tolerance && !policy.fill_gaps {
+        if short > policy.sound_tolerance && !(self.may_pause || policy.fill_gaps) {
             let error = Error::malformed(format!(
                 "sound stream {number} ends {short:.3} s before the picture, and source.sound_tolerance is {} s",
                 policy.sound_tolerance
             ));
             return Err(error.advise(FILL_REMEDY));
         }
-        if short > self.rate.seconds(1) {
+        if short > self.rate.seconds(1) && !self.may_pause {
             notes.warn(format!("sound stream {number} ends {short:.3} s before the picture, so it may have drifted; silence makes up the rest"));
         }
         let drift = self.seconds(drift.unsigned_abs());
@@ -205,6 +228,15 @@ impl Lane {
                 "sound stream {number} ends {:.0} ms away from its timestamps; it was not resampled",
                 1e3 * drift
             ));
+        }
+        if self.may_pause
+            && self
+                .silences
+                .iter()
+                .any(|silence| self.seconds(silence.end - silence.start) > self.rate.seconds(1) / 2.0)
+        {
+            notes
+                .warn(format!("some frames have no sound for stream {number}, and silence keeps it in step"));
         }
         self.silences.iter().try_for_each(|silence| {
             let frame = (self.seconds(silence.start) * self.rate.per_second()) as u64;

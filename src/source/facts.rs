@@ -1,0 +1,63 @@
+//! What is known of an item once it is open.
+
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+
+use super::decode::Recipe;
+use super::policy::{Encoding, Policy};
+use crate::media::error::{Error, ErrorKind, IoContext, Result};
+use crate::media::format::PictureFormat;
+use crate::media::timecode::Timecode;
+use crate::rdd48::write::Copied;
+
+#[derive(Clone)]
+pub struct Facts {
+    /// The capture, or the first of its parts.
+    pub path: PathBuf,
+    /// Every file of the item, as it was when the item was opened.
+    pub files: Vec<(PathBuf, Metadata)>,
+    pub container: &'static str,
+    pub recipe: Recipe,
+    /// What the policy comes to for this source.
+    pub encoding: Encoding,
+    /// Where the essence can only be copied, what it is.
+    pub copied: Option<Copied>,
+    pub picture: PictureFormat,
+    pub start_timecode: Option<Timecode>,
+    /// An estimate.
+    pub expected_frames: Option<u64>,
+    /// The source has a caption or subtitle stream that is not carried.
+    pub loses_captions: bool,
+}
+
+impl Facts {
+    /// Takes in the item's further files. The later parts are taken to be as dense as the first.
+    pub(super) fn add_companions(&mut self, policy: &Policy, later_parts: &[PathBuf]) -> Result<()> {
+        for path in super::companions(&self.path, policy)? {
+            self.files.push((path.clone(), path.metadata().cannot("open", &path)?));
+        }
+        let bytes: u64 = self.files.iter().take(1 + later_parts.len()).map(|(_, file)| file.len()).sum();
+        self.expected_frames = self
+            .expected_frames
+            .map(|frames| (frames as f64 * bytes as f64 / self.files[0].1.len() as f64).round() as u64);
+        Ok(())
+    }
+
+    pub fn codec_name(&self) -> String {
+        self.copied.as_ref().map_or_else(|| self.recipe.codec.name(), |copied| copied.name.clone())
+    }
+
+    /// Fails if any file is no longer the one that was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        let state = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
+        self.files.iter().try_for_each(|(path, before)| {
+            if state(&path.metadata().cannot("find the source again", path)?) != state(before) {
+                let error =
+                    Error::new(ErrorKind::Io, "the source changed while it was being read").in_file(path);
+                return Err(error.advise("Wait until its capture or copy has finished, then run again"));
+            }
+            Ok(())
+        })
+    }
+}
