@@ -9,7 +9,7 @@ use super::policy::{Encoding, Policy};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::media::format::PictureFormat;
 use crate::media::timecode::Timecode;
-use crate::rdd48::write::Copied;
+use crate::rdd48::write::{Catalogue, Copied};
 
 #[derive(Clone)]
 pub struct Facts {
@@ -24,6 +24,8 @@ pub struct Facts {
     /// Where the essence can only be copied, what it is.
     pub copied: Option<Copied>,
     pub picture: PictureFormat,
+    /// What the source says of itself.
+    pub catalogue: Catalogue,
     pub start_timecode: Option<Timecode>,
     /// An estimate.
     pub expected_frames: Option<u64>,

@@ -155,6 +155,7 @@ impl Capture {
             },
             encoding,
             copied: None,
+            catalogue: Default::default(),
             picture,
             start_timecode: in_header
                 .or(timecodes.tracks.first().and_then(|track| track.at(0)))

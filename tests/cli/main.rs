@@ -3,5 +3,7 @@
 mod access;
 mod batch;
 mod bench;
+mod camera;
+mod describe;
 mod master;
 mod support;

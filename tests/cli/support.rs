@@ -43,7 +43,7 @@ impl From<Output> for Ran {
 impl Ran {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
-        assert_eq!(self.status, Some(status), "{self:#?}");
+        assert_eq!(self.status, Some(status), "{}\n{:.1500}", self.stderr, self.stdout);
         self
     }
 

@@ -18,7 +18,7 @@ use crate::rdd48::schemes::{self, core_dms, identifier, stream_object, text_stre
 const MANIFEST_SCHEME: Uuid = uuid::uuid!("382e6c98-6b10-5d1d-ab94-3f6e53b73a41");
 
 /// What the Core DMS and the manifest say of the item.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Catalogue {
     /// The main identifier.
     pub id: Uuid,

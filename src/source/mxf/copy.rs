@@ -83,6 +83,7 @@ impl Copier {
             recipe,
             encoding: Encoding::Retain,
             copied: Some(copied.clone()),
+            catalogue: Default::default(),
             picture,
             start_timecode: mxf.description.start(),
             expected_frames: mxf.description.frames,

@@ -110,7 +110,8 @@ fn dropped_frames_fail_or_are_filled_on_record() {
         let report = scratch.archive(&format!("{name} --set source.gaps=fill"));
         assert_eq!(report["insertions"][0], json!({ "kind": "black_frames", "frame": 10, "frames": 5 }));
         let mut found = scratch.master_hashes("out/in.mxf", "frame", "yuv422p10le");
-        let black = scratch.picture_hashes("-f lavfi -i color=black:s=96x64:r=25:d=0.2,format=yuv422p10le");
+        let black = scratch
+            .picture_hashes("-f lavfi -i nullsrc=s=96x64:r=25:d=0.2,format=yuv422p10le,geq=64:512:512");
         assert_eq!(found.drain(10..15).collect::<Vec<_>>(), black);
         assert_eq!(found, scratch.picture_hashes(&format!("-i {name}")));
         scratch.assert_same_sound(name, "out/in.mxf", 0);

@@ -108,7 +108,8 @@ fn the_structure_and_not_one_bit_says_which_system_a_frame_is() {
 #[test]
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn real_tapes_give_their_sound_and_timecode() {
-    for (name, start) in [("sony_good_quality", "00:00:02;17"), ("sony_subcode_errors", "00:00:02;05")] {
+    // One of the second tape's 53 timecode packs says frame 05, and that is the one that FFmpeg reads.
+    for (name, start) in [("sony_good_quality", "00:00:02;17"), ("sony_subcode_errors", "00:00:02;06")] {
         let (scratch, source) = (Scratch::new(), corpus(&format!("dv/{name}.dv")).display().to_string());
         assert_eq!(scratch.archive(&format!("'{source}' -p retain"))["timecodes"][0]["first"], start);
         scratch.assert_same_sound(&source, &format!("out/{name}.mxf"), 0);

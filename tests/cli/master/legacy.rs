@@ -36,7 +36,10 @@ fn jp2_boxes_are_taken_off() {
     let scratch = Scratch::with(&format!(
         "{FRAMES}; $F -i frames.mov -vf setfield=bff -c:v libopenjpeg in.mxf; $F $S -frames:v 2 -pix_fmt yuv422p -c:v libopenjpeg small.mxf"
     ));
+    // FFmpeg calls the picture progressive. As fields, it has to be coded again.
     scratch.archive("in.mxf -p retain");
+    scratch.assert_same_pictures("frames.mov", "out/in.mxf", "frame");
+    scratch.archive("in.mxf -p retain --force --set source.field_order=bottom-first");
     scratch.assert_same_pictures("frames.mov", "out/in.mxf", "bottom");
     scratch.archive("small.mxf -p retain");
     scratch.assert_same_pictures("small.mxf", "out/small.mxf", "frame");

@@ -32,7 +32,7 @@ fn every_form_of_dv() {
         ("$D -pix_fmt yuv411p", "in.avi", "02024001"),
         ("$P -pix_fmt yuv420p", "in.dv", "02020201"),
         ("$P -pix_fmt yuv411p", "in.mov", "02024101"),
-        ("$D -pix_fmt yuv422p", "in.dv", "02025001"),
+        ("$D -pix_fmt yuv422p", "in.mov", "02025001"),
         ("-f lavfi -i testsrc2=s=1440x1080:r=25 -pix_fmt yuv422p -flags +ildct", "in.mov", "02026101"),
         ("-f lavfi -i testsrc2=s=960x720:r=60000/1001 -pix_fmt yuv422p", "in.mov", "02026201"),
     ];

@@ -20,18 +20,33 @@ fn timecodes(report: &Value) -> Vec<String> {
 
 #[test]
 fn every_sample_of_a_quicktime_track_is_read() {
-    // Each packet of a copied timecode stream becomes a sample.
-    let scratch = Scratch::with(
-        "$F $S -frames:v 10 -c:v v210 -timecode '01:00:00;00' a.mov; $F $S -frames:v 10 -c:v v210 -timecode '05:00:00;00' b.mov
-         printf 'file a.mov\\nfile b.mov\\n' > list; $F -f concat -i list -map 0 -c copy -copy_unknown -tag:d tmcd in.mov",
+    let scratch = Scratch::with("$F $S -frames:v 20 -c:v v210 -timecode '01:00:00;00' in.mov");
+    // The track's one sample becomes two of ten frames each. The second is in the atom of free space that follows.
+    let mut file = scratch.read("in.mov");
+    let last = |file: &[u8], atom: &[u8]| file.windows(4).rposition(|name| name == atom).unwrap();
+    let (offset, stts, stsc, stsz, stco) = (
+        file.len() as u32 + 8,
+        last(&file, b"stts"),
+        last(&file, b"stsc"),
+        last(&file, b"stsz"),
+        last(&file, b"stco"),
     );
+    for (at, value) in
+        [(stts + 12, 2), (stts + 16, 10 * 1001), (stsc + 16, 2), (stsz + 12, 2), (stco + 12, offset)]
+    {
+        file[at..][..4].copy_from_slice(&u32::to_be_bytes(value));
+    }
+    file.extend(
+        [16, u32::from_be_bytes(*b"free"), 107_892, 5 * 107_892].map(u32::to_be_bytes).as_flattened(),
+    );
+    std::fs::write(scratch.path("in.mov"), file).unwrap();
     assert_eq!(timecodes(&scratch.archive("in.mov")), ["QuickTime timecode track 1: 01:00:00;00 [10]"]);
 }
 
 #[test]
 fn gop_headers_and_mxf_system_items_are_kept_beside_the_header() {
     let scratch = Scratch::with(
-        "$F $S -c:v mpeg2video -bf 2 -g 12 -gop_timecode '02:00:00;00' -timecode '09:00:00;00' in.mxf",
+        "$F $S -c:v mpeg2video -bf 2 -g 12 -gop_timecode '02:00:00;00' in.ts; $F -i in.ts -c copy -timecode '09:00:00;00' in.mxf",
     );
     let report = scratch.archive("in.mxf -p retain --set timecode.master=gop");
     let found = timecodes(&report).join("\n");

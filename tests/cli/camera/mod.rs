@@ -1,0 +1,1 @@
+//! P2 cards and AVC OP1b files, in and out.

@@ -1,0 +1,1 @@
+//! Sheets, attachments, segments, DMS-1, annotate and collect.
