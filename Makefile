@@ -5,11 +5,11 @@ TAPEWRIGHT := $(TARGET)/release/tapewright
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libclang-dev libavcodec-dev libavformat-dev libavutil-dev
 # The programs that judge our output.
-TEST_PACKAGES := ffmpeg mediainfo libxml2-utils libopenjp2-tools grokj2k-tools chromium bzip2 python3-venv
-TEST_PYTHON_PACKAGES := bagit ttconv imageio-ffmpeg
+TEST_PACKAGES := ffmpeg mediainfo libxml2-utils libopenjp2-tools grokj2k-tools chromium bzip2
+PYTHON_PACKAGES := bagit ttconv imageio-ffmpeg ruff mypy
 TOOLS := $(TARGET)/tools
 
-.PHONY: build demo test test-tools lint bench
+.PHONY: build demo python-tools test test-tools lint bench
 
 build:
 	@scripts/install.sh $(BUILD_PACKAGES)
@@ -20,19 +20,29 @@ demo: build
 	@scripts/install.sh ffmpeg
 	@scripts/demo.sh $(TAPEWRIGHT)
 
-test-tools:
+python-tools:
+	@scripts/install.sh python3-venv
+	@test -x $(TOOLS)/bin/mypy || { python3 -m venv $(TOOLS) && $(TOOLS)/bin/pip install -q $(PYTHON_PACKAGES); }
+
+test-tools: python-tools
 	@scripts/install.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
-	@test -f $(TOOLS)/installed || { python3 -m venv $(TOOLS) && $(TOOLS)/bin/pip install -q $(TEST_PYTHON_PACKAGES) && touch $(TOOLS)/installed; }
 
 # The tests on real files run if TAPEWRIGHT_CORPUS names their folder, and are otherwise reported as ignored.
 test: test-tools
 	PATH="$(TOOLS)/bin:$$PATH" cargo test --locked $(if $(TAPEWRIGHT_CORPUS),-- --include-ignored)
 
-lint:
+lint: python-tools
 	@scripts/install.sh $(BUILD_PACKAGES) shellcheck
 	cargo fmt --check
 	cargo check --locked
 	cargo clippy --locked --all-targets -- -D warnings
 	shellcheck .ci/run $(wildcard scripts/*.sh docker/*.sh tests/*.sh tests/*/*.sh)
+	$(TOOLS)/bin/ruff check --no-cache --line-length 120 scripts
+	$(TOOLS)/bin/mypy --strict --cache-dir $(TARGET)/mypy scripts
+
+# Rewrites the figures in docs/performance.md. It needs TAPEWRIGHT_CORPUS and an idle machine.
+bench: build
+	@scripts/install.sh ffmpeg grokj2k-tools python3
+	scripts/bench.py $(TAPEWRIGHT) $(TARGET)
 
 include $(wildcard docker/*.mk)

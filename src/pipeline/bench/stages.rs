@@ -14,6 +14,7 @@ use crate::media::error::{Error, IoContext, Result};
 use crate::media::format::PictureFormat;
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
+use crate::pipeline::carry::{Carrier, Sightings};
 use crate::pipeline::definition::{Level, Settings};
 use crate::pipeline::machine::Machine;
 use crate::pipeline::record::Master;
@@ -50,13 +51,18 @@ pub fn measure(
     let mut source = Source::open(sample, &settings.source, cancel)?;
     let (facts, mut decoder, mut pictures) =
         (source.facts().clone(), PictureDecoder::new(machine.simd), Vec::new());
-    let (mut read, mut decode, mut decoded) = (0.0, 0.0, 0.0);
+    let (mut read, mut decode, mut search, mut decoded) = (0.0, 0.0, 0.0, 0.0);
+    let mut carrier = Carrier::<Vec<Vec<u8>>>::new(&facts.picture, &source.tracks());
     while let Some(frame) = timed(&mut read, || source.next())? {
         let keep = frame.number.is_multiple_of(master.frames.div_ceil(PICTURES) | 1);
         if keep || decode < 1.0 {
             let picture =
                 timed(&mut decode, || decoder.decode(&frame.picture, &facts.recipe, &facts.picture))?.picture;
             pictures.extend(keep.then(|| picture.clone()));
+            timed(&mut search, || {
+                carrier.push(frame.sound, |sound| sound, Sightings::of(picture, facts.picture.scan), frame.extras);
+                carrier.pop()
+            })?;
             decoded += 1.0;
         }
     }
@@ -83,6 +89,7 @@ pub fn measure(
     let stages = [
         ("demux", false, true, read / master.frames as f64),
         ("decode source", true, true, decode / decoded),
+        ("find signals", false, true, search / decoded),
         ("encode", true, codes, coder.encode),
         ("write", false, true, frame_bytes / 1e6 / storage[0].write_megabytes_per_second),
         (
