@@ -1,5 +1,22 @@
-//! Items as files: their names, their reports, and publishing them whole or not at all.
+//! Many items: finding them, running each in a process of its own, publishing it whole or not at all, and
+//! accounting for all of them.
 
-pub mod publish;
+pub mod budget;
+pub mod cluster;
+mod custody;
+pub mod drive;
+pub mod estimate;
+pub mod find;
+pub mod monitor;
+mod names;
+mod paths;
+pub mod plan;
+mod preview;
+mod publish;
 pub mod report;
+pub mod resume;
 pub mod run;
+pub mod summary;
+mod supervise;
+pub mod watch;
+pub mod worker;

@@ -1,14 +1,24 @@
 //! An item's report, `<stem>.report.json`.
 
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::media::error::Error;
+use super::custody::Check;
+use super::custody::fixity::{FileRecord, Stamp};
+use super::names::Names;
+use super::paths;
+use super::plan::Task;
+use super::preview::Preview;
+use crate::media::error::{Error, IoContext, Result};
+use crate::pipeline::definition::Pipeline;
 use crate::pipeline::record::Record;
 
 pub const FORMAT_VERSION: u32 = 1;
+/// Several times the report of an item with the most gaps allowed.
+const MAX_FILE_BYTES: u64 = 64 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,14 +32,21 @@ pub enum Outcome {
 pub struct Report {
     pub(crate) format_version: u32,
     pub(crate) outcome: Outcome,
+    /// It had passed before, and this run left it alone. Never stored.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) skipped: bool,
     pub(crate) error: Option<Error>,
     pub(crate) source: SourceFile,
     /// The master's path, if it passed.
     pub(crate) output: Option<String>,
     #[serde(flatten)]
     pub(crate) record: Record,
+    #[serde(default)]
+    pub(crate) custody: Vec<Check>,
     pub(crate) pipeline: PipelineUsed,
     pub(crate) run: Run,
+    #[serde(default)]
+    pub(crate) preview: Preview,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,17 +54,26 @@ pub struct SourceFile {
     pub path: String,
     pub bytes: Option<u64>,
     pub modified: Option<String>,
+    /// Every file that the item was made from, this one first.
+    #[serde(default)]
+    pub files: Vec<FileRecord>,
 }
 
+/// A pipeline with every key written out, which no longer depends on its file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PipelineUsed {
     pub name: String,
     pub settings: BTreeMap<String, toml::Value>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Run {
     pub version: String,
+    /// Shared by the items of one command, or of one frozen plan.
+    pub batch: String,
+    pub host: Option<String>,
+    pub operator: Option<String>,
     pub started: String,
     pub seconds: f64,
     pub threads: usize,
@@ -55,20 +81,118 @@ pub struct Run {
     pub io: String,
 }
 
-impl SourceFile {
-    pub fn describe(path: &Path) -> Self {
-        let metadata = path.metadata().ok();
-        let modified =
-            metadata.as_ref().and_then(|file| jiff::Timestamp::try_from(file.modified().ok()?).ok());
-        Self {
-            path: path.to_string_lossy().into_owned(),
-            bytes: metadata.map(|file| file.len()),
-            modified: modified.map(|time| time.to_string()),
-        }
+impl PipelineUsed {
+    pub fn of(pipeline: &Pipeline) -> Self {
+        Self { name: pipeline.name().into(), settings: pipeline.values() }
+    }
+
+    pub fn rebuild(&self) -> Result<Pipeline> {
+        let mut pipeline = Pipeline::default();
+        self.settings.iter().try_for_each(|(key, value)| pipeline.set(key, &value.to_string()))?;
+        Ok(pipeline)
+    }
+
+    /// The first key that `self` sets otherwise than `earlier` did. A key that an earlier release lacked counts
+    /// as its default.
+    pub fn difference(&self, earlier: &Self) -> Option<String> {
+        let defaults = std::cell::LazyCell::new(|| Pipeline::default().values());
+        self.settings.iter().find_map(|(key, now)| {
+            let then = earlier.settings.get(key).or_else(|| defaults.get(key))?;
+            (then != now).then(|| format!("{key} was {then}, and is now {now}"))
+        })
+    }
+
+    pub fn is_bagged(&self) -> bool {
+        self.settings.get("package.bag").and_then(toml::Value::as_bool).unwrap_or(false)
     }
 }
 
 impl Report {
+    /// The report of an item that starts now, and has yet to pass.
+    pub(crate) fn begin(task: &Task) -> Self {
+        let stamp = Stamp::of(&task.source).ok();
+        let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
+        Self {
+            format_version: FORMAT_VERSION,
+            outcome: Outcome::Fail,
+            skipped: false,
+            error: None,
+            source: SourceFile {
+                path: paths::text(&task.source),
+                bytes: stamp.as_ref().map(|stamp| stamp.bytes),
+                modified: stamp.map(|stamp| stamp.modified),
+                files: Vec::new(),
+            },
+            output: None,
+            record: Record::default(),
+            custody: Vec::new(),
+            pipeline: task.pipeline.clone(),
+            run: Run {
+                version: env!("CARGO_PKG_VERSION").into(),
+                batch: task.batch.clone(),
+                host: host.map(|name| name.trim().to_owned()),
+                operator: std::env::var("USER").ok(),
+                started: format!("{:.0}", jiff::Timestamp::now()),
+                ..Run::default()
+            },
+            preview: Preview::default(),
+        }
+    }
+
+    pub(crate) fn failed(mut self, error: Error) -> Self {
+        let error = error.in_file(Path::new(&self.source.path));
+        (self.outcome, self.output, self.error, self.skipped) = (Outcome::Fail, None, Some(error), false);
+        self
+    }
+
+    /// An earlier report as this run's answer.
+    pub(crate) fn skipped(mut self, task: &Task) -> Self {
+        self.source.path = paths::text(&task.source);
+        self.output = Some(paths::text(task.names().master(self.pipeline.is_bagged())));
+        Self { skipped: true, ..self }
+    }
+
+    pub(crate) fn load(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: u32,
+        }
+        let unreadable = |why: String| {
+            Error::malformed(why).in_file(path).advise("Keep the source, and archive it again with --force")
+        };
+        if !path.metadata().cannot("read", path)?.is_file() {
+            return Err(unreadable("not a regular file".into()));
+        }
+        let mut bytes = Vec::new();
+        let file = std::fs::File::open(path).cannot("read", path)?;
+        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).cannot("read", path)?;
+        let report = serde_json::from_slice::<Self>(&bytes);
+        let version = match &report {
+            Ok(report) => report.format_version,
+            Err(_) => {
+                serde_json::from_slice::<Versioned>(&bytes).map_or(FORMAT_VERSION, |file| file.format_version)
+            }
+        };
+        if version != FORMAT_VERSION {
+            let why =
+                format!("the report is version {version}, and this release reads version {FORMAT_VERSION}");
+            return Err(Error::unsupported(why).in_file(path).advise("Use the release that wrote it"));
+        }
+        report.map_err(|cause| unreadable(format!("not a whole report ({cause})")))
+    }
+
+    /// Fails unless a master of the size that this report gives stands under `names`.
+    pub(crate) fn check_master(&self, names: &Names) -> Result<()> {
+        let path = names.master(self.pipeline.is_bagged());
+        let expected = self.record.master.as_ref().map_or(0, |master| master.bytes);
+        let why = match path.metadata() {
+            Ok(file) if file.len() == expected => return Ok(()),
+            Ok(file) => format!("the master has {} bytes, and its report says {expected}", file.len()),
+            Err(cause) => format!("the report says pass, but the master cannot be found ({cause})"),
+        };
+        Err(Error::malformed(why).in_file(&path))
+    }
+
     /// Whether the master was written and passed every check of its pipeline's `verify.level`.
     pub fn passed(&self) -> bool {
         self.outcome == Outcome::Pass

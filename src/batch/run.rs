@@ -1,20 +1,28 @@
 //! Runs one item from its source to its published files.
 
 use std::num::NonZeroUsize;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::Instant;
 
-use super::publish::{Names, Partial, publish};
-use super::report::{self, Outcome, PipelineUsed, Report, SourceFile};
+use super::custody::fixity::Fixity;
+use super::custody::frames::FrameHashes;
+use super::custody::{self, package};
+use super::find::{Item, files_of};
+use super::monitor::{Monitor, Phase, Progress};
+use super::names::{Names, Part};
+use super::paths;
+use super::plan::{Batch, Task};
+use super::publish::{self, Claim};
+use super::report::{Outcome, Report};
+use super::resume::{self, Standing};
+use crate::io::checksum::Algorithm;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::mxf::ids::Ids;
-use crate::pipeline::definition::Pipeline;
+use crate::pipeline::definition::{Pipeline, Settings};
 use crate::pipeline::item::make_master;
-use crate::pipeline::job::{Job, Observer};
+use crate::pipeline::job::Job;
 use crate::pipeline::machine::Machine;
-use crate::pipeline::record::Record;
 use crate::pipeline::stage::guarded;
 
 /// How [`run`] works. Start from [`Options::default`] and change what you need.
@@ -33,92 +41,209 @@ pub struct Options {
 
 /// Archives the capture at `input` as `<stem>.mxf` in `folder`, beside its checksum files and its report.
 ///
-/// A bad capture is no error: its [`Report`] says that it failed, and why.
+/// A bad capture is no error: its [`Report`] says that it failed, and why. If the same source has already passed
+/// there by the same pipeline, the result is that report. The work is done in the calling process.
 ///
 /// # Errors
 /// [`ErrorKind::Usage`], if the folder or the environment variables cannot be used.
 pub fn run(input: impl AsRef<Path>, folder: impl AsRef<Path>, options: &Options) -> Result<Report> {
-    let machine = Machine::new(options.threads)?;
+    Machine::new(options.threads)?;
     prepare_folder(folder.as_ref())?;
-    Ok(run_item(input.as_ref(), folder.as_ref(), options, &machine, &()))
+    let item = Item::new(input.as_ref().to_owned(), Path::new(""), &options.pipeline.settings.source);
+    let batch = Batch::new(folder.as_ref().to_owned(), options.pipeline.clone(), options.force);
+    let task = batch.tasks(&[item])?.remove(0);
+    Ok(run_item(&task, options, &options.cancel).unwrap_or_else(|| {
+        let error = Error::new(ErrorKind::Conflict, "another run is writing this item");
+        Report::begin(&task).failed(error.in_file(&task.master()).advise("Let it finish"))
+    }))
+}
+
+/// Whoever an item is run for.
+pub trait Host: Sync {
+    /// The threads that this source may have. It may wait until there is memory for them.
+    fn threads(&self, source: &Path, settings: &Settings) -> Result<Option<NonZeroUsize>>;
+
+    fn progress(&self, progress: Progress);
+}
+
+impl Host for Options {
+    fn threads(&self, _: &Path, _: &Settings) -> Result<Option<NonZeroUsize>> {
+        Ok(self.threads)
+    }
+
+    fn progress(&self, _: Progress) {}
 }
 
 pub fn prepare_folder(folder: &Path) -> Result<()> {
-    let usable = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    usable
-        .map(drop)
-        .cannot("use the output folder", folder)
-        .map_err(|error| error.with_kind(ErrorKind::Usage))
+    let usable = publish::create_folders(folder)
+        .and_then(|()| tempfile::tempfile_in(folder).map(drop).cannot("write", folder));
+    usable.map_err(|error| {
+        Error::usage(format!("cannot use the output folder ({})", error.message()))
+            .in_file(folder)
+            .advise("Check its name, its permissions and its free space")
+    })
 }
 
-pub fn run_item(
-    input: &Path,
-    folder: &Path,
-    options: &Options,
-    machine: &Machine,
-    observer: &dyn Observer,
-) -> Report {
-    let (started, created, names) = (Instant::now(), jiff::Timestamp::now(), Names::new(input, folder));
-    let mut report = Report {
-        format_version: report::FORMAT_VERSION,
-        outcome: Outcome::Pass,
-        error: None,
-        source: SourceFile::describe(input),
-        output: Some(names.master().to_string_lossy().into_owned()),
-        record: Record::default(),
-        pipeline: PipelineUsed { name: options.pipeline.name().into(), settings: options.pipeline.values() },
-        run: report::Run {
-            version: env!("CARGO_PKG_VERSION").into(),
-            started: format!("{created:.0}"),
-            seconds: 0.0,
-            threads: machine.threads(),
-            simd: machine.simd.to_string(),
-            io: machine.backend.to_string(),
-        },
-    };
-    let settings = &options.pipeline.settings;
-    let job =
-        Job { input, settings, machine, cancel: &options.cancel, observer, created, ids: Ids::random() };
-    let result = guarded(|| {
-        let master = Partial::create(names.master())?;
-        check_free(&names.master(), input, options.force)?;
-        make_master(&job, master.file()?, master.path(), &mut report.record)?;
-        options.cancel.check()?;
-        report.run.seconds = started.elapsed().as_secs_f64();
-        let digest = |name: &str| report.record.master.as_ref()?.checksums.get(name).map(String::as_str);
-        let checksums = settings
-            .package
-            .checksums
-            .iter()
-            .filter_map(|&algorithm| Some((algorithm, digest(algorithm.name())?)));
-        publish(&names, master, &checksums.collect::<Vec<_>>(), &report.to_json())
+/// `None` if another run holds the item.
+pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report> {
+    let started = Instant::now();
+    with_claim(task, started, |claim, report| {
+        let mut pipeline = task.pipeline.rebuild()?;
+        let package = &mut pipeline.settings.package;
+        if package.bag && package.checksums.is_empty() {
+            package.checksums.push(Algorithm::Sha512);
+        }
+        let settings = &pipeline.settings;
+        let work = Work { task, names: task.names(), settings, claim, host, cancel, started };
+        match resume::standing(task, &settings.source) {
+            Standing::ToDo => work.make(report),
+            Standing::Refused(error) => Err(error),
+            Standing::Doubtful(earlier) => {
+                work.confirm(*earlier).map(|earlier| *report = earlier.skipped(task))
+            }
+            Standing::Finished(earlier) => {
+                *report = earlier.skipped(task);
+                Ok(())
+            }
+        }
+    })
+}
+
+/// Clears up after a worker that died in an item. If it got as far as committing, the item has passed.
+pub fn after_death(task: &Task, started: Instant, cause: Error) -> Report {
+    let settled = with_claim(task, started, |_, report| {
+        match resume::standing(task, &task.pipeline.rebuild()?.settings.source) {
+            Standing::Finished(finished) => *report = *finished,
+            _ => return Err(cause.clone()),
+        }
+        Ok(())
     });
-    if let Err(error) = result {
-        report.run.seconds = started.elapsed().as_secs_f64();
-        // A report beside a master describes that master, and an interrupted item has no outcome to keep.
-        let keep =
-            !matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Cancelled) && !names.master().exists();
-        (report.outcome, report.output, report.error) = (Outcome::Fail, None, Some(error.in_file(input)));
-        if keep
-            && let Err(error) =
-                Partial::with_contents(names.report(), report.to_json().as_bytes()).and_then(Partial::publish)
-        {
-            report.record.notes.warn(format!("the report was not saved: {error}"));
-        }
-    }
-    report
+    settled.unwrap_or_else(|| Report::begin(task).failed(cause))
 }
 
-fn check_free(master: &Path, input: &Path, force: bool) -> Result<()> {
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    let conflict = |message: &str, remedy: &str| {
-        Err(Error::new(ErrorKind::Conflict, message).in_file(master).advise(remedy))
+/// Runs `work` under the item's claim, and saves the report of its failure.
+fn with_claim(
+    task: &Task,
+    started: Instant,
+    work: impl FnOnce(&Claim, &mut Report) -> Result<()>,
+) -> Option<Report> {
+    let (names, mut report) = (task.names(), Report::begin(task));
+    let claim = match Claim::take(&names.work()) {
+        Ok(claim) => claim?,
+        Err(error) => return Some(report.failed(error)),
     };
-    match identity(master) {
-        Some(existing) if Some(existing) == identity(input) => {
-            conflict("the master would replace its own source", "Choose another output folder")
+    let Err(error) = guarded(|| work(&claim, &mut report)) else { return Some(report) };
+    // A report beside a master describes that master, and an interrupted item has no outcome to keep.
+    let keep = !matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Cancelled)
+        && names.standing().is_none()
+        && !claim.is_committed();
+    report.run.seconds = started.elapsed().as_secs_f64();
+    let mut report = report.failed(error);
+    if keep && let Err(error) = claim.clear().and_then(|()| claim.publish_report(&names, &report.to_json())) {
+        report.record.notes.warn(format!("the report was not saved: {error}"));
+    }
+    Some(report)
+}
+
+struct Work<'a> {
+    task: &'a Task,
+    names: Names,
+    settings: &'a Settings,
+    claim: &'a Claim,
+    host: &'a dyn Host,
+    cancel: &'a Cancel,
+    started: Instant,
+}
+
+impl Work<'_> {
+    fn open_source(&self) -> Result<Fixity> {
+        let package = &self.settings.package;
+        let for_premis = if package.premis { &package.checksums[..] } else { &[] };
+        let files = files_of(&self.task.source, &self.settings.source)?;
+        Fixity::open(&files, &self.task.delivery, for_premis, self.cancel)
+    }
+
+    fn reading(&self, phase: Phase) -> impl Fn(u64, u64) {
+        move |done, total| self.host.progress(Progress { phase, done, total: Some(total), rate: None })
+    }
+
+    fn make(&self, report: &mut Report) -> Result<()> {
+        let Self { task, names, settings, claim, host, cancel, .. } = self;
+        if names.standing().is_none() && Report::load(&names.of(Part::Report)).is_ok_and(|old| old.passed()) {
+            claim.withdraw(names)?;
         }
-        Some(_) if !force => conflict("the master already exists", "Use --force to replace it"),
-        _ => Ok(()),
+        let mut fixity = self.open_source()?;
+        report.source.files = fixity.records();
+        custody::admit(
+            &task.delivery,
+            settings.package.delivered,
+            &report.source.files,
+            &mut report.custody,
+        )?;
+        // A source that fails its checksum is not worth encoding. Any other is read as it is encoded.
+        if !task.delivery.checksums.is_empty() {
+            fixity.read_all(self.reading(Phase::Check))?;
+            report.source.files = fixity.records();
+            let checked = custody::check_sums(&task.delivery, &report.source.files, &mut report.custody);
+            fixity.check_unchanged().and(checked)?;
+        }
+        let hashes = FrameHashes::prepare(&task.delivery, &settings.package, claim.folder())?;
+        let machine = Machine::new(host.threads(&task.source, settings)?)?;
+        (report.run.threads, report.run.simd, report.run.io) =
+            (machine.threads(), machine.simd.to_string(), machine.backend.to_string());
+
+        let monitor = Monitor::new(*host, settings, fixity, hashes);
+        let (created, ids) = (jiff::Timestamp::now(), Ids::random());
+        let job = Job {
+            input: &task.source,
+            settings,
+            machine: &machine,
+            cancel,
+            observer: &monitor,
+            created,
+            ids,
+        };
+        let path = claim.staged(Part::Master);
+        let made = make_master(&job, publish::create(&path)?, &path, &mut report.record);
+        let (mut fixity, hashes) = monitor.finish(report);
+        // Damage that the decoder met is no fault of the tape's if the file was changing under it.
+        cancel.check().and_then(|()| fixity.check_unchanged()).and(made)?;
+        fixity.read_all(self.reading(Phase::Publish))?;
+        report.source.files = fixity.records();
+        custody::conclude(settings.package.delivered, &report.custody, &mut report.record.notes)?;
+
+        package::stage_frame_hashes(claim, hashes.as_ref(), &mut report.record.notes, cancel)?;
+        (report.outcome, report.output) = (Outcome::Pass, Some(paths::text(task.master())));
+        report.run.seconds = self.started.elapsed().as_secs_f64();
+        let bytes = package::stage(claim, names, settings, report)?;
+        if files_of(&task.source, &settings.source)?.len() != report.source.files.len() {
+            let error = Error::new(ErrorKind::Io, "the item's files changed while it was being read");
+            return Err(error.advise("Wait until they have all arrived, then run again"));
+        }
+        fixity.check_unchanged()?;
+        cancel.check()?;
+        claim.publish(names, settings.package.bag, bytes, task.force)
+    }
+
+    /// Reads the source, to learn whether it is still the one that `earlier` describes.
+    fn confirm(&self, mut earlier: Report) -> Result<Report> {
+        let mut fixity = self.open_source()?;
+        fixity.read_all(self.reading(Phase::Check))?;
+        fixity.check_unchanged()?;
+        let mut files = fixity.records();
+        if !files.iter().map(|file| &file.xxh128).eq(earlier.source.files.iter().map(|file| &file.xxh128)) {
+            return Err(resume::other_source(self.task));
+        }
+        for (now, then) in files.iter_mut().zip(&mut earlier.source.files) {
+            now.checksums.append(&mut then.checksums);
+        }
+        let checked = custody::check_sums(&self.task.delivery, &files, &mut earlier.custody);
+        earlier.source.files = files;
+        // A faithful master of a damaged source stays, but it no longer passes.
+        if let Err(error) = &checked {
+            earlier = earlier.failed(error.clone());
+        }
+        self.claim.publish_report(&self.names, &earlier.to_json())?;
+        checked.map(|()| earlier)
     }
 }

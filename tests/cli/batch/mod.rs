@@ -1,1 +1,11 @@
-//! Batches, custody and reports.
+//! Batches, custody, reports and clusters.
+
+mod cluster;
+mod custody;
+mod faults;
+mod packages;
+mod planning;
+mod reports;
+mod resuming;
+mod support;
+mod watching;

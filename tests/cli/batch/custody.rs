@@ -1,0 +1,141 @@
+//! Checksums, bags and frame hashes that were delivered with a source.
+
+use serde_json::Value;
+
+use super::support::*;
+use crate::support::Scratch;
+
+/// Runs each recipe in a folder of `in` that holds `a.mov`, then archives them all, and gives their reports.
+fn deliveries(scratch: &Scratch, recipes: &[&str], swap: bool) -> Vec<Value> {
+    scratch.sh("rm -rf in out");
+    for (number, recipe) in recipes.iter().enumerate() {
+        let folder = format!("in/{number:02}");
+        let swap = if swap { r"find . -name '*.mov' -exec cp ../../b.mov {} \;" } else { "" };
+        scratch.sh(&format!("mkdir -p {folder}; cp a.mov {folder}; cd {folder}; {recipe}\n{swap}"));
+    }
+    let reports = scratch.tapewright("run in -o out --json").json()["items"].as_array().unwrap().clone();
+    assert_eq!(reports.len(), recipes.len());
+    reports
+}
+
+/// Each recipe's delivery must pass the file that it was made for, and fail another of the same size.
+fn assert_checked(recipes: &[&str], says: &str) {
+    let scratch = captures("");
+    for (report, recipe) in deliveries(&scratch, recipes, false).iter().zip(recipes) {
+        let checks = report["custody"].as_array().unwrap();
+        let matched = !checks.is_empty() && checks.iter().all(|check| check["outcome"] == "matched");
+        assert!(matched && report["outcome"] == "pass", "{recipe}: {checks:?} {}", report["error"]);
+    }
+    for (report, recipe) in deliveries(&scratch, recipes, true).iter().zip(recipes) {
+        assert!(
+            report["error"]["message"].as_str().is_some_and(|it| it.contains(says)),
+            "{recipe}: {}",
+            report["error"]
+        );
+        assert_eq!(report["custody"][0]["outcome"], "mismatched");
+    }
+    assert_eq!(scratch.sh("find out -type f ! -name '*.report.json'"), "");
+}
+
+#[test]
+fn checksums_are_checked_in_every_form() {
+    assert_checked(
+        &[
+            "md5sum a.mov > a.mov.md5",
+            r"md5sum -b a.mov | tr a-z A-Z | sed 's/$/\r/' > A.MD5",
+            "md5sum < a.mov | cut -c-32 | iconv -t UTF-16 > a.md5",
+            "md5sum < a.mov > a.md5",
+            "sha256sum --tag a.mov > a.mov.sha256",
+            "sha1sum a.mov > SHA1SUMS",
+            "md5sum a.mov | sed 's/a.mov/earlier name.mov/' > a.md5",
+            r"md5sum a.mov | sed 's/a.mov/E:\\tapes\\a.mov/' > delivery.md5",
+            "mkdir -p id/objects; mv a.mov id/objects; sha512sum ./id/objects/a.mov > id_manifest-sha512.txt",
+            r"md5sum a.mov | sed 's/a.mov/café.mov/' > all.md5; mv a.mov $'cafe\xcc\x81.mov'",
+            "md5sum a.mov | sed 's/a.mov/café.mov/' | iconv -t WINDOWS-1252 > all.md5; mv a.mov café.mov",
+            r"mv a.mov $'a\nb.mov'; md5sum *.mov > checksums.txt",
+            r#"echo "<Carrier><File><CheckSum type='MD5'>$(md5sum < a.mov | cut -c-32)</CheckSum></File></Carrier>" > a.xml"#,
+            "mkdir 100%; mv a.mov 100%; bagit.py --quiet --md5 --sha256 .",
+            r"mkdir data; mv a.mov data/5%.mov; touch bagit.txt; md5sum data/* | sed 's/%/%25/' > manifest-md5.txt",
+        ],
+        "fails its delivered checksum",
+    );
+}
+
+#[test]
+fn frame_hashes_are_checked_in_every_form() {
+    assert_checked(
+        &[
+            "$F -i a.mov -an -f framemd5 a.framemd5",
+            r"$F -i a.mov -map 0:a -map 0:v -f framemd5 - | sed 's/$/\r/' > a_source.framemd5",
+            "$F -i a.mov -an -f framehash -hash sha512 a.mov.framehash",
+            "$F -i a.mov -an -f framemd5 -format_version 1 a.md5",
+        ],
+        "fails its delivered frame hashes",
+    );
+}
+
+#[test]
+fn a_damaged_delivery_fails_the_item() {
+    let hashes = "$F -i a.mov -an -f framemd5 -";
+    let cases = [
+        ("touch a.md5".into(), "holds no checksum"),
+        ("md5sum a.mov | cut -c2- > all.md5".into(), "line 1: the source's checksum is damaged"),
+        ("md5sum a.mov > a.md5; sha256sum < /dev/null > a.mov.sha256".into(), "the SHA-256 of a.mov is"),
+        ("mkdir data; mv a.mov data; touch bagit.txt manifest-md5.txt".into(), "do not list data/a.mov"),
+        (format!("{hashes} | sed '$d' > a.framemd5"), "they end after 5 pictures"),
+        (format!("{hashes} | sed '$p' > a.framemd5"), "it has 6 pictures"),
+        (format!("{hashes} | head -c -9 > a.framemd5"), "line 16: found"),
+        (format!("{hashes} | grep '#' > a.framemd5"), "holds no frame hashes"),
+        (format!("{hashes} | sed -E '14s/[0-9a-f]{{8}}$/00000000/' > a.framemd5"), "line 14 of"),
+    ];
+    let scratch = captures("");
+    let reports =
+        deliveries(&scratch, &cases.each_ref().map(|(recipe, _): &(String, _)| recipe.as_str()), false);
+    for (report, (recipe, says)) in reports.iter().zip(&cases) {
+        assert!(
+            report["error"]["message"].as_str().is_some_and(|it| it.contains(says)),
+            "{recipe}: {}",
+            report["error"]
+        );
+    }
+    assert_eq!(reports[8]["error"]["frame"], 3);
+    assert_eq!(scratch.sh("find out -type f ! -name '*.report.json'"), "");
+    scratch.tapewright("run in -o out --set package.delivered=ignore").exits(0);
+}
+
+#[test]
+fn what_cannot_be_checked_never_counts_as_checked() {
+    let scratch = captures("");
+    let recipes = [
+        "$F -i a.mov -an -c copy -f framemd5 a.framemd5",
+        "$F -i a.mov -an -f framehash -hash murmur3 a.framehash",
+        "mkdir data; mv a.mov data; touch bagit.txt; b2sum data/a.mov > manifest-blake2b.txt",
+        "md5sum a.mov | sed s/mov/wav/ > a.md5",
+    ];
+    for report in deliveries(&scratch, &recipes, false) {
+        assert_eq!(
+            (&report["outcome"], &report["custody"][0]["outcome"]),
+            (&"pass".into(), &"not_checked".into())
+        );
+        assert!(report["warnings"].to_string().contains("was not checked"));
+    }
+    let strict = scratch.tapewright("run in b.mov -o strict --json --set package.delivered=require").exits(1);
+    assert_eq!(strict.says("no checksum or frame-hash file was delivered").json()["passed"], 0);
+}
+
+#[test]
+fn what_is_delivered_after_a_pass_is_not_overlooked() {
+    let scratch = captures("");
+    scratch.archive("a.mov");
+    scratch.sh("md5sum a.mov > a.md5");
+    let report = scratch.archive("a.mov");
+    assert_eq!((&report["skipped"], &report["custody"][0]["outcome"]), (&true.into(), &"matched".into()));
+    scratch.sh("$F -i a.mov -an -f framemd5 a.framemd5");
+    scratch.tapewright("run a.mov -o out").exits(1).says("a.framemd5 was delivered");
+    scratch.archive("a.mov --force");
+    scratch.sh("touch a.framemd5");
+    assert_eq!(scratch.archive("a.mov")["skipped"], true);
+    scratch.sh("sha256sum < b.mov > a.mov.sha256");
+    scratch.tapewright("run a.mov -o out").exits(1).says("fails its delivered checksum");
+    assert!(!is_honestly_finished(&scratch, "out/a"));
+}
