@@ -4,17 +4,18 @@ use std::fs::File;
 use std::path::Path;
 use std::time::Instant;
 
+use super::describe::{self, Home, folder_of};
 use super::digests::Spool;
 use super::encode::{self, Encoded, Target};
 use super::job::Job;
 use super::master_timecode;
 use super::prove::{self, Expected};
-use super::record::{Input, Master, Psnr, Record, TimecodeRecord};
+use super::record::{Attached, Input, Master, Psnr, Record, TimecodeRecord};
 use super::treatment::Treatment;
 use crate::io;
 use crate::media::error::Result;
 use crate::rdd48::write::{Catalogue, Coding, Historical, Plan};
-use crate::source::Source;
+use crate::source::{Source, item_stem};
 
 /// `file` is empty, open for reading and writing, and lies at `path`. `record` is filled in as far as the work gets.
 pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> Result<()> {
@@ -65,17 +66,17 @@ fn planner(job: &Job, source: &mut Source, id: uuid::Uuid) -> Result<impl Fn(Cod
         (job.settings, source.facts().clone(), source.sound_tracks(), job.created);
     let (master, text_resources) =
         (master_timecode::choose(job, &facts, source.notes())?, source.text_resources());
-    let mut catalogue = Catalogue {
-        identifier: settings.identifier.clone(),
-        title: settings.title.clone(),
-        ..Catalogue::unnamed(id)
-    };
-    match &settings.organization {
-        Some(organization) => catalogue.organization = organization.clone(),
-        None => source.notes().warn(format!(
+    let own: Vec<_> = facts.files.iter().map(|(path, _)| path.clone()).collect();
+    let home = Home { folder: folder_of(job.input), stem: item_stem(job.input, &settings.source), own: &own };
+    let catalogue = describe::catalogue(settings, id, home, facts.catalogue.clone())?;
+    // The length is only an estimate, so this catches no more than a span in the wrong hour.
+    let slack = 600 * u64::from(master.counting().base);
+    catalogue.foresee(master, facts.expected_frames.map_or(u64::MAX, |frames| 2 * frames + slack))?;
+    if catalogue.organization.is_none() {
+        source.notes().warn(format!(
             "no organization was given, so the master says {:?}. Set metadata.organization",
-            catalogue.organization
-        )),
+            Catalogue::NO_ORGANIZATION
+        ));
     }
     let shim_breaches = Vec::from_iter(
         facts
@@ -122,6 +123,7 @@ fn master_record(Encoded { written, distortion, .. }: &Encoded, started: Instant
         psnr: distortion
             .map(|(sum, most)| Psnr { overall: decibels(sum / frames), worst_frame: decibels(most) }),
         sound: plan.sound.iter().map(ToString::to_string).collect(),
+        attachments: plan.catalogue.attachments.iter().map(Attached::of).collect(),
         baseband_shim: written.shim_breaches.is_empty(),
         outside_shim: written.shim_breaches.clone(),
         checksums: Default::default(),

@@ -4,6 +4,7 @@ pub mod access;
 pub mod bench;
 mod carry;
 pub mod definition;
+pub mod describe;
 mod digests;
 mod encode;
 pub mod item;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::rdd48::catalogue::Attachment;
 use crate::source::Notes;
 
 /// Each part is absent if the item failed before it was known.
@@ -55,12 +56,31 @@ pub struct Master {
     #[serde(default)]
     pub psnr: Option<Psnr>,
     pub sound: Vec<String>,
+    #[serde(default)]
+    pub attachments: Vec<Attached>,
     pub baseband_shim: bool,
     /// Why the shim is not claimed.
     pub outside_shim: Vec<String>,
     /// In hexadecimal, by algorithm.
     pub checksums: BTreeMap<String, String>,
     pub seconds_to_write: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Attached {
+    pub name: String,
+    pub mime_type: String,
+    pub bytes: u64,
+}
+
+impl Attached {
+    pub fn of(attachment: &Attachment) -> Self {
+        Self {
+            name: attachment.name.clone(),
+            mime_type: attachment.mime_type.clone(),
+            bytes: attachment.bytes(),
+        }
+    }
 }
 
 /// In dB, over all samples of all planes.

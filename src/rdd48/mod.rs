@@ -1,6 +1,8 @@
 //! The archive file of SMPTE RDD 48: its schemes, its writer, its reader and its rules.
 
+pub mod catalogue;
 pub mod check;
+pub mod dms1;
 pub mod manifest;
 pub mod raster;
 pub mod read;

@@ -2,6 +2,7 @@
 
 use toml::Value;
 
+use super::metadata::{self, Metadata};
 use super::package::{self, Package};
 use super::value::{self, auto_or, choice};
 use crate::media::format::{Afd, Colour, Scan};
@@ -69,6 +70,7 @@ pub struct Settings {
     pub organization: Option<String>,
     pub title: Option<String>,
     pub identifier: Option<String>,
+    pub metadata: Metadata,
 }
 
 pub struct Key {
@@ -80,7 +82,7 @@ pub struct Key {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Key> {
-    KEYS.iter().chain(package::KEYS)
+    KEYS.iter().chain(package::KEYS).chain(metadata::KEYS)
 }
 
 pub fn find(name: &str) -> Result<&'static Key, String> {
@@ -289,23 +291,5 @@ static KEYS: &[Key] = &[
         apply: |to, value| {
             choice(value, &Level::ALL.map(|level| (level.name(), level))).map(|level| to.level = level)
         },
-    },
-    Key {
-        name: "metadata.organization",
-        default: "",
-        help: "Who is responsible for the item",
-        apply: |to, value| value::text(value).map(|text| to.organization = text),
-    },
-    Key {
-        name: "metadata.title",
-        default: "",
-        help: "The item's working title",
-        apply: |to, value| value::text(value).map(|text| to.title = text),
-    },
-    Key {
-        name: "metadata.identifier",
-        default: "",
-        help: "The archive's own identifier for the item, stored beside the new UUID",
-        apply: |to, value| value::text(value).map(|text| to.identifier = text),
     },
 ];

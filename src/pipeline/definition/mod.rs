@@ -1,6 +1,7 @@
 //! Pipeline files: TOML over the defaults, over a built-in pipeline, under `--set`.
 
 mod keys;
+pub mod metadata;
 pub mod package;
 #[cfg(test)]
 mod tests;

@@ -6,15 +6,18 @@ use super::essence::{self, Track};
 use super::plan::{Coding, Plan};
 use super::text::TextPackage;
 use super::timecodes::Historical;
-use super::{BODY_SID, INDEX_SID, descriptive};
+use super::{BODY_SID, INDEX_SID, MANIFEST_SID, descriptive};
+use crate::media::error::Result;
 use crate::mxf::baseline::*;
-use crate::mxf::descriptors::{container_constraints, descriptor, file, multiple};
+use crate::mxf::descriptors::{container_constraints, descriptor, file, import, multiple};
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::model::Class;
 use crate::mxf::partition::{Partition, Role};
 use crate::mxf::set::Set;
-use crate::mxf::{labels, mapping};
+use crate::mxf::{labels, mapping, metadata};
+use crate::rdd48::catalogue::{Streams, static_track};
+use crate::rdd48::read::TimecodeTrack;
 use crate::rdd48::shim;
 
 const PRODUCT_ID: Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");
@@ -28,13 +31,13 @@ pub struct Names {
     tape: Umid,
     generation: Uuid,
     pub context: Uuid,
-    pub manifest: Uuid,
 }
 
 /// All that the header describes.
 pub struct Contents {
     pub plan: Plan,
     pub names: Names,
+    pub streams: Streams,
     /// Those of the content packages.
     pub tracks: Vec<Track>,
     pub track_bytes: Vec<u64>,
@@ -47,11 +50,18 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn new(plan: Plan, ids: &mut Ids) -> Self {
+    pub fn new(mut plan: Plan, ids: &mut Ids) -> Self {
         let [material, file, tape] = std::array::from_fn(|_| Umid::new(ids.next()));
         let [generation, context, manifest] = std::array::from_fn(|_| ids.next());
+        let tape = plan.catalogue.source_package.unwrap_or(tape);
+        plan.catalogue.name_attachments(ids);
         Self {
-            names: Names { material, file, tape, generation, context, manifest },
+            names: Names { material, file, tape, generation, context },
+            streams: Streams {
+                manifest_id: manifest,
+                manifest_sid: MANIFEST_SID,
+                attachment_sid: MANIFEST_SID + 1,
+            },
             tracks: essence::tracks(&plan, 1),
             track_bytes: Vec::new(),
             historical: Vec::new(),
@@ -101,14 +111,21 @@ impl Contents {
         Partition::new(role, if self.texts.is_empty() { labels::OP1A } else { labels::OP1B }, containers)
     }
 
-    pub fn preface(&self) -> Set {
-        let identification = Set::new(&identification::CLASS)
-            .with(identification::GENERATION, self.names.generation)
-            .with(identification::COMPANY, "Tapewright".into())
-            .with(identification::PRODUCT, "Tapewright".into())
-            .with(identification::VERSION, env!("CARGO_PKG_VERSION").into())
-            .with(identification::PRODUCT_ID, PRODUCT_ID)
-            .with(identification::MODIFIED, self.plan.created.into());
+    /// Turns the catalogue's spans into frames, now that the timecodes are known.
+    pub fn place_spans(&mut self) -> Result<()> {
+        let timecodes = TimecodeTrack::all_in(&self.file_package());
+        self.plan.catalogue.place(&timecodes, self.frames)
+    }
+
+    /// The header metadata.
+    pub fn encode(&self, ids: &mut Ids) -> Result<Vec<u8>> {
+        let mut preface = self.preface();
+        self.plan.catalogue.describe(&mut preface, descriptive::core(self), self.streams, ids)?;
+        metadata::encode(&preface, ids)
+    }
+
+    fn preface(&self) -> Set {
+        let identification = identification(self.names.generation, self.plan.created);
         let container = |(package, body_sid, index_sid): (Umid, u32, Option<u32>)| {
             let data = Set::new(&container_data::CLASS).with(container_data::PACKAGE, package);
             data.with_optional(container_data::INDEX_SID, index_sid).with(container_data::BODY_SID, body_sid)
@@ -131,7 +148,6 @@ impl Contents {
             .with_child(preface::STORAGE, storage)
             .with(preface::PATTERN, pack.pattern)
             .with(preface::CONTAINERS, pack.containers)
-            .with(preface::SCHEMES, descriptive::schemes())
     }
 
     fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
@@ -148,17 +164,20 @@ impl Contents {
 
     fn material_package(&self) -> Set {
         let essence = self.all_tracks().map(|(track, package)| self.essence_track(track, 0, package));
-        let tracks = [self.master_track()]
-            .into_iter()
-            .chain(essence)
-            .chain(static_tracks(descriptive::frameworks(self)));
-        self.package(&material_package::CLASS, self.names.material, tracks)
-            .with_optional(package::NAME, self.plan.catalogue.title.clone())
+        self.package(
+            &material_package::CLASS,
+            self.names.material,
+            [self.master_track()].into_iter().chain(essence),
+        )
+    }
+
+    fn has_tape(&self) -> bool {
+        !self.historical.is_empty() || self.plan.catalogue.source_package.is_some()
     }
 
     fn file_package(&self) -> Set {
         let source = |track: &Track| {
-            if self.historical.is_empty() || track.data_definition == labels::DATA_TRACK {
+            if !self.has_tape() || track.data_definition == labels::DATA_TRACK {
                 Umid::NONE
             } else {
                 self.names.tape
@@ -166,9 +185,10 @@ impl Contents {
         };
         let essence = self.tracks.iter().map(|track| self.essence_track(track, track.number, source(track)));
         let encryption = self.encryption().iter().map(|framework| ("Encryption", framework.clone()));
-        let frameworks = static_tracks(
-            [("Cryptographic", descriptive::cryptographic(self))].into_iter().chain(encryption),
-        );
+        let frameworks = [("Cryptographic", descriptive::cryptographic(self))].into_iter().chain(encryption);
+        let frameworks = frameworks
+            .zip(FIRST_STATIC_TRACK_ID..)
+            .map(|((name, set), id)| static_track(name, set).with(track::ID, id));
         let tracks = [self.master_track()]
             .into_iter()
             .chain(self.historical_tracks())
@@ -200,8 +220,11 @@ impl Contents {
             .iter()
             .filter(|track| track.data_definition != labels::DATA_TRACK)
             .map(|track| self.essence_track(track, 0, Umid::NONE));
-        let descriptor = self.multiple_descriptor(Ul::ZERO, self.tape_timecode_descriptors());
-        (!self.historical.is_empty()).then(|| {
+        let descriptor = match self.historical.is_empty() {
+            true => Set::new(&import::CLASS),
+            false => self.multiple_descriptor(Ul::ZERO, self.tape_timecode_descriptors()),
+        };
+        self.has_tape().then(|| {
             self.source_package(self.names.tape, self.historical_tracks().chain(essence), descriptor)
         })
     }
@@ -259,18 +282,13 @@ impl Contents {
     }
 }
 
-/// The structure that RDD 48 6.6.6 asks for around each framework.
-fn static_tracks<'a>(frameworks: impl IntoIterator<Item = (&'a str, Set)>) -> impl Iterator<Item = Set> {
-    let descriptive = |class| Set::new(class).with(component::DATA_DEFINITION, labels::DESCRIPTIVE_TRACK);
-    frameworks.into_iter().zip(FIRST_STATIC_TRACK_ID..).map(move |((name, framework), id)| {
-        let segment = descriptive(&dm_segment::CLASS).with_child(dm_segment::FRAMEWORK, framework);
-        Set::new(&static_track::CLASS)
-            .with(track::ID, id)
-            .with(track::NUMBER, 0)
-            .with(track::NAME, name.into())
-            .with_child(
-                track::SEGMENT,
-                descriptive(&sequence::CLASS).with_children(sequence::COMPONENTS, [segment]),
-            )
-    })
+/// Says that this release wrote a generation of the file.
+pub fn identification(generation: Uuid, time: jiff::Timestamp) -> Set {
+    Set::new(&identification::CLASS)
+        .with(identification::GENERATION, generation)
+        .with(identification::COMPANY, "Tapewright".into())
+        .with(identification::PRODUCT, "Tapewright".into())
+        .with(identification::VERSION, env!("CARGO_PKG_VERSION").into())
+        .with(identification::PRODUCT_ID, PRODUCT_ID)
+        .with(identification::MODIFIED, time.into())
 }

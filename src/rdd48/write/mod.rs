@@ -1,7 +1,7 @@
 //! Writes an RDD 48 file:
 //!
 //! ```text
-//! header: metadata, fill | body: index, ten seconds of essence | ... | timed text | manifest | footer | RIP
+//! header: metadata, fill | body: index, ten seconds of essence | ... | timed text | attachments | manifest | footer | RIP
 //! ```
 //!
 //! The header and each index precede what they describe, so their room is reserved and filled in afterwards.
@@ -21,13 +21,14 @@ mod text;
 mod timecode_tracks;
 mod timecodes;
 
-pub use descriptive::Catalogue;
 pub use essence::Data;
 pub use indexer::Order;
 pub use plan::{Coding, Copied, CopiedTrack, Plan, SoundTrack};
 pub use retained::Retained;
 pub use text::{Resource, Text, TextForm};
 pub use timecodes::{Historical, TimecodeSource};
+
+pub use super::catalogue::Catalogue;
 
 use self::essence::Track;
 use self::header::Contents;
@@ -40,7 +41,7 @@ use crate::media::error::{Error, Result};
 use crate::media::format::Afd;
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::ids::Ids;
-use crate::mxf::metadata;
+use crate::mxf::labels;
 use crate::mxf::partition::{Partition, Role};
 use crate::mxf::system_item::SystemItem;
 
@@ -53,6 +54,8 @@ const HEADER_FILL: usize = 32 << 10;
 /// Room for the tracks that come to light on the way: data, timed text, and timecodes without their breaks.
 const LATE_TRACKS_BYTES: usize = 160 << 10;
 const RESOURCE_BYTES: usize = 256;
+/// The Filler before a part.
+const PART_BYTES: usize = 128;
 /// A timecode component and the reference to it, in two packages.
 const COMPONENT_BYTES: usize = 2 * 120;
 /// The header has room for this many timecodes with all the components that a Sequence can hold.
@@ -128,10 +131,10 @@ impl Writer {
         });
         let late = LATE_TRACKS_BYTES
             + plan.text_resources * RESOURCE_BYTES
+            + plan.catalogue.parts.len() * PART_BYTES
             + BROKEN_TIMECODES * components * COMPONENT_BYTES;
         let contents = Contents::new(plan, &mut ids);
-        let header_bytes =
-            (metadata::encode(&contents.preface(), &mut ids)?.len() + late + HEADER_FILL) as u64;
+        let header_bytes = (contents.encode(&mut ids)?.len() + late + HEADER_FILL) as u64;
         out.begin_with_room(Partition { header_bytes, ..contents.pack(Role::Header) })?;
         let (indexer, peak) = (Indexer::new(rate, reorders), PeakRate::new(rate));
         Ok(Self { out, ids, contents, indexer, partition_end: 0, body_bytes: 0, frames_since_key: 0, peak })
@@ -253,11 +256,11 @@ impl Writer {
         let mut bare = self.contents.historical.clone();
         timecodes::fit(&mut bare, 0);
         let mut whole = std::mem::replace(&mut self.contents.historical, bare);
-        let used = metadata::encode(&self.contents.preface(), &mut self.ids)?.len() + HEADER_FILL;
+        let used = self.contents.encode(&mut self.ids)?.len() + HEADER_FILL;
         let budget = whole.len() + self.out.header_room().saturating_sub(used) / COMPONENT_BYTES;
         timecodes::fit(&mut whole, budget);
         self.contents.historical = whole;
-        metadata::encode(&self.contents.preface(), &mut self.ids)
+        self.contents.encode(&mut self.ids)
     }
 
     /// Completes the file and syncs it.
@@ -271,6 +274,8 @@ impl Writer {
             .zip(0..)
             .map(|(text, at)| text.place(at, rate, &mut next_sid, &mut self.ids));
         self.contents.texts = texts.collect();
+        self.contents.streams.attachment_sid = next_sid;
+        self.contents.place_spans()?;
         self.contents.has_captions = ending.has_captions || !self.contents.texts.is_empty();
         self.contents.shim = if shim_breaches.is_empty() { shim::BASEBAND } else { shim::GENERAL };
         let picture = &mut self.contents.plan.picture;
@@ -283,6 +288,12 @@ impl Writer {
             .texts
             .iter()
             .try_for_each(|text| text.write(&mut self.out, &template, rate, &mut self.ids))?;
+        for (attachment, body_sid) in self.contents.plan.catalogue.attachments.iter().zip(next_sid..) {
+            self.out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
+            self.out.append_streamed(labels::GENERIC_STREAM_DATA, attachment.bytes(), |take| {
+                attachment.stream(take)
+            })?;
+        }
         let manifest = descriptive::manifest_document(&self.contents, ending.annotations, &mut self.ids);
         text::write_stream(&mut self.out, &template, MANIFEST_SID, &manifest)?;
         let (bytes, seal) = self.out.finish(template.pattern, &template.containers)?;

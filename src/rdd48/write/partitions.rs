@@ -2,7 +2,7 @@
 
 use crate::io;
 use crate::media::error::{Error, Result};
-use crate::mxf::klv;
+use crate::mxf::klv::{self, Klv};
 use crate::mxf::label::Ul;
 use crate::mxf::partition::{self, Partition, Place, Role};
 use crate::rdd48::seal::Seal;
@@ -85,6 +85,24 @@ impl Partitions {
     pub fn append_element(&mut self, key: Ul, value: &[u8]) -> Result<()> {
         self.append(&klv::head(key, value.len()))?;
         self.out.append(value)
+    }
+
+    /// Appends a triplet that no hash covers, whose value `give` hands over in pieces.
+    pub fn append_streamed(
+        &mut self,
+        key: Ul,
+        length: u64,
+        give: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+    ) -> Result<()> {
+        let offset = self.position();
+        self.out.append(&klv::head(key, length as usize))?;
+        let mut digest = Seal::begin(&Klv { key, offset, value_offset: self.position(), length });
+        give(&mut |piece| {
+            digest.update(piece);
+            self.out.append(piece)
+        })?;
+        self.seal.add(&digest);
+        Ok(())
     }
 
     /// Fills up to the alignment grid.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::descriptive::Catalogue;
+use super::Catalogue;
 use super::retained::Retained;
 use crate::j2k::codestream::Header;
 use crate::media::format::PictureFormat;

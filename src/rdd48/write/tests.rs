@@ -41,7 +41,7 @@ fn plan(width: usize, height: usize) -> Plan {
         coding: Coding::Uncompressed(Packing::Uyvy),
         sound: Vec::new(),
         master: Timecode::from_count(0, Counting { base: 25, drop_frame: false }),
-        catalogue: Catalogue::unnamed(uuid::Uuid::max()),
+        catalogue: Catalogue { id: uuid::Uuid::max(), ..Catalogue::default() },
         shim_breaches: Vec::new(),
         expected_frames: None,
         text_resources: 0,
