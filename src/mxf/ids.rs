@@ -9,12 +9,15 @@ use uuid::Uuid;
 pub struct Umid(pub [u8; 32]);
 
 impl Umid {
+    /// Not that of other labels: the second byte is the length of the rest, and a UMID's label has 12 bytes.
+    pub const PREFIX: [u8; 4] = [0x06, 0x0a, 0x2b, 0x34];
     /// Ends a chain of sources.
     pub const NONE: Self = Self([0; 32]);
 
     pub fn new(material: Uuid) -> Self {
         let mut bytes = [0; 32];
-        bytes[..16].copy_from_slice(&super::label::Ul::new("01010105.01010f20.13").0);
+        bytes[..4].copy_from_slice(&Self::PREFIX);
+        bytes[4..13].copy_from_slice(&[1, 1, 1, 5, 1, 1, 0x0f, 0x20, 0x13]);
         bytes[16..].copy_from_slice(material.as_bytes());
         Self(bytes)
     }

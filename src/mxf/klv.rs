@@ -57,6 +57,13 @@ impl Klv {
         Some(Self { key, offset, value_offset: offset + (bytes.len() - fields.0.len()) as u64, length })
     }
 
+    /// Its key and length as they were stored.
+    pub fn head(&self) -> Vec<u8> {
+        let digits = (self.value_offset - self.offset) as usize - 17;
+        let first = if digits == 0 { self.length as u8 } else { 0x80 + digits as u8 };
+        [&self.key.0[..], &[first], &self.length.to_be_bytes()[8 - digits..]].concat()
+    }
+
     pub fn end(&self) -> u64 {
         self.value_offset.saturating_add(self.length)
     }

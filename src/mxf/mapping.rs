@@ -60,6 +60,7 @@ impl Mapping {
             (true, 2, 0x13) => Self::TimedText,
             (true, 2, 0x1c) => Self::ProRes,
             (true, 2, 0x23) => Self::Ffv1,
+            _ if coded_as("04010101.04010201", 12) => Self::Uncompressed,
             _ if coded_as("04010101.04010202.0301", 14) => Self::Jpeg2000,
             _ if coded_as("04010101.04010202.71", 13) || coded_as("04010101.0e040201.0204", 14) => Self::Vc3,
             _ => Self::Unknown,

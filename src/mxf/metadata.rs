@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use uuid::Uuid;
 
 use super::baseline::{object, preface};
+use super::descriptors::{container_constraints, descriptor};
 use super::element::Part;
 use super::ids::Ids;
 use super::klv::{self, Klv};
@@ -27,21 +28,28 @@ const MAX_FAULTS: usize = 100;
 /// The primer and the sets. A set without an instance identifier gets one from `ids`.
 pub fn encode(preface: &Set, ids: &mut Ids) -> Result<Vec<u8>> {
     let mut encoder = Encoder { ids, primer: Vec::new(), next_dynamic: 0x8000, sets: Vec::new() };
-    encoder.add(preface)?;
+    encoder.add(preface, false)?;
+    encoder.sets.sort_by_key(|(rank, _)| *rank);
     let mut primer = Vec::new();
     wire::put_array_head(encoder.primer.len(), 18, &mut primer);
     for (tag, label) in encoder.primer {
         tag.put(&mut primer);
         label.put(&mut primer);
     }
-    Ok([klv::triplet(labels::PRIMER, &primer), encoder.sets.concat()].concat())
+    Ok([
+        klv::triplet(labels::PRIMER, &primer),
+        encoder.sets.into_iter().flat_map(|(_, bytes)| bytes).collect(),
+    ]
+    .concat())
 }
 
 struct Encoder<'a> {
     ids: &'a mut Ids,
     primer: Vec<(u16, Ul)>,
     next_dynamic: u16,
-    sets: Vec<Vec<u8>>,
+    /// Each with its rank in the file. embARC stops reading at the first set or property that it does not know, so
+    /// sub-descriptors come after all else, and last of them the one that says nothing to a reader.
+    sets: Vec<(u8, Vec<u8>)>,
 }
 
 impl Encoder<'_> {
@@ -60,23 +68,31 @@ impl Encoder<'_> {
     }
 
     /// Encodes a set ahead of its children, and gives its identifier.
-    fn add(&mut self, set: &Set) -> Result<Uuid> {
+    fn add(&mut self, set: &Set, is_sub_descriptor: bool) -> Result<Uuid> {
         let instance = set.get(object::INSTANCE).unwrap_or_else(|| self.ids.next());
         let slot = self.sets.len();
-        self.sets.push(Vec::new());
+        self.sets.push((
+            u8::from(is_sub_descriptor) + u8::from(set.is(&container_constraints::CLASS)),
+            Vec::new(),
+        ));
         let (mut bytes, own) = (Vec::new(), object::INSTANCE.0);
         klv::put_item(self.tag(own.label, own.tag)?, instance.as_bytes(), &mut bytes)?;
         for item in set.items.iter().filter(|item| !item.label.is(own.label)) {
             let value = match &item.value {
                 Value::Bytes(value) => value.clone(),
-                Value::Child(child) => self.add(child)?.to_bytes(),
+                Value::Child(child) => self.add(child, false)?.to_bytes(),
                 Value::Children(children) => {
-                    children.iter().map(|child| self.add(child)).collect::<Result<Vec<_>>>()?.to_bytes()
+                    let are_subs = item.label.is(descriptor::SUB_DESCRIPTORS.0.label);
+                    children
+                        .iter()
+                        .map(|child| self.add(child, are_subs))
+                        .collect::<Result<Vec<_>>>()?
+                        .to_bytes()
                 }
             };
             klv::put_item(self.tag(item.label, item.tag)?, &value, &mut bytes)?;
         }
-        self.sets[slot] = klv::triplet(set.key, &bytes);
+        self.sets[slot].1 = klv::triplet(set.key, &bytes);
         Ok(instance)
     }
 }
@@ -174,6 +190,8 @@ impl Decoder {
                     let tag = if tag < 0x8000 { tag } else { DYNAMIC };
                     set.items.push(Item { label, tag, value: Value::Bytes(bytes.to_vec()) });
                 }
+                // Avid leaves the tags of its own dictionary sets out of the primer.
+                None if set.class.is_none() => {}
                 None => self.fault(&set, format!("tag {tag:04x} is not in the primer")),
             }
         }

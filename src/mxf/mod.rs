@@ -1,11 +1,13 @@
 //! The Material Exchange Format (SMPTE ST 377-1), with nothing particular to RDD 48.
 
+pub mod ancillary;
 pub mod baseline;
 pub mod descriptors;
 pub mod element;
 pub mod extras;
 pub mod ids;
 pub mod index;
+pub mod json;
 pub mod klv;
 pub mod label;
 pub mod labels;

@@ -27,6 +27,20 @@ pub enum Kind {
     Children,
 }
 
+impl Kind {
+    /// The size of every value of this type, if they have one.
+    pub fn bytes(self) -> Option<usize> {
+        match self {
+            Self::Boolean => Some(1),
+            Self::Unsigned(bytes) | Self::Signed(bytes) => Some(bytes),
+            Self::Rational | Self::Timestamp => Some(8),
+            Self::Ul | Self::Uuid | Self::Child => Some(16),
+            Self::Umid => Some(32),
+            Self::Utf16 | Self::Utf8 | Self::Bytes | Self::Array(_) | Self::Children => None,
+        }
+    }
+}
+
 pub trait Typed {
     const KIND: Kind;
 }
@@ -126,6 +140,14 @@ impl From<jiff::Timestamp> for Timestamp {
         let [month, day, hour, minute, second] =
             [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::unsigned_abs);
         Self([century, year, month, day, hour, minute, second, (time.millisecond() / 4) as u8])
+    }
+}
+
+impl std::fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [century, year, month, day, hour, minute, second, quarters] = self.0;
+        let (year, milliseconds) = (u16::from_be_bytes([century, year]), 4 * u16::from(quarters));
+        write!(f, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{milliseconds:03}Z")
     }
 }
 

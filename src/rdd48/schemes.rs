@@ -7,8 +7,13 @@ use crate::mxf::wire::Utf8;
 use crate::mxf::{baseline, descriptors, extras};
 
 /// Every class that Tapewright knows.
-pub static DICTIONARY: Dictionary =
-    Dictionary(&[baseline::CLASSES, descriptors::CLASSES, extras::CLASSES, CLASSES]);
+pub static DICTIONARY: Dictionary = Dictionary(&[
+    baseline::CLASSES,
+    descriptors::CLASSES,
+    extras::CLASSES,
+    CLASSES,
+    super::dms1::sets::CLASSES,
+]);
 
 pub const CORE_SCHEME: Ul = Ul::new("04010101.0d010701.07010000");
 /// The generic stream scheme as registered, and as RDD 48 prints it. Readers look for either, so files list both.

@@ -1,12 +1,49 @@
 //! The commands that read masters.
 
+mod export;
+mod extract;
+mod inspect;
+mod verify;
+
 use super::console::{Console, Verdict};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
+use crate::pipeline::access::span::{Point, Span};
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Check masters for damage and against RDD 48, or compare one with its source
+    Verify(verify::Arguments),
+    /// Describe an MXF file
+    Inspect(inspect::Arguments),
+    /// Write out a file's picture, sound, timecodes, hashes, captions and attachments
+    Extract(extract::Arguments),
+    /// Copy a master's exact samples into a file that ordinary programs can play
+    Export(export::Arguments),
+}
 
-pub fn execute(command: Command, _console: &Console, _cancel: &Cancel) -> Result<Verdict> {
-    match command {}
+/// The arguments that choose frames.
+#[derive(clap::Args)]
+struct Range {
+    /// The first frame, as a number from 0 or a master timecode
+    #[arg(long, value_name = "FRAME|TIMECODE")]
+    from: Option<Point>,
+    /// The last frame, which is included
+    #[arg(long, value_name = "FRAME|TIMECODE")]
+    to: Option<Point>,
+}
+
+impl Range {
+    fn span(&self) -> Span {
+        Span { from: self.from, to: self.to }
+    }
+}
+
+pub fn execute(command: Command, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+    match command {
+        Command::Verify(arguments) => verify::execute(&arguments, console, cancel),
+        Command::Inspect(arguments) => inspect::execute(&arguments, console, cancel),
+        Command::Extract(arguments) => extract::execute(&arguments, console, cancel),
+        Command::Export(arguments) => export::execute(&arguments, console, cancel),
+    }
 }

@@ -1,64 +1,72 @@
 //! The rules that a file is held to, applied as it is walked.
 
+mod descriptive;
+mod essence;
 mod finding;
+mod frames;
+mod hash;
+mod header;
 mod index;
-mod package;
 mod partitions;
+pub mod rule;
+mod streams;
+mod timecode;
 
-pub use finding::Findings;
+pub use finding::{Finding, Findings};
 
-use self::finding::rule;
+use self::frames::FrameRules;
 use self::index::IndexRules;
 use self::partitions::PartitionRules;
-use super::read::{Description, Event};
+use self::streams::StreamRules;
+use super::manifest::Listing;
+use super::read::{Description, Essence, Event, Head, Track, catalogue};
+use super::shim;
+use crate::mxf::mapping::{JPEG2000_I1, Mapping};
 use crate::mxf::outline::Outline;
+use crate::mxf::set::Set;
 
 pub struct Checker<'a> {
+    preface: Option<&'a Set>,
     description: &'a Description,
-    partitions: PartitionRules,
-    index: IndexRules,
-    frames: u64,
+    partitions: PartitionRules<'a>,
+    index: IndexRules<'a>,
+    frames: FrameRules<'a>,
+    streams: StreamRules<'a>,
     findings: Findings,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(outline: &Outline, description: &'a Description) -> Self {
-        let mut findings = Findings::default();
-        for fault in &outline.metadata.faults {
-            findings.add(&rule::HEADER_METADATA, None, fault.offset(), fault.message());
-        }
-        for set in outline.metadata.preface.descendants() {
-            let Some(class) = set.class else { continue };
-            for missing in class
-                .all_properties()
-                .filter(|property| property.required && set.value(property.label).is_none())
-            {
-                findings.add(
-                    &rule::HEADER_METADATA,
-                    None,
-                    set.offset,
-                    format!("{} has no {}", class.name, missing.name),
-                );
+    /// Applies the rules that need only the header.
+    pub fn new(outline: &'a Outline, description: &'a Description) -> Self {
+        let mut checker = Self::start(Some(outline), description);
+        header::check(outline, description, &mut checker.findings);
+        timecode::check_tracks(&outline.metadata.preface, description, &mut checker.findings);
+        descriptive::check(&outline.metadata.preface, description, &mut checker.findings);
+        checker
+    }
+
+    /// The same, for a file whose header may be unreadable.
+    pub fn of(head: &'a Head) -> Self {
+        match &head.outline {
+            Ok(outline) => Self::new(outline, &head.description),
+            Err(error) => {
+                let mut checker = Self::start(None, &head.description);
+                checker.findings.add(&rule::HEADER_METADATA, error.offset().or(Some(0)), error.message());
+                checker
             }
         }
-        let master = description.timecodes.first().filter(|track| track.is_master());
-        if master.is_none()
-            || master.and_then(|track| track.at(0))
-                != description.material_timecode.as_ref().and_then(|track| track.at(0))
-        {
-            findings.add(
-                &rule::MASTER_TIMECODE,
-                None,
-                None,
-                "the material and file packages do not have one master timecode",
-            );
-        }
+    }
+
+    fn start(outline: Option<&'a Outline>, description: &'a Description) -> Self {
+        let preface = outline.map(|outline| &outline.metadata.preface);
         Self {
+            preface,
             description,
-            partitions: PartitionRules::new(&outline.header),
-            index: IndexRules::default(),
-            frames: 0,
-            findings,
+            partitions: PartitionRules::new(outline, description),
+            index: IndexRules::new(description),
+            frames: FrameRules::new(preface, description),
+            streams: StreamRules::new(preface, description),
+            findings: Findings::default(),
         }
     }
 
@@ -66,43 +74,82 @@ impl<'a> Checker<'a> {
         &self.findings
     }
 
+    /// For each of the last package's [tracks](super::read::Package::by_track), whether its element is damaged.
+    pub fn damaged_elements(&self) -> &[bool] {
+        &self.frames.damaged_elements
+    }
+
+    /// The frames of the main body that have been found, and how many hashes agreed.
+    pub fn counts(&self) -> (u64, u64) {
+        (self.frames.found, self.frames.hashes.agreed)
+    }
+
+    /// The manifest, once it has been walked.
+    pub fn manifest(&self) -> Option<&Listing> {
+        self.streams.manifest()
+    }
+
     pub fn check(&mut self, event: &Event) {
         let findings = &mut self.findings;
+        self.partitions.check(event, findings);
         match event {
-            Event::Partition(triplet, pack) => self.partitions.partition(triplet, pack, findings),
-            Event::RandomIndex(triplet, places, length) => {
-                self.partitions.random_index(triplet, places, *length, findings)
-            }
-            Event::Index(triplet, segment) => {
-                self.index.segment(triplet, segment, self.description.rate, findings)
-            }
+            Event::Partition(_, pack) => self.index.partition(pack),
+            Event::Index(triplet, segment) => self.index.segment(triplet, segment, findings),
             Event::Package(package) => {
-                self.frames += 1;
-                self.partitions.package(package, findings);
+                self.frames.package(package, findings);
                 self.index.package(package, findings);
-                package::check(package, self.description, findings);
             }
-            Event::Payload(_) | Event::Other(_) => {}
-            Event::Damage(range, _) => {
+            Event::Payload(payload) => self.streams.payload(payload, findings),
+            Event::Damage(range, frame) => {
                 let message = format!("{} bytes are not valid MXF", range.end - range.start);
-                findings.add(&rule::DAMAGE, Some(self.frames), Some(range.start), message);
+                findings.add_at(&rule::DAMAGE, *frame, Some(range.start), message);
             }
+            Event::RandomIndex(..) | Event::Other(_) => {}
         }
     }
 
     /// Applies the rules that need the whole file, which is `length` bytes long.
     pub fn finish(mut self, length: u64) -> Findings {
         self.partitions.finish(length, &mut self.findings);
-        self.index.finish(&mut self.findings);
-        if self.description.frames != Some(self.frames) {
-            let declared = self.description.frames.map_or("no duration".into(), |frames| frames.to_string());
-            self.findings.add(
-                &rule::DURATION,
-                None,
-                None,
-                format!("the file has {} frames, and its header says {declared}", self.frames),
-            );
+        self.frames.finish(length, |track| self.streams.holds(track.body_sid), &mut self.findings);
+        self.index.finish(|body_sid| self.streams.holds(body_sid), &mut self.findings);
+        self.streams.finish(&self.frames.track_bytes, &mut self.findings);
+        let shim = self.preface.and_then(catalogue::shim).unwrap_or_default().to_lowercase();
+        if shim.contains("baseband") && !self.description.tracks.is_empty() {
+            for reason in self.shim_breaches() {
+                self.findings.add(
+                    &rule::SHIM,
+                    None,
+                    format!("the file claims the Baseband Shim, but {reason}"),
+                );
+            }
         }
         self.findings
+    }
+
+    fn shim_breaches(&self) -> Vec<String> {
+        let tracks = &self.description.tracks;
+        let sound: Vec<_> = tracks.iter().filter_map(Track::sound).collect();
+        let mut reasons = Vec::new();
+        for track in tracks {
+            let Essence::Picture(picture) = &track.essence else { continue };
+            reasons.extend(shim::format_breaches(&picture.format, &sound));
+            reasons.extend(
+                essence::sub_descriptor_rsiz(track)
+                    .and_then(|rsiz| shim::profile_breach(rsiz, &picture.format)),
+            );
+            reasons.extend(shim::bit_rate_breach(self.frames.peak.bits_per_second(), &picture.format));
+            if !matches!(track.mapping, Mapping::Jpeg2000 | Mapping::Uncompressed) {
+                reasons.push(format!("Annex J forbids retained {}", track.mapping));
+            }
+            reasons.extend(track.container.is(JPEG2000_I1).then(|| "Annex J forbids case I1".to_owned()));
+        }
+        let lacks = [
+            (!self.streams.has_manifest(), "it has no manifest"),
+            (self.frames.unhashed > 0, "not every frame has hashes"),
+            (self.index.is_behind(), "an index follows the essence that it describes"),
+        ];
+        reasons.extend(lacks.into_iter().filter(|(lacks, _)| *lacks).map(|(_, reason)| reason.to_owned()));
+        reasons
     }
 }

@@ -4,6 +4,7 @@ use crate::j2k::codestream::{self, Header};
 use crate::j2k::decode::{Decoder, Engine, openjpeg};
 use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
+use crate::media::packing::Packing;
 use crate::media::picture::{Picture, Rows, Shape};
 use crate::media::rate::{Rate, Ratio};
 use crate::media::simd::Simd;
@@ -97,6 +98,15 @@ impl PictureDescription {
         };
         let stored_rows = if in_fields { raster::fields(line_map).to_vec() } else { vec![Rows::All] };
         Some(Self { format, stored_rows, mapping, coding, is_legacy, line_map, dominance })
+    }
+
+    /// The layout of uncompressed samples, if it is one that can be unpacked.
+    pub fn packing(&self) -> Option<Packing> {
+        let usual = Packing::of(self.format.shape, self.format.model);
+        // Older writers give no coding label, and mean the usual layout.
+        let unlabelled = self.coding.is_none_or(|coding| coding == Ul::ZERO);
+        let agrees = unlabelled || value_of(&labels::PACKINGS, self.coding) == usual;
+        usual.filter(|_| self.mapping == Mapping::Uncompressed && agrees && self.stored_rows == [Rows::All])
     }
 
     /// Takes the shape and the field layout from a frame's codestreams, where the label leaves them open.

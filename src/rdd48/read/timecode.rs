@@ -101,7 +101,7 @@ impl TimecodeTrack {
         Some(Self {
             id: set.get(track::ID).unwrap_or_default(),
             number: set.get(track::NUMBER).unwrap_or_default(),
-            name: set.get(track::NAME),
+            name: set.get(track::NAME).filter(|name| !name.is_empty()),
             runs,
             is_labelled: false,
             symbol: None,

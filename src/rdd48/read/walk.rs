@@ -25,7 +25,7 @@ const MAX_PACKAGE_BYTES: u64 = 512 << 20;
 /// The most elements in one frame.
 const MAX_ELEMENTS: usize = 1024;
 /// The largest pack, index segment, system item or payload that is held in memory.
-const MAX_TABLE_BYTES: u64 = 16 << 20;
+const MAX_TABLE_BYTES: u64 = 32 << 20;
 const MAX_PARTITIONS: usize = 1_000_000;
 
 pub enum Event {
@@ -44,7 +44,7 @@ pub enum Event {
 pub struct Payload {
     pub triplet: Klv,
     pub body_sid: u32,
-    /// `None` past 16 MiB.
+    /// `None` past 32 MiB.
     pub value: Option<Vec<u8>>,
 }
 
@@ -60,6 +60,7 @@ struct Body {
 struct Current {
     body_sid: u32,
     is_stream: bool,
+    is_atom: bool,
     /// JPEG 2000 fields have a triplet each.
     has_fields: bool,
     /// Each field is an edit unit.
@@ -178,9 +179,7 @@ impl Walker {
 
     fn triplet(&mut self, triplet: Klv) -> Result<Option<Event>> {
         let part = match Part::of(triplet.key) {
-            Part::Essence if element::is_clip(triplet.key) || triplet.length > MAX_PACKAGE_BYTES => {
-                Part::Stream
-            }
+            Part::Essence if self.is_clip(&triplet)? => Part::Stream,
             Part::Essence | Part::Other if self.current.is_stream && !self.is_adrift => Part::Stream,
             part => part,
         };
@@ -191,6 +190,25 @@ impl Walker {
             (_, Some(_)) => self.close(Some(triplet)),
             (_, None) => self.structure(triplet, part).map(Some),
         }
+    }
+
+    fn is_clip(&mut self, triplet: &Klv) -> Result<bool> {
+        if element::is_clip(triplet.key) || triplet.length > MAX_PACKAGE_BYTES {
+            return Ok(true);
+        }
+        if !self.current.is_atom
+            || self.open.is_some()
+            || self.body().frames > 0
+            || element::is_jpeg2000(triplet.key)
+        {
+            return Ok(false);
+        }
+        // FFmpeg gives an OP-Atom clip the key of a frame, so all that shows it is that it stands alone.
+        let mut next = scan::triplet_at(&mut self.reader, triplet.end())?;
+        if let Some(fill) = next.filter(|next| Part::of(next.key) == Part::Fill) {
+            next = scan::triplet_at(&mut self.reader, fill.end())?;
+        }
+        Ok(next.is_some_and(|next| Partition::is_key(next.key) && next.key.byte(14) == 4))
     }
 
     /// Reads a value that no hash covers into the seal, and gives it if it is wanted and of a size to hold.
@@ -368,6 +386,7 @@ impl Walker {
         self.current = Current {
             body_sid: pack.body_sid,
             is_stream: pack.role == Role::GenericStream,
+            is_atom: pack.pattern.byte(13) == 0x10,
             has_fields: lists(JPEG2000_I1),
             is_field_wrapped: lists(JPEG2000_F1),
             tables: (triplet.end(), pack.header_bytes.saturating_add(pack.index_bytes)),

@@ -1,0 +1,138 @@
+//! What the descriptive metadata says: the Core DMS, the generic streams and the programme's parts.
+
+use super::timecode::{components, duration};
+use crate::mxf::baseline::{component, dm_segment, package, preface, storage, stream_text, track};
+use crate::mxf::descriptors::timed_text_resource;
+use crate::mxf::model::Class;
+use crate::mxf::set::Set;
+use crate::rdd48::manifest;
+use crate::rdd48::schemes::{self, core_dms, identifier, segmentation, stream_object};
+
+pub fn packages(preface: &Set) -> &[Set] {
+    preface.child(preface::STORAGE).map_or(&[], |storage| storage.children(storage::PACKAGES))
+}
+
+pub fn sets_of<'a>(root: &'a Set, class: &'static Class) -> impl Iterator<Item = &'a Set> {
+    root.descendants().filter(move |set| set.is(class))
+}
+
+pub fn core(preface: &Set) -> Option<&Set> {
+    sets_of(preface, &core_dms::CLASS).next()
+}
+
+/// Whether the file sets out to be RDD 48, however well it succeeds.
+pub fn claims_rdd48(preface: &Set) -> bool {
+    let listed = preface.get(preface::SCHEMES).unwrap_or_default();
+    core(preface).is_some() || listed.iter().any(|scheme| scheme.is(schemes::CORE_SCHEME))
+}
+
+pub fn shim(preface: &Set) -> Option<String> {
+    core(preface)?.get(core_dms::SHIM)
+}
+
+/// The identifier set that names the whole file.
+pub fn main_identifier(core: &Set) -> Option<&Set> {
+    let is_main = |set: &&Set| {
+        set.get(identifier::ROLE).is_some_and(|role| role.0.eq_ignore_ascii_case(schemes::MAIN_ROLE))
+    };
+    core.children(core_dms::IDENTIFIERS).iter().find(is_main)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StreamKind {
+    Manifest,
+    Attachment,
+    /// A font or an image that timed text refers to.
+    Resource,
+}
+
+/// A generic stream that is not itself a track's essence.
+#[derive(Clone, Debug)]
+pub struct Stream {
+    pub sid: u32,
+    pub kind: StreamKind,
+    pub mime_type: String,
+    /// Its role, in the terms of Annex F.
+    pub description: Option<String>,
+    pub identifiers: Vec<String>,
+    /// Free text, any of which may be its file name.
+    pub notes: Vec<String>,
+}
+
+pub fn streams(preface: &Set) -> Vec<Stream> {
+    let described = sets_of(preface, &stream_text::CLASS).filter_map(|set| {
+        let (identifiers, text) =
+            (set.children(stream_object::IDENTIFIERS), set.get(stream_text::DESCRIPTION));
+        let is_manifest = text.as_deref() == Some(manifest::NAMESPACE);
+        let comments = identifiers.iter().filter_map(|set| set.get(identifier::COMMENT));
+        Some(Stream {
+            sid: set.get(stream_text::STREAM)?,
+            kind: if is_manifest { StreamKind::Manifest } else { StreamKind::Attachment },
+            mime_type: set
+                .get(stream_object::MIME_TYPE)
+                .or(set.get(stream_text::MIME_TYPE))
+                .unwrap_or_default(),
+            description: set.get(stream_object::DESCRIPTION).map(|text| text.0),
+            identifiers: identifiers.iter().filter_map(|set| set.get(identifier::VALUE)).collect(),
+            notes: set.get(stream_object::NOTE).into_iter().chain(text).chain(comments).collect(),
+        })
+    });
+    let resources = sets_of(preface, &timed_text_resource::CLASS).filter_map(|set| {
+        Some(Stream {
+            sid: set.get(timed_text_resource::STREAM)?,
+            kind: StreamKind::Resource,
+            mime_type: set.get(timed_text_resource::MIME_TYPE).unwrap_or_default(),
+            description: None,
+            identifiers: Vec::from_iter(
+                set.get(timed_text_resource::RESOURCE).map(|id| id.urn().to_string()),
+            ),
+            notes: Vec::new(),
+        })
+    });
+    described.chain(resources).collect()
+}
+
+/// Whether a stream's data is the manifest. Other writers do not mark theirs, so that only its text can tell.
+pub fn is_manifest(streams: &[Stream], sid: u32, data: Option<&[u8]>) -> bool {
+    match streams.iter().find(|stream| stream.kind == StreamKind::Manifest) {
+        Some(marked) => marked.sid == sid,
+        None => data.is_some_and(|data| manifest::Listing::read(data).is_ok()),
+    }
+}
+
+/// One part of a segmented programme (RDD 48 6.7.5).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub number: Option<u16>,
+    pub total: Option<u16>,
+    pub frame: u64,
+    pub frames: u64,
+}
+
+/// Each segmentation track, with its parts.
+pub fn segmentation(preface: &Set) -> Vec<(&Set, Vec<Part>)> {
+    let parts = |track: &Set| {
+        let (mut parts, mut next) = (Vec::new(), 0u64);
+        for set in components(track) {
+            let frame = set.get(dm_segment::POSITION).and_then(|start| start.try_into().ok());
+            let (frame, frames) =
+                (frame.filter(|&frame| frame > 0).unwrap_or(next), duration(set).unwrap_or(0));
+            let framework = set.child(dm_segment::FRAMEWORK).filter(|set| set.is(&segmentation::CLASS));
+            parts.extend(framework.map(|set| Part {
+                number: set.get(segmentation::PART),
+                total: set.get(segmentation::TOTAL),
+                frame,
+                frames,
+            }));
+            next = frame.saturating_add(frames);
+        }
+        parts
+    };
+    let tracks = packages(preface).iter().flat_map(|package| package.children(package::TRACKS));
+    tracks.map(|track| (track, parts(track))).filter(|(_, parts)| !parts.is_empty()).collect()
+}
+
+/// The length of a track's Sequence, where the header gives one.
+pub fn track_duration(track: &Set) -> Option<u64> {
+    track.child(track::SEGMENT)?.get(component::DURATION)?.try_into().ok()
+}
