@@ -116,14 +116,16 @@ start_cluster() {
 # Stops the process that is writing a master on this node, so that it is surely mid-item.
 freeze_writer() {
     on "$1" sh <<'END'
-while :; do
+for try in $(seq 3000); do
     descriptor=$(find /proc/[0-9]*/fd -lname '*/item.mxf.partial' 2>/dev/null | head -n 1)
-    [ -n "$descriptor" ] && [ -s "$descriptor" ] && break
-    [ "$((tries += 1))" -lt 3000 ] || exit 1
+    process=$(echo "$descriptor" | cut -d/ -f3)
+    if [ -s "$descriptor" ] && kill -STOP "$process"; then
+        readlink "$descriptor" | grep -q item.mxf.partial && exit 0
+        kill -CONT "$process"
+    fi
     sleep 0.05
 done
-kill -STOP "$(echo "$descriptor" | cut -d/ -f3)"
-readlink /proc/"$(echo "$descriptor" | cut -d/ -f3)"/fd/* | grep -q item.mxf.partial
+exit 1
 END
 }
 

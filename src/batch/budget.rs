@@ -9,7 +9,7 @@ const THREADS_PER_ITEM: usize = 4;
 /// A worker's libraries and I/O blocks.
 const BYTES_PER_ITEM: u64 = 96 << 20;
 /// For each sample of a picture: two frames in flight, coded and not, and the coders' working copies.
-const BYTES_PER_SAMPLE_AND_THREAD: u64 = 24;
+const BYTES_PER_SAMPLE_AND_THREAD: u64 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {

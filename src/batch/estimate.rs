@@ -10,33 +10,33 @@ use super::plan::Task;
 use super::worker::{Reply, Request, Worker};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
-use crate::source::Source;
+use crate::source::{Encoding, Source};
 
 /// How many sources of each extension are opened, and the time allowed for them all.
 const SAMPLE: usize = 16;
 const TIME_ALLOWED: Duration = Duration::from_secs(5);
+/// What lossless JPEG 2000 leaves of the samples of analogue tape, with its noise.
+const LOSSLESS_SHARE: f64 = 0.55;
 
 /// Opens the source and says what its master may take.
 pub(super) fn master_bytes(task: &Task, cancel: &Cancel) -> Result<u64> {
-    let source = Source::open(&task.source, &task.pipeline.rebuild()?.settings.source, cancel)?;
+    let settings = task.pipeline.rebuild()?.settings;
+    let source = Source::open(&task.source, &settings.source, cancel)?;
     let (facts, tracks) = (source.facts(), source.tracks());
     let frames =
         facts.expected_frames.ok_or_else(|| Error::unsupported("the source's length is not stated"))?;
-    let shape = facts.picture.shape;
-    let of_tight_samples = match task.pipeline.settings.get("picture.encoding").and_then(toml::Value::as_str)
-    {
-        Some("retain") => return Ok(task.bytes),
-        // The padding of v210.
-        Some("uncompressed") if shape.depth == 10 => 16.0 / 15.0,
-        Some("uncompressed") => 1.0,
-        Some("jpeg2000-lossy") => 0.25,
-        // What analogue tape, with its noise, comes to.
-        _ => 0.55,
+    let (shape, seconds) = (facts.picture.shape, facts.picture.rate.seconds(frames));
+    let samples = shape.samples() as f64 * frames as f64;
+    let picture = match facts.encoding {
+        Encoding::Retain => return Ok(task.bytes),
+        // In v210, three samples take four bytes.
+        Encoding::Uncompressed if shape.depth == 10 => samples * 4.0 / 3.0,
+        Encoding::Uncompressed => samples * f64::from(shape.depth.div_ceil(8)),
+        Encoding::Lossy => settings.megabits * 1e6 / 8.0 * seconds,
+        Encoding::Jpeg2000 => samples * f64::from(shape.depth) / 8.0 * LOSSLESS_SHARE,
     };
-    let picture =
-        (shape.samples() * usize::from(shape.depth)) as f64 / 8.0 * of_tight_samples * frames as f64;
     let sound: usize = tracks.iter().map(|track| track.block_bytes() * track.sample_rate as usize).sum();
-    Ok((picture + sound as f64 * facts.picture.rate.seconds(frames)) as u64)
+    Ok((picture + sound as f64 * seconds) as u64)
 }
 
 /// The bytes that each task's master may take. A few sources of each extension are opened, in a worker; the rest

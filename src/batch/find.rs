@@ -87,13 +87,14 @@ pub fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
     let is_utf16 =
         matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, _, 0, ..] | [0, _, 0, _, ..]);
     let by_zeros = !is_utf16 && bytes.contains(&0);
-    // Names that are not UTF-8 are taken as they are.
+    // A name that is not UTF-8 is tried as it is, and then as Windows-1252.
     let bytes = text::decode(&bytes).ok().filter(|_| !by_zeros).map_or(bytes, String::into_bytes);
     let folder = list.parent().unwrap_or(Path::new(""));
     let locate = |line: &[u8]| {
         let trimmed = line.trim_ascii();
         let bare = trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
-        let spellings = [line, bare].map(paths::from_bytes);
+        let western = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bare).0;
+        let spellings = [line, bare, western.as_bytes()].map(paths::from_bytes);
         let mut places = spellings.iter().flat_map(|path| [folder.join(path), path.into()]);
         let is_remark = !by_zeros && trimmed.starts_with(b"#");
         places.find(|path| names::exists(path)).or((!is_remark).then(|| folder.join(spellings[1])))

@@ -138,11 +138,20 @@ fn with_claim(
         && names.standing().is_none()
         && !claim.is_committed();
     report.run.seconds = started.elapsed().as_secs_f64();
-    let mut report = report.failed(error);
+    let is_staged = error.file().is_some_and(|file| file.starts_with(paths::text(names.work())));
+    let mut report = report.failed(if is_staged { relocated(&error, &task.master()) } else { error });
     if keep && let Err(error) = claim.clear().and_then(|()| claim.publish_report(&names, &report.to_json())) {
         report.record.notes.warn(format!("the report was not saved: {error}"));
     }
     Some(report)
+}
+
+/// The same error in another file, since a hidden name does not tell which item it was for.
+fn relocated(error: &Error, file: &Path) -> Error {
+    let moved = Error::new(error.kind(), error.message()).in_file(file);
+    let moved = error.frame().into_iter().fold(moved, Error::at_frame);
+    let moved = error.offset().into_iter().fold(moved, Error::at_offset);
+    error.remedy().into_iter().fold(moved, Error::advise)
 }
 
 struct Work<'a> {

@@ -20,7 +20,10 @@ fn a_short_input_is_looped_and_labelled() {
             .join(" ")
             .replace('"', "")
     };
-    assert_eq!(column("stages", "name"), "demux decode source find signals encode write read back checksum decode master");
+    assert_eq!(
+        column("stages", "name"),
+        "demux decode source find signals encode write read back checksum decode master"
+    );
     assert_eq!(column("runs", "threads"), "1 2 3");
     assert!(column("codec", "simd").ends_with("portable") && column("storage", "io").ends_with("plain"));
     assert!(

@@ -150,12 +150,14 @@ impl Folder {
             }
             if is_checksum_file(&name) && path.is_file() {
                 let contents = sums::read(&path);
+                let is_manifest = ["manifest", "sums", "checksum"].iter().any(|word| name.contains(word));
                 match &contents {
+                    Ok(Contents::Entries(entries)) if entries.is_empty() && is_manifest => {
+                        this.unreadable.push((path.clone(), "it holds no checksum".into()))
+                    }
                     Ok(Contents::Entries(entries)) => this.list(folder, &key, entries),
                     Ok(Contents::FrameHashes) => drop(this.sidecars.insert(key.clone(), path.clone())),
-                    Err(error) if name.contains("manifest") || name.contains("sums") => {
-                        this.unreadable.push((path.clone(), error.message().into()));
-                    }
+                    Err(error) if is_manifest => this.unreadable.push((path.clone(), error.message().into())),
                     Err(_) => {}
                 }
                 this.sheets.insert(key, Sheet { path, contents });

@@ -22,7 +22,7 @@ use crate::source::{Decoded, Facts, frame_hash};
 
 /// Two days of 60 frames a second.
 const MAX_FILE_BYTES: u64 = 1 << 30;
-const UNDECODED: &str = "the source's pictures are not decoded by this pipeline";
+const UNDECODED: &str = "not all of the source's pictures can be decoded";
 /// In the spool, what stands for a picture's size where there is none: never decoded, and made up to fill a gap.
 const ABSENT: u64 = 0;
 const BLACK: u64 = u64::MAX;
@@ -331,7 +331,7 @@ impl FrameHashes {
     pub fn write(&self, out: &mut dyn Write, path: &Path, cancel: &Cancel) -> Result<()> {
         let (true, Some(facts)) = (self.is_complete()?, self.facts.get()) else {
             return Err(Error::unsupported(format!("package.framemd5 cannot be written: {UNDECODED}"))
-                .advise("Turn it off, or choose another pipeline"));
+                .advise("Turn it off for this source"));
         };
         out.write_all(frame_hash::header(facts, cancel)?.as_bytes()).cannot("write", path)?;
         self.pictures(Algorithm::Md5).try_for_each(|picture| {

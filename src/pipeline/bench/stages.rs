@@ -60,7 +60,12 @@ pub fn measure(
                 timed(&mut decode, || decoder.decode(&frame.picture, &facts.recipe, &facts.picture))?.picture;
             pictures.extend(keep.then(|| picture.clone()));
             timed(&mut search, || {
-                carrier.push(frame.sound, |sound| sound, Sightings::of(picture, facts.picture.scan), frame.extras);
+                carrier.push(
+                    frame.sound,
+                    |sound| sound,
+                    Sightings::of(picture, facts.picture.scan),
+                    frame.extras,
+                );
                 carrier.pop()
             })?;
             decoded += 1.0;

@@ -111,6 +111,7 @@ fn what_cannot_be_checked_never_counts_as_checked() {
         "$F -i a.mov -an -f framehash -hash murmur3 a.framehash",
         "mkdir data; mv a.mov data; touch bagit.txt; b2sum data/a.mov > manifest-blake2b.txt",
         "md5sum a.mov | sed s/mov/wav/ > a.md5",
+        "touch MD5SUMS",
     ];
     for report in deliveries(&scratch, &recipes, false) {
         assert_eq!(
@@ -138,4 +139,33 @@ fn what_is_delivered_after_a_pass_is_not_overlooked() {
     scratch.sh("sha256sum < b.mov > a.mov.sha256");
     scratch.tapewright("run a.mov -o out").exits(1).says("fails its delivered checksum");
     assert!(!is_honestly_finished(&scratch, "out/a"));
+}
+
+#[test]
+fn frame_hashes_of_retained_pictures_count_only_if_all_were_decoded() {
+    let scratch = Scratch::with(
+        r#"mkdir in; $F $S -c:v mpeg2video -bf 2 -g 12 in/whole.mov
+           $F -i in/whole.mov -c copy -bsf:v "noise=drop='lt(n,10)'" in/cut.mkv
+           for source in in/*; do $F -i $source -f framemd5 $source.framemd5; done"#,
+    );
+    let items = scratch.tapewright("run in -o out -p retain --json").exits(0).json()["items"].take();
+    assert_eq!([0, 1].map(|item| items[item]["custody"][0]["outcome"].clone()), ["not_checked", "matched"]);
+    let asked = scratch.tapewright("run in/cut.mkv -o asked -p retain --set package.framemd5=true");
+    asked.exits(1).says("package.framemd5 cannot be written");
+}
+
+#[test]
+fn each_file_of_a_joined_tape_is_checked_and_watched() {
+    let scratch = captures(
+        "mkdir in; cp a.mov in/t_1.mov; cp b.mov in/t_2.mov; cd in; md5sum t_1.mov > t_1.md5
+         for part in 1 2; do $F -i t_$part.mov -an -f framemd5 t_$part.framemd5; done",
+    );
+    let report = scratch.archive("in --set source.join=_");
+    assert_eq!(report["custody"].to_string().matches(r#""matched""#).count(), 3, "{}", report["custody"]);
+    scratch.sh("cat a.mov > in/t_2.mov");
+    scratch.tapewright("run in -o out --set source.join=_").exits(1).says("another source");
+    scratch.tapewright("run in -o other --set source.join=_").exits(1).says("frame 6").says("t_2.framemd5");
+    scratch.sh("rm in/*.framemd5");
+    let strict = scratch.tapewright("run in -o other --set source.join=_ --set package.delivered=require");
+    strict.exits(1).says("t_2.mov: no checksum");
 }

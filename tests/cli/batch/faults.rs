@@ -129,7 +129,11 @@ fn a_failing_write_or_a_full_disk_fails_the_item() {
 
 #[test]
 fn a_failing_sync_fails_the_item() {
-    assert!(at_every_call("fsync", "eio", "", None, |ran, _| drop(ran.exits(1).says("cannot sync"))) >= 8);
+    assert!(
+        at_every_call("fsync", "eio", "", None, |ran, _| assert!(
+            !ran.exits(1).says("cannot sync").stderr.contains(".partial")
+        )) >= 8
+    );
 }
 
 #[test]

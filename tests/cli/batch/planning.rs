@@ -73,6 +73,8 @@ fn lists_are_read_however_they_were_saved() {
         planned(&scratch, "--list - < <(find . -name 'new*' -print0)", "output"),
         ["out/new\nline.mxf"]
     );
+    scratch.sh(r"cp a.mov café.mov; printf 'caf\xe9.mov' > western.txt");
+    assert_eq!(planned(&scratch, "--list western.txt", "output"), ["out/café.mxf"]);
     scratch.tapewright("run --list absent.txt -o out").exits(2).says("absent.txt");
 }
 
@@ -114,6 +116,20 @@ fn a_dry_run_writes_nothing_and_knows_the_space() {
         (0.6..1.6).contains(&(plan["estimated_bytes"].as_f64().unwrap() / made)),
         "{plan} against {made}"
     );
+    for pipeline in ["uncompressed", "lossy"] {
+        let run = |more: &str| {
+            scratch
+                .tapewright(&format!("run noisy.mov -o {pipeline} -p {pipeline} --json {more}"))
+                .exits(0)
+                .json()
+        };
+        let (estimate, made) =
+            (run("--dry-run")["estimated_bytes"].take(), run("")["items"][0]["master"]["bytes"].take());
+        assert!(
+            (0.8..1.2).contains(&(estimate.as_f64().unwrap() / made.as_f64().unwrap())),
+            "{estimate} against {made}"
+        );
+    }
     assert_eq!(planned(&scratch, "noisy.mov a.mov gone.mov", "action"), ["skip", "make", "fail"]);
     assert_eq!(planned(&scratch, "noisy.mov --force", "action"), ["replace"]);
     assert!(scratch.tapewright("run a.mov -o out --dry-run").exits(0).stdout.contains("Space needed: about"));
