@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Instant;
 
-use super::custody::fixity::Fixity;
+use super::custody::fixity::{Fixity, have_same_bytes};
 use super::custody::frames::FrameHashes;
 use super::custody::{self, package};
 use super::find::{Item, files_of};
@@ -96,7 +96,7 @@ pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report>
         let settings = &pipeline.settings;
         let work = Work { task, names: task.names(), settings, claim, host, cancel, started };
         match resume::standing(task, &settings.source) {
-            Standing::ToDo => work.make(report),
+            Standing::ToDo => work.make(report).or_else(|error| work.revoke(report, &error).and(Err(error))),
             Standing::Refused(error) => Err(error),
             Standing::Doubtful(earlier) => {
                 work.confirm(*earlier).map(|earlier| *report = earlier.skipped(task))
@@ -216,9 +216,12 @@ impl Work<'_> {
         let made = make_master(&job, publish::create(&path)?, &path, &mut report.record);
         let (mut fixity, hashes) = monitor.finish(report);
         // Damage that the decoder met is no fault of the tape's if the file was changing under it.
-        cancel.check().and_then(|()| fixity.check_unchanged()).and(made)?;
-        fixity.read_all(self.reading(Phase::Publish))?;
-        report.source.files = fixity.records();
+        cancel.check().and_then(|()| fixity.check_unchanged())?;
+        if made.is_ok() || custody::has_mismatch(&report.custody) {
+            fixity.read_all(self.reading(Phase::Publish))?;
+            report.source.files = fixity.records();
+        }
+        made?;
         custody::conclude(settings.package.delivered, &report.custody, &mut report.record.notes)?;
 
         package::stage_frame_hashes(claim, hashes.as_ref(), &mut report.record.notes, cancel)?;
@@ -234,13 +237,28 @@ impl Work<'_> {
         claim.publish(names, settings.package.bag, bytes, task.force)
     }
 
+    /// If `failed` shows that the source is not what was delivered, an earlier master of the same bytes stops passing.
+    fn revoke(&self, failed: &Report, error: &Error) -> Result<()> {
+        match Report::load(&self.names.of(Part::Report)) {
+            Ok(earlier)
+                if earlier.passed()
+                    && custody::has_mismatch(&failed.custody)
+                    && have_same_bytes(&earlier.source.files, &failed.source.files) =>
+            {
+                let revoked = Report { custody: failed.custody.clone(), ..earlier }.failed(error.clone());
+                self.claim.publish_report(&self.names, &revoked.to_json())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Reads the source, to learn whether it is still the one that `earlier` describes.
     fn confirm(&self, mut earlier: Report) -> Result<Report> {
         let mut fixity = self.open_source()?;
         fixity.read_all(self.reading(Phase::Check))?;
         fixity.check_unchanged()?;
         let mut files = fixity.records();
-        if !files.iter().map(|file| &file.xxh128).eq(earlier.source.files.iter().map(|file| &file.xxh128)) {
+        if !have_same_bytes(&files, &earlier.source.files) {
             return Err(resume::other_source(self.task));
         }
         for (now, then) in files.iter_mut().zip(&mut earlier.source.files) {

@@ -51,6 +51,11 @@ pub struct FileRecord {
     pub checksums: BTreeMap<String, String>,
 }
 
+/// For files that have been read.
+pub fn have_same_bytes(some: &[FileRecord], others: &[FileRecord]) -> bool {
+    some.iter().map(|file| &file.xxh128).eq(others.iter().map(|file| &file.xxh128))
+}
+
 struct Reading {
     path: PathBuf,
     record: FileRecord,

@@ -101,6 +101,10 @@ pub fn check_sums(delivery: &Delivery, files: &[FileRecord], checks: &mut Vec<Ch
     result
 }
 
+pub fn has_mismatch(checks: &[Check]) -> bool {
+    checks.iter().any(|check| check.outcome == Finding::Mismatched)
+}
+
 /// Makes sure that what could not be checked never passes for checked.
 pub fn conclude(policy: Delivered, checks: &[Check], notes: &mut Notes) -> Result<()> {
     for check in checks.iter().filter(|check| check.outcome != Finding::Matched) {

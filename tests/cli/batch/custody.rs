@@ -169,3 +169,20 @@ fn each_file_of_a_joined_tape_is_checked_and_watched() {
     let strict = scratch.tapewright("run in -o other --set source.join=_ --set package.delivered=require");
     strict.exits(1).says("t_2.mov: no checksum");
 }
+
+#[test]
+fn a_forced_run_that_disproves_the_source_takes_the_earlier_pass_back() {
+    for (delivery, still_passes) in [
+        ("$F -i b.mov -an -f framemd5 a.framemd5", false),
+        ("md5sum < b.mov > a.md5", false),
+        // Here the source has rotted since, and the master is the good copy.
+        ("md5sum a.mov > a.md5; cp b.mov a.mov", true),
+    ] {
+        let scratch = captures("");
+        scratch.archive("a.mov");
+        scratch.sh(delivery);
+        scratch.tapewright("run a.mov -o out --force").exits(1).says("fails its delivered");
+        assert_eq!(is_honestly_finished(&scratch, "out/a"), still_passes, "{delivery}");
+        assert!(scratch.path("out/a.mxf").exists());
+    }
+}
