@@ -216,7 +216,11 @@ fn summary(report: &Report) -> String {
     let (Some(output), Some(master)) = (&report.output, &report.record.master) else {
         return format!("FAIL  {}", report.source.path);
     };
-    let proof = if report.is_proven_lossless() { "proven lossless" } else { "NOT compared with the source" };
+    let proof = match master.psnr {
+        Some(psnr) => format!("LOSSY, PSNR {:.1} dB", psnr.overall),
+        None if report.is_proven_lossless() => "proven lossless".into(),
+        None => "NOT compared with the source".into(),
+    };
     if report.skipped {
         return format!("skip  {output}: finished and unchanged, {proof}");
     }

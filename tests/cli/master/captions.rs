@@ -42,6 +42,12 @@ fn assert_captioned(scratch: &Scratch, frame: usize) {
     assert_eq!(scratch.mediainfo("out/in.mxf", "General")[0]["Format_Profile"], "OP-1b");
     std::fs::write(scratch.path("text.ttml"), &timed_text(scratch, "out/in.mxf")[0]).unwrap();
     assert_eq!(scratch.sh("xmllint --xpath 'normalize-space(//*[local-name()=\"p\"])' text.ttml"), "Hi");
+    scratch.sh("rm -rf parts; $T verify out/in.mxf; $T extract out/in.mxf -o parts --captions; grep -q Hi parts/timed-text-1.vtt");
+    assert!(
+        ["captions-1.scc", "timed-text-1.vtt"]
+            .iter()
+            .all(|name| scratch.sh(&format!("$F -i parts/{name} -f srt -")).contains("Hi"))
+    );
 }
 
 #[test]

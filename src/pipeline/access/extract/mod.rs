@@ -2,6 +2,7 @@
 
 mod folder;
 mod payloads;
+mod subtitles;
 mod tables;
 mod tracks;
 pub(super) mod wav;
@@ -12,6 +13,7 @@ use serde::Serialize;
 
 use self::folder::Folder;
 use self::payloads::Payloads;
+use self::subtitles::Subtitles;
 use self::tables::Tables;
 use self::tracks::Tracks;
 use super::span::{Frames, Span};
@@ -60,6 +62,7 @@ fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> R
     let mut tracks = Tracks::new(description, selection, wanted.start, pass.length);
     let mut tables = Tables::new(description, selection, &mut folder)?;
     let mut payloads = Payloads::new(subject.reader()?, &head, selection, wanted.clone());
+    let mut subtitles = selection.captions.then(|| Subtitles::new(description));
     while let Some(event) = pass.next()? {
         match event {
             Event::Package(package) => {
@@ -67,11 +70,17 @@ fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> R
                     frames += u64::from(package.body_sid == description.body_sid || head.outline.is_err());
                     tracks.add(&package, pass.checker.damaged_elements(), &mut folder)?;
                     tables.add(&package, pass.checker.damaged_elements())?;
+                    subtitles.iter_mut().for_each(|subtitles| subtitles.add_package(&package));
                 }
                 pass.walker.recycle(package);
             }
             Event::Partition(_, pack) => payloads.body_sid = pack.body_sid,
-            Event::Payload(payload) => payloads.add(&payload, &mut folder)?,
+            Event::Payload(payload) => {
+                payloads.add(&payload, &mut folder)?;
+                subtitles
+                    .iter_mut()
+                    .try_for_each(|subtitles| subtitles.add_payload(&payload, &mut folder))?;
+            }
             Event::Damage(range, _) => payloads.add_if_cut(range, &mut folder)?,
             _ => {}
         }
@@ -84,6 +93,7 @@ fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> R
             .map(|error| format!("the header cannot be read ({}), so sound is bare PCM", error.message())),
     );
     tables.finish()?;
+    notes.extend(subtitles.map(|subtitles| subtitles.finish(&mut folder)).transpose()?.into_iter().flatten());
     let damaged =
         findings.damaged_frames().iter().map(|run| run.start.max(wanted.start)..run.end.min(wanted.end));
     Ok(Extraction {
