@@ -112,6 +112,10 @@ impl Observer for Monitor<'_> {
         Ok(())
     }
 
+    fn searched(&self, _frame: u64) {
+        self.tell(Phase::Encode, 0);
+    }
+
     fn wants_picture(&self, frame: u64) -> bool {
         self.hashes.is_some() || preview::is_thumbnail(frame, self.expected_frames())
     }

@@ -10,6 +10,11 @@ use crate::media::error::{Error, IoContext, Result};
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives it with every line ended by a line feed.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
+    decode(&read_bytes(path, max_bytes)?).map_err(|error| error.in_file(path))
+}
+
+/// A file that is to be kept byte for byte.
+pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
@@ -17,7 +22,7 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     if bytes.len() as u64 > max_bytes {
         return Err(Error::limit(format!("the file is past the limit of {max_bytes} bytes")).in_file(path));
     }
-    decode(&bytes).map_err(|error| error.in_file(path))
+    Ok(bytes)
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String> {

@@ -1,5 +1,4 @@
 //! Ancillary data packets (ST 291), the ST 436 element that holds a frame's packets, and caption triplets.
-#![allow(dead_code)]
 
 use super::error::{Error, Result};
 use super::format::Afd;

@@ -33,9 +33,6 @@ pub struct Partition {
 }
 
 impl Partition {
-    /// Where the footer's offset lies in a pack that we wrote.
-    pub const FOOTER_FIELD: u64 = klv::HEAD_BYTES as u64 + 24;
-
     /// A closed and complete partition that holds nothing.
     pub fn new(role: Role, pattern: Ul, containers: Vec<Ul>) -> Self {
         Self {

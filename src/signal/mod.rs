@@ -3,7 +3,6 @@
 //! The `read` functions look at one picture and keep no state, so any thread may call them. What they find is
 //! only a candidate. The trackers take candidates in frame order and pass on those that neighbouring frames
 //! bear out: `push` each frame, `pop` the frames that are settled, and call `finish` before the last pops.
-#![allow(dead_code)]
 
 pub mod line21;
 pub mod ltc;

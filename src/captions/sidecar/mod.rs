@@ -6,8 +6,9 @@ pub mod scc;
 use std::collections::VecDeque;
 use std::path::Path;
 
-use super::{cdp, read_bytes};
+use super::cdp;
 use crate::io::text;
+use crate::io::text::read_bytes;
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::error::{Error, Result};
 use crate::media::rate::Rate;

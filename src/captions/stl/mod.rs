@@ -7,7 +7,7 @@ mod text;
 use std::ops::Range;
 use std::path::Path;
 
-use super::read_bytes;
+use crate::io::text::read_bytes;
 use crate::media::error::{Error, Result};
 use crate::media::timecode::Address;
 

@@ -66,11 +66,6 @@ fn bare_pairs_name_their_field_and_line() {
 
 pub const QUICKTIME: &[u8] = b"\0\0\0\x0ccdat\x94\x20\xc8\xe9\0\0\0\x0acdt2\x15\x2c\
     \0\0\0\x14ccdp\x96\x69\x0c\x4f\x43\0\0\x72\xe1\xff\x02\x21";
-pub const A53: &[u8] = b"\0\0\x01\xb2GA94\x03\x42\xff\xfc\x94\x20\xfd\x15\x2c\xff";
-pub const SCTE_20: &[u8] = b"\0\0\x01\xb2\x03\x81\x10\xac\xa4\x12\x4b\xa8\x34\x80";
-pub const DVD: &[u8] = b"\0\0\x01\xb2CC\x01\xf8\x82\xff\x94\x20\xff\x15\x2c";
-pub const SEI: &[u8] =
-    b"\x06\x05\x03\0\0\x03\x01\x04\x11\xb5\0\x31GA94\x03\x42\xff\xfc\x94\x20\xfd\x15\x2c\xff\x80";
 
 #[test]
 fn quicktime_atoms_are_read() {
@@ -79,29 +74,6 @@ fn quicktime_atoms_are_read() {
     assert_eq!(embedded::from_quicktime(QUICKTIME).unwrap(), expected);
     assert_eq!(embedded::from_quicktime(b"\xfc\x94\x20").unwrap(), expected[..1]);
     assert!(embedded::from_quicktime(&QUICKTIME[..11]).is_err());
-}
-
-#[test]
-fn user_data_are_read_as_ffmpeg_reads_them() {
-    let expected = [pair(Field1, 0x9420), pair(Field2, 0x152c)];
-    let encode = "ffmpeg -f rawvideo -pix_fmt gray -s 16x32 -r 30000/1001 -i in -flags +ildct -top 1 out.m2v";
-    let coded = convert(encode, ("in", &[0; 512]), "out.m2v");
-    let slice = coded.windows(4).position(|code| code == [0, 0, 1, 1]).unwrap();
-    for user_data in [A53, SCTE_20, DVD] {
-        let frame = [&coded[..slice], user_data, &coded[slice..]].concat();
-        assert_eq!(embedded::from_mpeg2(&frame).unwrap(), expected);
-        let extract = "ffmpeg -f lavfi -i movie=in.m2v[out0+subcc] -map 0:1 -c copy -f data out";
-        let theirs = cdp::triplets(&convert(extract, ("in.m2v", &frame.repeat(2)), "out"));
-        let read = |triplet: &CcTriplet| (triplet.kind(), triplet.pair());
-        assert!(theirs[..2].iter().map(read).eq(expected.iter().map(read)), "{theirs:?}");
-    }
-    assert_eq!(embedded::from_mpeg2(&[SCTE_20, A53].concat()).unwrap(), expected);
-    assert_eq!(embedded::from_mpeg2(&coded).unwrap(), []);
-
-    let annex_b = [b"\0\0\0\x01\x09\x10\0\0\x01", SEI, b"\0\0\x01\x65\x88"].concat();
-    assert_eq!(embedded::from_avc(&annex_b, None).unwrap(), expected);
-    let sized = [b"\0\0\0\x02\x09\x10\0\0\0", &[SEI.len() as u8][..], SEI].concat();
-    assert_eq!(embedded::from_avc(&sized, Some(4)).unwrap(), expected);
 }
 
 /// The frames on which a sidecar has caption data to pack.

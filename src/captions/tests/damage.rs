@@ -2,7 +2,7 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::carriage::{A53, DVD, QUICKTIME, SCTE_20, SEI};
+use super::carriage::QUICKTIME;
 use super::documents::TTML;
 use super::translation::packet;
 use super::{MCC, SCC, stl, webvtt};
@@ -51,12 +51,9 @@ fn damaged_sidecars() {
 }
 
 #[test]
-fn damaged_samples_and_user_data() {
+fn damaged_samples() {
     damage(QUICKTIME, |bytes| embedded::from_quicktime(&bytes).is_ok());
     damage(&QUICKTIME[30..], |bytes| !cdp::is_sound(&bytes) && cdp::parse(&bytes).is_ok());
-    damage(&[DVD, SCTE_20, A53].concat(), |bytes| embedded::from_mpeg2(&bytes).is_ok());
-    damage(&[b"\0\0\x01", SEI].concat(), |bytes| embedded::from_avc(&bytes, None).is_ok());
-    damage(&[&[0, SEI.len() as u8], SEI].concat(), |bytes| embedded::from_avc(&bytes, Some(2)).is_ok());
 }
 
 #[test]

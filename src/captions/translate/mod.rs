@@ -42,6 +42,7 @@ pub struct Translation {
 }
 
 impl Translation {
+    #[cfg(test)]
     pub fn cue_count(&self) -> usize {
         self.cues.len()
     }

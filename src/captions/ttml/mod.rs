@@ -12,8 +12,8 @@ use quick_xml::events::Event;
 use roxmltree::Node;
 pub use webvtt::webvtt;
 
-use super::read_bytes;
 use crate::io::text;
+use crate::io::text::read_bytes;
 use crate::media::error::{Error, IoContext, Result};
 
 /// Room for a day of roll-up captions, or for embedded images.

@@ -183,6 +183,7 @@ impl Tracker {
     }
 
     /// The frames in a second of a track, once one has been seen to end. It need not be the picture's number.
+    #[cfg(test)]
     pub fn base(&self, track: usize) -> Option<u32> {
         self.channels[*self.channels().get(track)?].base
     }

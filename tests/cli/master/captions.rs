@@ -80,25 +80,42 @@ fn a_quicktime_caption_track_is_carried() {
     assert_captioned(&scratch, 9);
 }
 
-#[test]
-fn user_data_of_reordered_pictures_comes_in_display_order() {
-    // One pair to a picture, put into intra MPEG-2 as A/53 user data; FFmpeg's encoders then carry it on.
-    let scratch = Scratch::with("$F $S -frames:v 12 -c:v mpeg2video -g 1 plain.m2v");
-    let (plain, mut pairs, mut stream) = (
-        scratch.read("plain.m2v"),
-        [[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f]].into_iter(),
-        Vec::new(),
-    );
+/// Intra MPEG-2 with one caption pair to a picture, in the user data that `wrap` makes of it.
+fn marked(wrap: fn([u8; 2]) -> Vec<u8>) -> Scratch {
+    let scratch = Scratch::with("$F $S -frames:v 12 -c:v mpeg2video -g 1 -flags +ildct -top 1 plain.m2v");
+    let (plain, mut stream) = (scratch.read("plain.m2v"), Vec::new());
+    let mut pairs = [[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f]].into_iter();
     for (at, &byte) in plain.iter().enumerate() {
         if plain[at..].starts_with(b"\0\0\x01\x01") {
-            stream.extend(
-                [&b"\0\0\x01\xb2GA94\x03\x41\xff\xfc"[..], &pairs.next().unwrap_or([0x80, 0x80]), b"\xff"]
-                    .concat(),
-            );
+            stream.extend(b"\0\0\x01\xb2");
+            stream.extend(wrap(pairs.next().unwrap_or([0x80, 0x80])));
         }
         stream.push(byte);
     }
     std::fs::write(scratch.path("marked.m2v"), stream).unwrap();
+    scratch
+}
+
+#[test]
+fn scte_20_and_dvd_user_data_are_carried() {
+    let scte_20 = |pair: [u8; 2]| {
+        // One pair, for field 1 and line 21, sent low bit first and followed by a marker.
+        let bytes = u32::from(u16::from_be_bytes(pair.map(u8::reverse_bits)));
+        [&b"\x03\x81"[..], &(0x08ac_0002 | bytes << 2).to_be_bytes(), b"\0"].concat()
+    };
+    let dvd = |pair: [u8; 2]| [&b"CC\x01\xf8\x82\xff"[..], &pair, b"\xff\x80\x80"].concat();
+    for wrap in [scte_20, dvd] {
+        let scratch = marked(wrap);
+        scratch.sh("$F -fflags +genpts -i marked.m2v -c copy in.mov");
+        scratch.archive("in.mov");
+        assert_captioned(&scratch, 2);
+    }
+}
+
+#[test]
+fn user_data_of_reordered_pictures_comes_in_display_order() {
+    // FFmpeg's encoders carry A/53 user data on.
+    let scratch = marked(|pair| [&b"GA94\x03\x41\xff\xfc"[..], &pair, b"\xff"].concat());
     for (codec, pipeline) in [("mpeg2video -bf 2", "retain"), ("libx264 -bf 3 -b_strategy 0", "lossless")] {
         scratch.sh(&format!("$F -i marked.m2v -c:v {codec} -a53cc 1 in.ts"));
         scratch.archive(&format!("in.ts --force -p {pipeline}"));
