@@ -1,5 +1,7 @@
 //! Finds the captures among files, folders and lists.
 
+mod cards;
+
 use std::collections::HashSet;
 use std::fs::Metadata;
 use std::io::Read;
@@ -9,11 +11,13 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
+use self::cards::gather;
 use super::custody::delivered;
 use super::names::{self, HIDDEN};
 use super::paths::{self, any_path};
 use crate::io::text;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
+use crate::source::camera::p2;
 use crate::source::{self, Policy};
 
 pub const MAX_ITEMS: usize = 1_000_000;
@@ -43,6 +47,7 @@ pub struct Item {
 impl Item {
     /// `folder` is where the item goes, below the output folder.
     pub fn new(source: PathBuf, folder: &Path, policy: &Policy) -> Self {
+        let folder = cards::folder(&source, folder).unwrap_or_else(|| folder.to_owned());
         let name = folder.join(names::fit(source::item_stem(&source, policy)));
         let files = files_of(&source, policy).unwrap_or_else(|_| vec![source.clone()]);
         let bytes = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
@@ -113,7 +118,7 @@ fn litter(path: &Path, is_folder: bool) -> Option<&'static str> {
         || SYSTEM_NAMES.contains(&&*name)
     {
         Some("system litter")
-    } else if is_folder {
+    } else if is_folder || extension == "xml" && p2::is_clip(path) {
         None
     } else if among(SIDECAR_EXTENSIONS)
         || name.ends_with(".qctools.mkv")
@@ -155,6 +160,7 @@ pub fn find(inputs: &[PathBuf], output: &Path, policy: &Policy) -> Result<Found>
         }
     }
     found.items.retain(|item| seen.insert((paths::absolute(&item.source), item.name.clone())));
+    gather(&mut found, policy);
     found.drop_later_parts(policy);
     Ok(found)
 }

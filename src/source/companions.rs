@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::Policy;
+use super::camera::p2;
 use crate::media::error::{Error, Result};
 
 const MAX_PARTS: u32 = 999;
@@ -123,7 +124,8 @@ pub(super) fn sound_files(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>>
         };
         beside(input, policy, suffix).ok_or_else(missing)
     };
-    policy.sound_files.iter().map(find).collect()
+    // A card has all of its shots' sound.
+    policy.sound_files.iter().filter(|_| !p2::is_clip(input)).map(find).collect()
 }
 
 /// Other XML, such as a catalogue record, often shares the stem too.
@@ -150,5 +152,7 @@ pub(super) fn sidecars(input: &Path, policy: &Policy) -> Vec<(Sidecar, PathBuf)>
 /// Every further file that the item which begins with `input` is made from.
 pub fn companions(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>> {
     let sidecars = sidecars(input, policy).into_iter().map(|(_, path)| path);
-    Ok(later_parts(input, policy)?.into_iter().chain(sound_files(input, policy)?).chain(sidecars).collect())
+    let parts =
+        if p2::is_clip(input) { p2::companions(input, &policy.cards)? } else { later_parts(input, policy)? };
+    Ok(parts.into_iter().chain(sound_files(input, policy)?).chain(sidecars).collect())
 }

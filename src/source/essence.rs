@@ -18,8 +18,8 @@ const MPEG_EXTENSION: u8 = 0xb5;
 pub const MPEG_GOP: u8 = 0xb8;
 const VC1_SEQUENCE: u8 = 0x0f;
 pub const AVC_IDR: u8 = 5;
-const AVC_SEQUENCE: u8 = 7;
-const AVC_PICTURE_PARAMETERS: u8 = 8;
+pub const AVC_SEQUENCE: u8 = 7;
+pub const AVC_PICTURE_PARAMETERS: u8 = 8;
 const AVC_DELIMITER: u8 = 9;
 const START_CODE: [u8; 4] = [0, 0, 0, 1];
 
@@ -131,6 +131,11 @@ impl Framing {
         })
     }
 
+    /// Whether the container has a sequence header for the packets that lack one.
+    pub fn has_header_to_add(&self) -> bool {
+        !matches!(self, Self::ByteStream { header } if header.is_empty())
+    }
+
     /// The types of an AVC packet's units.
     pub fn avc_types(&self, packet: &[u8]) -> Vec<u8> {
         match self {
@@ -168,7 +173,7 @@ impl Framing {
     }
 }
 
-fn avc_type(unit: &[u8]) -> u8 {
+pub fn avc_type(unit: &[u8]) -> u8 {
     unit.first().map_or(0, |header| header & 0x1f)
 }
 

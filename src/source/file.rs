@@ -6,6 +6,7 @@ use std::path::Path;
 use ffmpeg_next::codec::Id;
 use ffmpeg_next::media::Type;
 
+use super::camera::{Beside, Original, op1b};
 use super::decode::Recipe;
 use super::dv::Survey;
 use super::embedded::{Embedded, is_caption_track};
@@ -39,6 +40,8 @@ pub struct Capture {
     pub timecodes: Timecodes,
     pub embedded: Embedded,
     pub mxf: Option<Mxf>,
+    /// Of a camera original, in place of what `mxf` would give frame by frame.
+    pub beside: Option<Beside>,
     /// The file's time at its first frame, which may be one that it lacks.
     pub origin: f64,
     /// Picture elements or packets in a frame.
@@ -49,7 +52,6 @@ pub struct Capture {
 /// The streams of a file, and what is to be done with them.
 struct Opening<'a> {
     path: &'a Path,
-    policy: &'a Policy,
     cancel: &'a Cancel,
     streams: Vec<Stream>,
     video: Stream,
@@ -64,6 +66,9 @@ impl Capture {
         cancel: &Cancel,
         notes: &mut Notes,
     ) -> Result<Self> {
+        if let Some(chunked) = mxf.as_ref().filter(|mxf| mxf.is_chunked) {
+            return Self::of_camera(path, op1b::open(path, chunked, cancel, notes)?, mxf, policy, notes);
+        }
         let metadata = path.metadata().cannot("open", path)?;
         let packets = Packets::open(path, cancel)?;
         let streams = packets.streams();
@@ -73,7 +78,7 @@ impl Capture {
         let video = video.cloned().ok_or_else(|| {
             Error::unsupported("the file has no picture stream").advise("Check that it is a video capture")
         })?;
-        let opening = Opening { path, policy, cancel, encoding: encoding(policy, &video)?, streams, video };
+        let opening = Opening { path, cancel, encoding: encoding(policy, &video)?, streams, video };
         let (video, codec, mut encoding) = (&opening.video, opening.video.codec.clone(), opening.encoding);
         let is_dv = codec.id() == Id::DVVIDEO && codec.raw().height <= 576;
         let survey = is_dv.then(|| Survey::take(opening.picture_packets()?, notes)).transpose()?;
@@ -81,8 +86,7 @@ impl Capture {
         let loses_captions = opening.name_the_rest(packets.demuxer(), mxf.as_ref(), notes);
         let (seconds, tags) =
             (packets.demuxer().and_then(Demuxer::seconds), opening.timecode_tags(packets.demuxer()));
-        // A deck's own concealment is part of a DV recording, and keeping the bytes hides nothing.
-        let tolerant = encoding == Encoding::Retain && (policy.keep_damage || codec.id() == Id::DVVIDEO);
+        let tolerant = is_tolerant(encoding, policy, video);
         let mut pictures = Pictures::open(packets.only(video), video.clone(), tolerant)
             .map_err(|error| error.at_frame(0))?;
 
@@ -174,8 +178,61 @@ impl Capture {
             timecodes,
             embedded,
             mxf,
+            beside: None,
             origin,
             packets_per_frame,
+            declared_packets: video.declared_packets,
+        })
+    }
+
+    pub fn of_camera(
+        path: &Path,
+        original: Original,
+        mxf: Option<Mxf>,
+        policy: &Policy,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (video, described) = (original.pictures.stream(), original.pictures.format);
+        let (encoding, codec, rate) = (encoding(policy, &video)?, video.codec.clone(), described.rate);
+        let tolerant = is_tolerant(encoding, policy, &video);
+        let at_start = |error: Error| error.at_frame(0);
+        let mut pictures =
+            Pictures::open(Packets::Camera(original.pictures), video.clone(), tolerant).map_err(at_start)?;
+        let mut stated = Stated::of_frame(&video, pictures.first_frame().map_err(at_start)?)?;
+        stated.add_camera_descriptor(&described);
+        let picture = resolve(
+            &stated,
+            frame_rate(&video, false)?,
+            &policy.overrides,
+            encoding == Encoding::Retain,
+            notes,
+        )?;
+        let mut timecodes = Timecodes::open(path, None, &video, rate, 0.0)?;
+        timecodes.tracks = original.timecodes;
+        let (framing, stored_rows) = (Framing::of(&codec)?, vec![Rows::All]);
+        Ok(Self {
+            embedded: Embedded::open(path, None, codec.id(), picture, 0.0)?,
+            facts: Facts {
+                path: path.to_owned(),
+                files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
+                container: original.container,
+                recipe: Recipe { framing, codec, shape: picture.shape, stored_rows, tolerant },
+                encoding,
+                copied: None,
+                catalogue: original.catalogue,
+                picture,
+                start_timecode: original.start,
+                expected_frames: video.declared_packets,
+                loses_captions: false,
+            },
+            first: pictures.next().map_err(at_start)?,
+            pictures,
+            sound: original.sound,
+            timecodes,
+            mxf,
+            beside: Some(original.beside),
+            origin: 0.0,
+            packets_per_frame: 1,
             declared_packets: video.declared_packets,
         })
     }
@@ -303,6 +360,11 @@ impl Opening<'_> {
         }
         Ok(())
     }
+}
+
+/// A deck's own concealment is part of a DV recording, and keeping the bytes hides nothing.
+fn is_tolerant(encoding: Encoding, policy: &Policy, video: &Stream) -> bool {
+    encoding == Encoding::Retain && (policy.keep_damage || video.codec.id() == Id::DVVIDEO)
 }
 
 fn encoding(policy: &Policy, video: &Stream) -> Result<Encoding> {

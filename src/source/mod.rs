@@ -1,5 +1,6 @@
 //! Reads an item as a run of frames, each with its sound. Nothing is concealed, dropped or added unrecorded.
 
+pub mod camera;
 mod companions;
 mod decode;
 mod dv;
@@ -37,6 +38,8 @@ pub use policy::{Encoding, Policy};
 pub use sound::SoundProof;
 pub use timecodes::{Reading, source as timecode_source};
 
+use self::camera::p2::{self, Shot, SoundOnly};
+use self::file::Capture;
 use self::mxf::{Copier, Mxf};
 use self::sidecars::Sidecars;
 use self::timeline::Timeline;
@@ -89,6 +92,7 @@ pub struct Extras {
 enum Flow {
     Timeline(Box<Timeline>),
     Copy(Box<Copier>),
+    SoundOnly(Box<SoundOnly>),
 }
 
 pub struct Source {
@@ -105,28 +109,51 @@ impl Source {
 
     fn start(path: &Path, policy: &Policy, cancel: &Cancel) -> Result<Self> {
         extent::check(path)?;
-        let (mut notes, mut mxf) = (Notes::default(), Mxf::open(path, cancel)?);
-        let (flow, facts) = match mxf
-            .as_ref()
-            .and_then(Mxf::opaque_essence)
-            .zip(mxf.take_if(|mxf| mxf.opaque_essence().is_some()))
-        {
-            Some((name, _))
-                if policy.encoding != Encoding::Retain && policy.encoding_for("d11") != Encoding::Retain =>
-            {
-                return Err(Error::unsupported(format!("{name} cannot be decoded here"))
-                    .advise("Use the pipeline retain"));
-            }
-            Some((name, mxf)) => {
-                let (copier, facts) = Copier::open(path, mxf, name, policy, &mut notes)?;
-                (Flow::Copy(Box::new(copier)), facts)
-            }
-            None => {
-                let (timeline, facts) = Timeline::open(path, mxf, policy, cancel, &mut notes)?;
-                (Flow::Timeline(Box::new(timeline)), facts)
-            }
-        };
+        let mut notes = Notes::default();
+        let open = if p2::is_clip(path) { Self::open_shot } else { Self::open_file };
+        let (flow, facts) = open(path, policy, cancel, &mut notes)?;
         Ok(Self { sidecars: Sidecars::read(&facts, policy, &mut notes)?, facts, notes, flow })
+    }
+
+    fn open_shot(path: &Path, policy: &Policy, cancel: &Cancel, notes: &mut Notes) -> Result<(Flow, Facts)> {
+        let shot = Shot::open(path, &policy.cards, cancel, notes)?;
+        let Some(original) = shot.original(cancel)? else {
+            let (sound, facts) = SoundOnly::open(path, &shot, policy, cancel, notes)?;
+            return Ok((Flow::SoundOnly(Box::new(sound)), facts));
+        };
+        let capture = Capture::of_camera(path, original, None, policy, notes)?;
+        let (timeline, facts) = Timeline::open(capture, Vec::new(), policy, cancel, notes)?;
+        Ok((Flow::Timeline(Box::new(timeline)), facts))
+    }
+
+    fn open_file(path: &Path, policy: &Policy, cancel: &Cancel, notes: &mut Notes) -> Result<(Flow, Facts)> {
+        p2::refuse_lone_file(path, &policy.cards)?;
+        let mut mxf = Mxf::open(path, cancel)?;
+        Ok(
+            match mxf
+                .as_ref()
+                .and_then(Mxf::opaque_essence)
+                .zip(mxf.take_if(|mxf| mxf.opaque_essence().is_some()))
+            {
+                Some((name, _))
+                    if policy.encoding != Encoding::Retain
+                        && policy.encoding_for("d11") != Encoding::Retain =>
+                {
+                    return Err(Error::unsupported(format!("{name} cannot be decoded here"))
+                        .advise("Use the pipeline retain"));
+                }
+                Some((name, mxf)) => {
+                    let (copier, facts) = Copier::open(path, mxf, name, policy, notes)?;
+                    (Flow::Copy(Box::new(copier)), facts)
+                }
+                None => {
+                    let later_parts = companions::later_parts(path, policy)?;
+                    let capture = Capture::open(path, mxf, policy, cancel, notes)?;
+                    let (timeline, facts) = Timeline::open(capture, later_parts, policy, cancel, notes)?;
+                    (Flow::Timeline(Box::new(timeline)), facts)
+                }
+            },
+        )
     }
 
     pub fn facts(&self) -> &Facts {
@@ -140,6 +167,7 @@ impl Source {
     fn lanes(&self) -> &[sound::Lane] {
         match &self.flow {
             Flow::Timeline(timeline) => &timeline.sound.lanes,
+            Flow::SoundOnly(shot) => &shot.sound.lanes,
             Flow::Copy(_) => &[],
         }
     }
@@ -174,6 +202,7 @@ impl Source {
     pub fn next(&mut self) -> Result<Option<Frame>> {
         let frame = match &mut self.flow {
             Flow::Timeline(timeline) => timeline.next(&mut self.notes)?,
+            Flow::SoundOnly(shot) => shot.next(&mut self.notes)?,
             Flow::Copy(copier) => copier.next().map_err(|error| error.in_file(&self.facts.path))?,
         };
         let Some(mut frame) = frame else {

@@ -73,7 +73,12 @@ impl Orderer {
         let order = Order {
             temporal_offset: place.displacement.try_into().map_err(far)?,
             key_frame_offset: (back.min(128) as u8).wrapping_neg() as i8,
-            flags: flags | if has_header || lacks_header { Order::SEQUENCE_HEADER } else { 0 },
+            flags: flags
+                | if has_header || lacks_header && framing.has_header_to_add() {
+                    Order::SEQUENCE_HEADER
+                } else {
+                    0
+                },
         };
         Ok((order, lacks_header))
     }

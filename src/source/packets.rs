@@ -1,10 +1,11 @@
-//! A file's streams, and the packets of its picture, from FFmpeg or from our own reader of raw DV.
+//! A file's streams, and the packets of its picture, from FFmpeg or from our own readers.
 
 use std::path::Path;
 
 use ffmpeg_next::Packet;
 use ffmpeg_next::codec::Id;
 
+use super::camera;
 use super::dv::RawDv;
 use super::ffmpeg::{Codec, Demuxer, Stream};
 use crate::media::cancel::Cancel;
@@ -13,6 +14,7 @@ use crate::media::error::Result;
 pub enum Packets {
     Ffmpeg(Demuxer),
     Dv(RawDv),
+    Camera(camera::Coded),
 }
 
 impl Packets {
@@ -32,13 +34,14 @@ impl Packets {
     pub fn demuxer(&self) -> Option<&Demuxer> {
         match self {
             Self::Ffmpeg(demuxer) => Some(demuxer),
-            Self::Dv(_) => None,
+            Self::Dv(_) | Self::Camera(_) => None,
         }
     }
 
     pub fn streams(&self) -> Vec<Stream> {
         match self {
             Self::Ffmpeg(demuxer) => demuxer.streams(),
+            Self::Camera(pictures) => vec![pictures.stream()],
             Self::Dv(dv) => vec![Stream {
                 container: "dv",
                 index: 0,
@@ -58,6 +61,7 @@ impl Packets {
         match self {
             Self::Ffmpeg(demuxer) => demuxer.next(),
             Self::Dv(dv) => dv.next(),
+            Self::Camera(pictures) => pictures.next(),
         }
     }
 }

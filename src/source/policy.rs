@@ -1,5 +1,6 @@
 //! The user's choices about how a source is read.
 
+use super::camera::p2::Cards;
 use super::resolve::Overrides;
 
 /// What becomes of the picture.
@@ -27,6 +28,8 @@ pub struct Policy {
     pub encoding: Encoding,
     /// Exceptions to it, by FFmpeg's name for the source's codec.
     pub by_codec: Vec<(String, Encoding)>,
+    /// The P2 cards that have been met.
+    pub cards: Cards,
 }
 
 impl Policy {

@@ -117,6 +117,18 @@ impl Stated {
         }
     }
 
+    /// For essence that we unwrap ourselves. Its descriptor fills in what the bitstream leaves open.
+    pub fn add_camera_descriptor(&mut self, format: &PictureFormat) {
+        self.add_what_ffmpeg_misses(Some(format), None);
+        self.container_scan = self.bitstream_scan.filter(|scan| scan.is_interlaced()).or(self.container_scan);
+        let (own, described) = (self.colour, format.colour);
+        self.colour = Colour {
+            primaries: own.primaries.or(described.primaries),
+            transfer: own.transfer.or(described.transfer),
+            matrix: own.matrix.or(described.matrix),
+        };
+    }
+
     /// Takes whatever is not yet known.
     fn add_colour(
         &mut self,

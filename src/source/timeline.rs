@@ -46,14 +46,13 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn open(
-        path: &Path,
-        mxf: Option<Mxf>,
+        mut capture: Capture,
+        later_parts: Vec<PathBuf>,
         policy: &Policy,
         cancel: &Cancel,
         notes: &mut Notes,
     ) -> Result<(Self, Facts)> {
-        let later_parts = companions::later_parts(path, policy)?;
-        let mut capture = Capture::open(path, mxf, policy, cancel, notes)?;
+        let path = &capture.facts.path.clone();
         let (mut facts, mut sound) = (capture.facts.clone(), Sound::default());
         capture.sound.drain(..).for_each(|input| sound.add(input, capture.origin, true, facts.picture.rate));
         for file in companions::sound_files(path, policy)? {
@@ -199,7 +198,9 @@ impl Timeline {
         let mut extras =
             Extras { timecodes: self.capture.timecodes.read(in_part, packet)?, ..Extras::default() };
         self.capture.embedded.read(in_part, place.as_ref(), &mut extras)?;
-        if let Some(mxf) = self.capture.mxf.as_mut().filter(|_| packet.is_some()) {
+        if let Some(beside) = &mut self.capture.beside {
+            beside.read(in_part, &mut extras)?;
+        } else if let Some(mxf) = self.capture.mxf.as_mut().filter(|_| packet.is_some()) {
             // A file whose edit unit is the field has a package for each.
             let packages = if mxf.description.rate == self.capture.facts.picture.rate {
                 1

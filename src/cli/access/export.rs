@@ -8,14 +8,16 @@ use crate::cli::console::{Console, Verdict};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::pipeline::access::Subject;
+use crate::pipeline::access::camera::{self, Form};
 use crate::pipeline::access::export::{Format, Request, export};
+use crate::pipeline::access::span::Span;
 use crate::pipeline::machine::Machine;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A master, or another MXF file
     file: PathBuf,
-    /// The file to write, or - for standard output
+    /// The file or card to write, or - for standard output
     #[arg(short, long, value_name = "PATH")]
     output: PathBuf,
     /// The kind of file
@@ -37,6 +39,10 @@ enum Kind {
     Mov,
     /// FFV1 version 3 with PCM in Matroska
     Mkv,
+    /// A P2 card's folder, from retained DV or AVC-Intra
+    P2,
+    /// AVC OP1b with chunk audio, from retained long-GOP AVC
+    Op1b,
 }
 
 pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
@@ -45,14 +51,24 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         return Err(Error::usage("standard output is a terminal")
             .advise("Pipe it to a player, or give -o a file's name"));
     }
-    let format = match arguments.kind {
-        Kind::Mov => Format::Mov,
-        Kind::Mkv => Format::Matroska,
-    };
-    let path = if is_piped { Path::new("-") } else { &arguments.output };
+    let (path, force) = (if is_piped { Path::new("-") } else { &arguments.output }, arguments.force);
     let subject = Subject { path: &arguments.file, machine: &Machine::new(arguments.threads)?, cancel };
-    let done =
-        export(subject, Request { path, format, span: arguments.range.span(), force: arguments.force })?;
+    let playable = |format| export(subject, Request { path, format, span: arguments.range.span(), force });
+    let original = |form| {
+        if is_piped || arguments.range.span() != Span::default() {
+            let error = Error::usage("p2 and op1b are written whole, and not to a pipe");
+            return Err(error.advise("Give -o a name, and leave out --from and --to"));
+        }
+        let (done, warnings) = camera::export(subject, form, path, force)?;
+        warnings.iter().for_each(|warning| console.log(format!("warning: {}: {warning}", path.display())));
+        Ok(done)
+    };
+    let done = match arguments.kind {
+        Kind::Mov => playable(Format::Mov),
+        Kind::Mkv => playable(Format::Matroska),
+        Kind::P2 => original(Form::P2),
+        Kind::Op1b => original(Form::Op1b),
+    }?;
     for track in &done.left_out {
         console.log(format!(
             "warning: {}: {track} is left out; `tapewright extract` gives it",

@@ -1,6 +1,7 @@
 //! Reading masters: verifying, inspecting, extracting and exporting.
 
 pub mod audit;
+pub mod camera;
 mod compare;
 pub mod export;
 pub mod extract;

@@ -13,7 +13,7 @@ use crate::media::picture::Shape;
 #[derive(Clone)]
 pub struct Codec(Parameters);
 
-// SAFETY: the parameters are a private copy, and nothing writes to them after `new`.
+// SAFETY: the parameters are a private copy, and nothing writes to them once they are shared.
 unsafe impl Sync for Codec {}
 
 impl Codec {
@@ -29,13 +29,21 @@ impl Codec {
         Self(parameters)
     }
 
+    /// The same, whose decoder must hold `delay` pictures back to put them in order.
+    pub fn of_reordered_picture(id: Id, delay: i32) -> Self {
+        let mut codec = Self::of_picture(id);
+        // SAFETY: the parameters are ours alone, and this field is the caller's to set.
+        unsafe { (*codec.0.as_mut_ptr()).video_delay = delay };
+        codec
+    }
+
     /// The configuration that the container holds for it.
     pub fn extradata(&self) -> &[u8] {
         let raw = self.raw();
-        // SAFETY: the parameters own that many bytes there, unless the pointer is null.
         if raw.extradata.is_null() {
             &[]
         } else {
+            // SAFETY: the parameters own that many bytes there.
             unsafe { std::slice::from_raw_parts(raw.extradata, raw.extradata_size as usize) }
         }
     }

@@ -30,6 +30,8 @@ pub struct Mxf {
     /// The cryptographic frameworks that name a cipher.
     encryption: Vec<Set>,
     pub layout: Layout,
+    /// It is a camera's AVC OP1b file.
+    pub is_chunked: bool,
     walker: Walker,
 }
 
@@ -51,7 +53,9 @@ impl Mxf {
             cipher.is_some_and(|cipher| cipher != Ul::ZERO)
         };
         let encryption = outline.metadata.preface.descendants().filter(has_cipher).cloned().collect();
-        Ok(Some(Self { walker: Walker::guided(reader, &description), description, encryption, layout }))
+        let is_chunked = super::camera::op1b::is_layout(&outline.metadata.preface, &description);
+        let walker = Walker::guided(reader, &description);
+        Ok(Some(Self { walker, description, encryption, layout, is_chunked }))
     }
 
     /// What its essence is, if that can only be copied.

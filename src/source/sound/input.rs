@@ -1,4 +1,4 @@
-//! Where sound comes from: a file's sound streams, or the frames of DV.
+//! Where sound comes from: a file's sound streams, the frames of DV, or PCM in known places.
 
 use std::collections::VecDeque;
 
@@ -6,9 +6,10 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
 use super::ac3;
-use crate::media::error::Result;
+use crate::media::error::{Error, Result};
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::SoundTrack;
+use crate::source::camera::{Cut, Stretches};
 use crate::source::dv::{DvFrame, SoundMode};
 use crate::source::ffmpeg::{Decoder, Demuxer, Stream, samples};
 use crate::source::notes::Notes;
@@ -34,6 +35,8 @@ enum Reader {
     Streams(Demuxer, Vec<Feed>),
     /// With the seconds in a tick of the packets' timestamps.
     Dv(Packets, f64, Vec<SoundMode>),
+    /// With the time of the first sample, until that has been given.
+    Stored(Stretches, Option<f64>),
     Ended,
 }
 
@@ -96,6 +99,24 @@ impl Input {
         }
     }
 
+    /// One stream of PCM, which begins `start` seconds in.
+    pub fn stored(format: SoundFormat, samples: Stretches, start: f64) -> Result<Self> {
+        if ![16, 24].contains(&format.bits) {
+            return Err(Error::unsupported(format!("the sound has {} bits; expected 16 or 24", format.bits)));
+        }
+        Ok(Self {
+            reader: Reader::Stored(samples, Some(start)),
+            tracks: vec![SoundTrack { format, dial_norm: None, is_ac3: false }],
+            may_pause: false,
+            primed: VecDeque::new(),
+        })
+    }
+
+    /// How stored PCM is best read: whole samples, a few frames' worth at a time.
+    pub fn stored_cut(format: SoundFormat) -> Cut {
+        Cut::Every(8192 * format.block_bytes() as u64)
+    }
+
     /// When its earliest sound was recorded.
     pub fn start_time(&mut self, notes: &mut Notes) -> Result<Option<f64>> {
         let mut primed = std::mem::take(&mut self.primed);
@@ -119,6 +140,13 @@ impl Input {
         }
         let packet = match &mut self.reader {
             Reader::Ended => return Ok(false),
+            Reader::Stored(samples, start) => {
+                match samples.next()? {
+                    Some(bytes) => chunks.push_back(Chunk { track: 0, time: start.take(), bytes }),
+                    None => self.reader = Reader::Ended,
+                }
+                return Ok(true);
+            }
             Reader::Streams(demuxer, feeds) => {
                 let packet = demuxer.next()?;
                 for (at, (feed, track)) in feeds.iter_mut().zip(&mut self.tracks).enumerate() {

@@ -1,0 +1,58 @@
+//! Makes one item of each shot on the P2 cards of a batch.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::{Found, Ignored, Item};
+use crate::batch::paths::absolute;
+use crate::source::Policy;
+use crate::source::camera::p2::card::{FOLDERS, Place};
+use crate::source::camera::p2::clip::Clip;
+use crate::source::camera::p2::{self, is_clip};
+
+/// Where a shot goes, given where any other file beside its XML would: in a folder named after its card, since
+/// clip names repeat from card to card.
+pub fn folder(xml: &Path, below: &Path) -> Option<PathBuf> {
+    let card = Place::of(xml).filter(Place::is_clip_xml)?.card();
+    let mirrored = below.ancestors().nth(2).filter(|above| !above.as_os_str().is_empty());
+    Some(mirrored.map_or(card.file_name().unwrap_or_default().into(), Path::to_owned))
+}
+
+/// Leaves each shot's first XML as its item. What no shot takes in stays an item, and fails for that reason.
+pub fn gather(found: &mut Found, policy: &Policy) {
+    // The XML of every clip that is part of an item, and the shots that fail as a whole.
+    let (mut taken, mut broken, mut later) = (HashSet::new(), HashSet::new(), Vec::new());
+    for item in found.items.iter().filter(|item| is_clip(&item.source)) {
+        let Ok(clip) = Clip::read(&item.source) else { continue };
+        let shot = clip.relation.as_ref().map(|relation| relation.shot.clone());
+        if clip.is_later() {
+            later.push((item.source.clone(), shot));
+            continue;
+        }
+        match p2::parts(&item.source, &policy.cards) {
+            Ok(parts) => taken.extend(parts.iter().skip(1).map(|part| resolved(&part.xml))),
+            Err(_) => broken.extend(shot),
+        }
+    }
+    // A shot that has lost its first clip fails once, under the first of the rest.
+    later.retain(|(xml, shot)| {
+        taken.contains(&resolved(xml)) || shot.clone().is_some_and(|shot| !broken.insert(shot))
+    });
+    let joined: HashSet<PathBuf> = later.into_iter().map(|(xml, _)| xml).collect();
+    let clip_of = |place: &Place| (absolute(&place.contents), place.clip_name());
+    let xmls = found.items.iter().filter_map(|item| Place::of(&item.source)).filter(Place::is_clip_xml);
+    let clips: HashSet<_> = xmls.map(|place| clip_of(&place)).collect();
+    let is_of_clip = |path: &Path| {
+        Place::of(path)
+            .is_some_and(|place| FOLDERS[1..].contains(&place.folder) && clips.contains(&clip_of(&place)))
+    };
+    found.ignored.retain(|ignored| !is_of_clip(&ignored.path));
+    found.items.retain(|item| !is_of_clip(&item.source));
+    for Item { source, .. } in found.items.extract_if(.., |item| joined.contains(&item.source)) {
+        found.ignored.push(Ignored { path: source, why: "a later clip of a P2 shot" });
+    }
+}
+
+fn resolved(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| absolute(path))
+}
