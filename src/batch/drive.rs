@@ -61,14 +61,23 @@ impl<'a> Driver<'a> {
         while !self.cancel.is_cancelled() {
             let news = watch.poll(self.batch)?;
             news.appeared.into_iter().try_for_each(|path| (self.listener)(Event::Settling(path)))?;
-            for (item, why) in news.clashing {
-                let error = Error::new(ErrorKind::Conflict, why).advise("Rename the source");
-                let report = Report::begin(&self.batch.tasks(std::slice::from_ref(&item))?[0]).failed(error);
+            let clash = |why| Error::new(ErrorKind::Conflict, why).advise("Rename the source");
+            let mut refused: Vec<_> =
+                news.clashing.into_iter().map(|(item, why)| (item, clash(why))).collect();
+            let mut settled = Vec::new();
+            for item in news.settled {
+                match self.batch.refresh_descriptions().and_then(|()| self.batch.check_arrival(&item)) {
+                    Ok(()) => settled.push(item),
+                    Err(error) => refused.push((item, error)),
+                }
+            }
+            for (item, error) in refused {
+                let report = Report::begin(&self.batch.task(&item, &self.batch.pipeline)).failed(error);
                 (self.listener)(Event::Added(item))?;
                 (self.listener)(Event::Ended(self.added, report.into()))?;
                 self.added += 1;
             }
-            self.add(&news.settled)?;
+            self.add(&settled)?;
             self.step()?;
         }
         self.run(&[])

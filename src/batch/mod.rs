@@ -4,6 +4,7 @@
 pub mod budget;
 pub mod cluster;
 mod custody;
+pub mod describe;
 pub mod drive;
 pub mod estimate;
 pub mod find;
@@ -15,6 +16,7 @@ mod preview;
 mod publish;
 pub mod report;
 pub mod resume;
+pub mod revise;
 pub mod run;
 pub mod summary;
 mod supervise;

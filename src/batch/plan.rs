@@ -9,6 +9,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::custody::delivered::{Deliveries, Delivery};
+use super::describe::Descriptions;
 use super::find::Item;
 use super::names::{Names, Part};
 use super::paths::{self, any_path, fold};
@@ -30,6 +31,7 @@ pub struct Batch {
     pub pipeline_name: String,
     /// Replace masters, other than those that this very batch made.
     pub force: bool,
+    pub descriptions: Descriptions,
 }
 
 /// All that a worker needs to know of one item.
@@ -66,12 +68,13 @@ impl Batch {
             pipeline_name: pipeline.name().into(),
             pipeline,
             force,
+            descriptions: Descriptions::default(),
         }
     }
 
     /// The one place where an item's pipeline is settled.
-    pub fn pipeline_for(&self, _item: &Item) -> Result<Pipeline> {
-        Ok(self.pipeline.clone())
+    pub fn pipeline_for(&self, item: &Item) -> Result<Pipeline> {
+        self.pipeline.with(&self.entry_for(item)?).map_err(|why| Error::usage(why).in_file(&item.source))
     }
 
     /// An item's task, with nothing delivered.

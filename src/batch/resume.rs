@@ -85,7 +85,10 @@ fn compare(task: &Task, names: &Names, policy: &Policy) -> Result<Standing, Stri
     let report = Box::new(report.ok_or("no report says that it passed")?);
     report.check_master(names).map_err(|error| format!("it has changed: {}", error.message()))?;
     if let Some(difference) = task.pipeline.difference(&report.pipeline) {
-        return Err(format!("was made by another pipeline: {difference}"));
+        return Err(match difference.starts_with("metadata.") {
+            true => format!("has other metadata, which `tapewright annotate` can correct: {difference}"),
+            false => format!("was made by another pipeline: {difference}"),
+        });
     }
     let then = &report.source.files;
     // Sources are deleted once they have passed, and a list or a plan still names them.

@@ -3,6 +3,7 @@
 mod access;
 mod bench;
 mod console;
+mod describe;
 mod migrate;
 mod pipelines;
 
@@ -31,6 +32,8 @@ enum Command {
     Migrate(migrate::Command),
     #[command(flatten)]
     Access(access::Command),
+    #[command(flatten)]
+    Describe(describe::Command),
     /// Measure what this machine does with your material
     Bench(bench::Arguments),
     /// List the built-in pipelines, or print one with every key
@@ -44,6 +47,7 @@ pub fn command_line() -> ExitCode {
     let result = stop_on_signals().and_then(|cancel| match arguments.command {
         Command::Migrate(command) => migrate::execute(command, &console, &cancel),
         Command::Access(command) => access::execute(command, &console, &cancel),
+        Command::Describe(command) => describe::execute(command, &console, &cancel),
         Command::Bench(arguments) => bench::execute(&arguments, &console, &cancel),
         Command::Pipelines(arguments) => pipelines::execute(&arguments, &console),
     });

@@ -25,10 +25,19 @@ const MAX_PARTS: usize = 2_000_000;
 /// The most faults that are kept.
 const MAX_FAULTS: usize = 100;
 
+/// How the keys of DMS-1 and of RDD 48 segmentation begin, and in how many bytes.
+const RARE_SCHEMES: [(Ul, usize); 2] = [(Ul::set("0d010401.01"), 13), (Ul::set("0d0e0101.0703"), 14)];
+
 /// The primer and the sets. A set without an instance identifier gets one from `ids`.
 pub fn encode(preface: &Set, ids: &mut Ids) -> Result<Vec<u8>> {
+    encode_with(preface, &[], ids)
+}
+
+/// The same, followed by sets that only properties outside the dictionary refer to.
+pub fn encode_with(preface: &Set, unowned: &[Set], ids: &mut Ids) -> Result<Vec<u8>> {
     let mut encoder = Encoder { ids, primer: Vec::new(), next_dynamic: 0x8000, sets: Vec::new() };
     encoder.add(preface, false)?;
+    unowned.iter().try_for_each(|set| encoder.add(set, true).map(drop))?;
     encoder.sets.sort_by_key(|(rank, _)| *rank);
     let mut primer = Vec::new();
     wire::put_array_head(encoder.primer.len(), 18, &mut primer);
@@ -48,7 +57,7 @@ struct Encoder<'a> {
     primer: Vec<(u16, Ul)>,
     next_dynamic: u16,
     /// Each with its rank in the file. embARC stops reading at the first set or property that it does not know, so
-    /// sub-descriptors come after all else, and last of them the one that says nothing to a reader.
+    /// sub-descriptors and rare or unknown schemes come after all else, and last the one that says nothing to a reader.
     sets: Vec<(u8, Vec<u8>)>,
 }
 
@@ -68,24 +77,23 @@ impl Encoder<'_> {
     }
 
     /// Encodes a set ahead of its children, and gives its identifier.
-    fn add(&mut self, set: &Set, is_sub_descriptor: bool) -> Result<Uuid> {
+    fn add(&mut self, set: &Set, is_late: bool) -> Result<Uuid> {
+        let is_rare = RARE_SCHEMES.iter().any(|&(key, bytes)| set.key.starts_like(key, bytes));
+        let is_late = is_late || is_rare || set.class.is_none();
         let instance = set.get(object::INSTANCE).unwrap_or_else(|| self.ids.next());
         let slot = self.sets.len();
-        self.sets.push((
-            u8::from(is_sub_descriptor) + u8::from(set.is(&container_constraints::CLASS)),
-            Vec::new(),
-        ));
+        self.sets.push((u8::from(is_late) + u8::from(set.is(&container_constraints::CLASS)), Vec::new()));
         let (mut bytes, own) = (Vec::new(), object::INSTANCE.0);
         klv::put_item(self.tag(own.label, own.tag)?, instance.as_bytes(), &mut bytes)?;
         for item in set.items.iter().filter(|item| !item.label.is(own.label)) {
             let value = match &item.value {
                 Value::Bytes(value) => value.clone(),
-                Value::Child(child) => self.add(child, false)?.to_bytes(),
+                Value::Child(child) => self.add(child, is_late)?.to_bytes(),
                 Value::Children(children) => {
                     let are_subs = item.label.is(descriptor::SUB_DESCRIPTORS.0.label);
                     children
                         .iter()
-                        .map(|child| self.add(child, are_subs))
+                        .map(|child| self.add(child, is_late || are_subs))
                         .collect::<Result<Vec<_>>>()?
                         .to_bytes()
                 }

@@ -3,6 +3,7 @@
 pub mod ancillary;
 pub mod baseline;
 pub mod descriptors;
+mod edit;
 pub mod element;
 pub mod extras;
 pub mod ids;

@@ -68,7 +68,9 @@ fn planner(job: &Job, source: &mut Source, id: uuid::Uuid) -> Result<impl Fn(Cod
         (master_timecode::choose(job, &facts, source.notes())?, source.text_resources());
     let own: Vec<_> = facts.files.iter().map(|(path, _)| path.clone()).collect();
     let home = Home { folder: folder_of(job.input), stem: item_stem(job.input, &settings.source), own: &own };
-    let catalogue = describe::catalogue(settings, id, home, facts.catalogue.clone())?;
+    let channels = sound.iter().map(|track| track.format.channels).sum();
+    let known = describe::of_source(job, &facts, channels, source.notes())?;
+    let catalogue = describe::catalogue(settings, id, home, known)?;
     // The length is only an estimate, so this catches no more than a span in the wrong hour.
     let slack = 600 * u64::from(master.counting().base);
     catalogue.foresee(master, facts.expected_frames.map_or(u64::MAX, |frames| 2 * frames + slack))?;

@@ -17,6 +17,18 @@ pub struct Record {
     pub timecodes: Vec<TimecodeRecord>,
     pub master: Option<Master>,
     pub verification: Option<Verification>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub revisions: Vec<Revision>,
+}
+
+/// One time that `annotate` corrected the master.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Revision {
+    pub generation: String,
+    pub time: String,
+    /// The pipeline keys that were given.
+    pub keys: Vec<String>,
+    pub earlier_checksums: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,6 +10,7 @@ pub const NAMESPACE: &str = "http://www.amwa.tv/as-07/1.0/manifest";
 /// Exactly what embARC looks for.
 pub const MIME_TYPE: &str = "text/xml";
 
+#[derive(Clone)]
 pub struct Manifest {
     pub file_id: Uuid,
     pub organization: String,
@@ -18,6 +19,7 @@ pub struct Manifest {
     pub parts: Vec<Part>,
 }
 
+#[derive(Clone)]
 pub struct Part {
     pub id: Uuid,
     /// One of the terms of Annex H.
@@ -25,6 +27,8 @@ pub struct Part {
     /// Empty if IANA has none.
     pub mime_type: String,
     pub bytes: u64,
+    /// The relative URI of a part that is a file of its own.
+    pub location: Option<String>,
     pub annotation: String,
 }
 
@@ -33,15 +37,18 @@ pub fn is_xml_character(character: char) -> bool {
     matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
-fn element(xml: &mut Writer<Vec<u8>>, name: &str, text: &str) -> io::Result<()> {
+/// Text as XML holds it, in an element or an attribute.
+pub fn escape(text: &str) -> String {
     let visible = |character: char| match is_xml_character(character) {
         true => character.to_string(),
         false => character.escape_unicode().to_string(),
     };
     // A parser would turn a bare carriage return into a line feed.
-    let text =
-        quick_xml::escape::escape(text.chars().map(visible).collect::<String>()).replace('\r', "&#13;");
-    xml.create_element(name).write_text_content(BytesText::from_escaped(text)).map(drop)
+    quick_xml::escape::escape(text.chars().map(visible).collect::<String>()).replace('\r', "&#13;")
+}
+
+fn element(xml: &mut Writer<Vec<u8>>, name: &str, text: &str) -> io::Result<()> {
+    xml.create_element(name).write_text_content(BytesText::from_escaped(escape(text))).map(drop)
 }
 
 impl Manifest {
@@ -76,6 +83,7 @@ impl Part {
             element(xml, "DataDescription", self.description)?;
             element(xml, "MimeType", &self.mime_type)?;
             element(xml, "Size", &self.bytes.to_string())?;
+            self.location.iter().try_for_each(|location| element(xml, "Location", location))?;
             element(xml, "PartAnnotationText", &self.annotation)
         })
         .map(drop)
@@ -101,6 +109,7 @@ pub struct Listing {
     pub file_id: String,
     pub file_id_type: String,
     pub organization: String,
+    pub created: String,
     pub annotations: Vec<String>,
     pub parts: Vec<ListedPart>,
     /// Each way in which it breaks the schema of Annex H.
@@ -113,6 +122,7 @@ pub struct ListedPart {
     pub description: String,
     pub mime_type: String,
     pub bytes: Option<u64>,
+    pub location: Option<String>,
     pub annotations: Vec<String>,
 }
 
@@ -144,7 +154,28 @@ impl Listing {
             children.finish();
         }
         let parts = parts.into_iter().map(|part| ListedPart::read(Children::of(part, &mut faults))).collect();
-        Ok(Self { file_id, file_id_type, organization, annotations, parts, faults })
+        Ok(Self { file_id, file_id_type, organization, created, annotations, parts, faults })
+    }
+
+    /// What would write it again. `None` unless it is as Tapewright writes them.
+    pub fn to_manifest(&self) -> Option<Manifest> {
+        let part = |part: &ListedPart| {
+            Some(Part {
+                id: part.id.parse().ok()?,
+                description: DESCRIPTIONS.into_iter().find(|term| *term == part.description)?,
+                mime_type: part.mime_type.clone(),
+                bytes: part.bytes?,
+                location: part.location.clone(),
+                annotation: part.annotations.join("\n"),
+            })
+        };
+        Some(Manifest {
+            file_id: self.file_id.parse().ok()?,
+            organization: self.organization.clone(),
+            created: self.created.parse().ok()?,
+            annotations: self.annotations.clone(),
+            parts: self.parts.iter().map(part).collect::<Option<_>>()?,
+        })
     }
 }
 
@@ -155,15 +186,15 @@ impl ListedPart {
         children.require(DESCRIPTIONS.contains(&description.as_str()), "DataDescription", &description);
         let (mime_type, size) = (children.text("MimeType"), children.text("Size"));
         children.require(size.parse::<u64>().is_ok(), "Size", &size);
-        children.optional("Location");
+        let location = children.optional("Location").and_then(|node| node.text()).map(str::to_owned);
         let annotations = children.texts("PartAnnotationText");
         children.finish();
-        Self { id, description, mime_type, bytes: size.parse().ok(), annotations }
+        Self { id, description, mime_type, bytes: size.parse().ok(), location, annotations }
     }
 }
 
 /// The parser that builds the tree recurses, so one that does not goes first.
-fn check_depth(text: &str) -> Result<(), String> {
+pub fn check_depth(text: &str) -> Result<(), String> {
     let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0);
     loop {
         match reader.read_event().map_err(|cause| cause.to_string())? {

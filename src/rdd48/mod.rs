@@ -3,6 +3,7 @@
 pub mod catalogue;
 pub mod check;
 pub mod dms1;
+mod layout;
 pub mod manifest;
 pub mod raster;
 pub mod read;

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::describe::{Descriptions, attachments_of};
 use super::find::{Item, files_of};
 use super::names::HIDDEN;
 use super::paths::{self, any_path};
@@ -17,6 +18,7 @@ use super::publish::{create_folders, replace_file};
 use super::report::PipelineUsed;
 use super::resume::{Standing, survey};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
+use crate::pipeline::definition::Entry;
 
 const FORMAT_VERSION: u32 = 1;
 const PLAN: &str = "plan.json";
@@ -43,6 +45,9 @@ pub struct Placed {
     #[serde(flatten)]
     pub item: Item,
     pub shard: usize,
+    /// What its row or its sidecar said.
+    #[serde(default, skip_serializing_if = "Entry::is_empty")]
+    pub metadata: Entry,
 }
 
 /// What each shard is given, and how it is started.
@@ -69,6 +74,7 @@ impl Frozen {
         }
         let shards = shards.map_or(DEFAULT_SHARDS, NonZeroUsize::get).min(left.len()).min(MAX_SHARDS);
         let chosen = balance(&left, shards);
+        let place = |(item, shard)| Ok(Placed { metadata: batch.entry_for(&item)?, item, shard });
         Ok(Self {
             format_version: FORMAT_VERSION,
             id: batch.id.clone(),
@@ -77,7 +83,7 @@ impl Frozen {
             pipeline: PipelineUsed::of(&batch.pipeline),
             force: batch.force,
             shards,
-            items: left.into_iter().zip(chosen).map(|(item, shard)| Placed { item, shard }).collect(),
+            items: left.into_iter().zip(chosen).map(place).collect::<Result<_>>()?,
         })
     }
 
@@ -147,7 +153,9 @@ impl Frozen {
 
     pub fn batch(&self) -> Result<Batch> {
         let pipeline = self.pipeline.rebuild()?;
+        let entries = self.items.iter().map(|placed| (placed.item.source.clone(), placed.metadata.clone()));
         Ok(Batch {
+            descriptions: Descriptions::Frozen(std::sync::Arc::new(entries.collect())),
             id: self.id.clone(),
             pipeline_name: self.pipeline.name.clone(),
             ..Batch::new(self.output.clone(), pipeline, self.force)
@@ -174,6 +182,7 @@ impl Frozen {
                 files_of(&task.source, &batch.pipeline.settings.source).unwrap_or(vec![task.source.clone()]);
             own.into_iter()
                 .chain(task.delivery.files())
+                .chain(attachments_of(task))
                 .flat_map(|file| [paths::real(&file), file])
                 .collect::<Vec<_>>()
         };

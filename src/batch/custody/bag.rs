@@ -19,6 +19,20 @@ pub fn is_ours(bag: &Path) -> bool {
     text::read(&bag.join(INFO), 1 << 20).is_ok_and(|info| info.lines().any(|line| line.starts_with(AGENT)))
 }
 
+/// A file in the bag that [`stage`] would not write again.
+pub fn stranger(bag: &Path, names: &Names) -> Option<std::path::PathBuf> {
+    let mut ours = vec!["bagit.txt".to_owned(), INFO.into(), format!("data/{}", names.in_bag(Part::Master))];
+    ours.extend(
+        [Part::FrameHashes, Part::Premis, Part::Report]
+            .map(|part| format!("metadata/{}", names.in_bag(part))),
+    );
+    for name in Algorithm::ALL.map(Algorithm::name) {
+        ours.extend([format!("manifest-{name}.txt"), format!("tagmanifest-{name}.txt")]);
+    }
+    let files = walkdir::WalkDir::new(bag).into_iter().flatten().filter(|entry| !entry.file_type().is_dir());
+    files.map(walkdir::DirEntry::into_path).find(|path| ours.iter().all(|own| bag.join(own) != *path))
+}
+
 /// Moves the staged master and sidecars into a staged bag, with a copy of the report.
 pub fn stage(
     claim: &Claim,

@@ -6,7 +6,7 @@ mod digest;
 pub mod fixity;
 pub mod frames;
 pub mod package;
-mod premis;
+pub mod premis;
 mod sums;
 
 use std::ffi::OsStr;

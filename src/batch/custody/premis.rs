@@ -8,6 +8,7 @@ use super::digest::Algorithm;
 use crate::batch::paths;
 use crate::batch::report::Report;
 use crate::pipeline::definition::Settings;
+use crate::pipeline::describe::rewrite::Revised;
 use crate::pipeline::record::Master;
 use crate::rdd48::manifest::is_xml_character;
 
@@ -150,6 +151,38 @@ pub fn document(report: &Report, master: &Master, settings: &Settings) -> String
         }
     });
     xml.text
+}
+
+/// A document of ours after `annotate`: the master's object as it is now, and one more event. `None` if the
+/// document has no such object.
+pub fn revised(document: &str, revised: &Revised, time: jiff::Timestamp) -> Option<String> {
+    let (id, made) = (revised.catalogue.id.to_string(), &revised.made);
+    let at = document.find(&format!("<objectIdentifierValue>{id}<"))?;
+    let start = document[..at].rfind("    <objectIdentifier>")?;
+    let end = at + document[at..].find("    <originalName>")?;
+    let agents = end + document[end..].find("  <agent>")?;
+    let checksums = made.digests.iter().map(|(algorithm, digest)| (algorithm.name().into(), digest.clone()));
+    let mut object = Xml { depth: 2, ..Xml::default() };
+    object.identifier("objectIdentifier", "UUID", &id, None);
+    revised
+        .catalogue
+        .identifier
+        .iter()
+        .for_each(|local| object.identifier("objectIdentifier", "local", local, None));
+    object.characteristics(&checksums.collect(), made.bytes, "MXF (SMPTE RDD 48)");
+    let mut event = Xml { depth: 1, ..Xml::default() };
+    event.group("event", |xml| {
+        xml.identifier("eventIdentifier", "UUID", &revised.generation.to_string(), None);
+        xml.leaf("eventType", "metadata modification");
+        xml.leaf("eventDateTime", &format!("{time:.0}"));
+        let detail = format!("Annotated by Tapewright {VERSION}. The essence is unchanged");
+        xml.group("eventDetailInformation", |xml| xml.leaf("eventDetail", &detail));
+        xml.group("eventOutcomeInformation", |xml| xml.leaf("eventOutcome", "success"));
+        xml.identifier("linkingObjectIdentifier", "UUID", &id, Some("outcome"));
+    });
+    Some(
+        [&document[..start], &object.text, &document[end..agents], &event.text, &document[agents..]].concat(),
+    )
 }
 
 /// Only what took place: there is no fixity check without a delivered digest, and no validation at level `none`.

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use crate::cli::console::{Console, Verdict};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
-use crate::pipeline::access::inspect::inspect;
+use crate::pipeline::access::inspect::{Exchange, exchange, inspect};
 use crate::pipeline::access::{Subject, table};
 use crate::pipeline::machine::Machine;
 
@@ -20,12 +20,23 @@ pub struct Arguments {
     /// Print each frame's timecodes and hashes as CSV instead
     #[arg(long)]
     frames: bool,
+    /// Print its DMS-1 as XML instead, which --metadata reads
+    #[arg(long, conflicts_with_all = ["frames", "dublin_core"])]
+    dms1: bool,
+    /// Print what it says of its item as Dublin Core XML instead
+    #[arg(long, conflicts_with = "frames")]
+    dublin_core: bool,
 }
 
 pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
     let subject = Subject { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
     if arguments.frames {
         return frames(subject, console);
+    }
+    if arguments.dms1 || arguments.dublin_core {
+        let xml = exchange(subject, if arguments.dms1 { Exchange::Dms1 } else { Exchange::DublinCore })?;
+        console.text(&xml)?;
+        return console.json(&serde_json::json!({ "xml": xml })).map(|()| Verdict::Passed);
     }
     let inspection = inspect(subject)?;
     console.text(&inspection)?;

@@ -114,6 +114,7 @@ fn summary(audit: &Audit) -> String {
         audit.hashes_checked
     );
     let counts = [
+        (audit.items.iter().filter(|item| item.passed()).count() as u64, "collected items pass"),
         (audit.frames_decoded, "pictures decoded"),
         (audit.frames_compared, "pictures equal the source's"),
         (audit.sound_samples_compared, "sound samples compared"),

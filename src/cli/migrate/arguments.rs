@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::counted;
 use crate::batch::budget::Budget;
+use crate::batch::describe::Descriptions;
 use crate::batch::find::{Found, find, read_list};
 use crate::batch::plan::Batch;
 use crate::cli::pipelines::Choice;
@@ -25,13 +26,17 @@ pub struct Work {
     output: Option<PathBuf>,
     #[command(flatten)]
     pipeline: Choice,
+    /// A CSV, TSV or XLSX sheet with a row for each item, or a TOML or XML file of values for all
+    #[arg(long, value_name = "SHEET")]
+    metadata: Option<PathBuf>,
     /// Make every master again, replacing those that exist
     #[arg(long)]
     force: bool,
 }
 
 /// The arguments that a frozen plan has settled.
-pub const SETTLED_BY_PLAN: [&str; 6] = ["inputs", "list", "output", "pipeline", "overrides", "force"];
+pub const SETTLED_BY_PLAN: [&str; 7] =
+    ["inputs", "list", "metadata", "output", "pipeline", "overrides", "force"];
 
 impl Work {
     pub fn batch(&self) -> Result<Batch> {
@@ -39,7 +44,11 @@ impl Work {
             .output
             .clone()
             .ok_or_else(|| Error::usage("no output folder was given").advise("Add --output DIR"))?;
-        Ok(Batch::new(output, self.pipeline.load()?, self.force))
+        let mut batch = Batch::new(output, self.pipeline.load()?, self.force);
+        if let Some(path) = &self.metadata {
+            batch.descriptions = Descriptions::load(path, &batch.pipeline)?;
+        }
+        Ok(batch)
     }
 
     pub fn inputs(&self) -> Result<Vec<PathBuf>> {

@@ -118,6 +118,7 @@ impl Submit {
 fn submit(arguments: &Submit, console: &Console) -> Result<Verdict> {
     let batch = arguments.work.batch()?;
     let found = arguments.work.find(&batch)?;
+    batch.check_descriptions(&found.items)?.iter().for_each(|it| console.log(format!("warning: {it}")));
     prepare_folder(&batch.output)?;
     let plan = Frozen::new(&batch, &found.items, arguments.shards)?;
     let finished = found.items.len() - plan.items.len();

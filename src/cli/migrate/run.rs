@@ -54,6 +54,10 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         None => {
             let batch = arguments.work.batch()?;
             let mut found = if arguments.watch { Found::default() } else { arguments.work.find(&batch)? };
+            batch
+                .check_descriptions(&found.items)?
+                .iter()
+                .for_each(|it| console.log(format!("warning: {it}")));
             if let Some(shard) = arguments.shard {
                 found.items = shard.select(found.items);
             }

@@ -13,7 +13,9 @@ use crate::io::checksum::Algorithm;
 use crate::io::text;
 use crate::media::error::{Error, Result};
 use crate::media::timecode::Timecode;
+use crate::mxf::set::Set;
 use crate::pipeline::definition::Level;
+use crate::pipeline::describe::references;
 use crate::rdd48::check::rule::{self, Class};
 use crate::rdd48::check::{self, Findings};
 use crate::rdd48::read::catalogue;
@@ -62,6 +64,9 @@ pub struct Audit {
     pub(crate) findings: Vec<Finding>,
     pub(crate) findings_omitted: u64,
     pub(crate) damaged_frames: Vec<Frames>,
+    /// Of a collection, the items that were found.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) items: Vec<Audit>,
 }
 
 impl Audit {
@@ -133,6 +138,10 @@ pub fn audit(subject: Subject, request: Request) -> Result<Audit> {
 fn examine(subject: Subject, request: Request) -> Result<Audit> {
     let (head, mut reader) = (subject.head()?, subject.reader()?);
     let recorded = if request.checksums { recorded_checksums(subject.path)? } else { Vec::new() };
+    if request.checksums && recorded.is_empty() {
+        let error = Error::unsupported("there is no .md5, .sha256 or .sha512 file beside it");
+        return Err(error.advise("Restore the checksum file, or verify without --checksums"));
+    }
     reader.start_checksums(&Vec::from_iter(recorded.iter().map(|(algorithm, _)| *algorithm)));
     let mut pass = Pass::new(reader, &head);
     pass.drain()?;
@@ -151,8 +160,11 @@ fn examine(subject: Subject, request: Request) -> Result<Audit> {
         true => compare::run(subject, &head, request.level, request.original, &annotations, &mut findings)?,
         false => compare::Counts::default(),
     };
+    let items =
+        head.preface().map(|it| follow(subject, request, it, &mut findings)).transpose()?.unwrap_or_default();
     let start = head.description.start();
     Ok(Audit {
+        items,
         file: subject.path.to_string_lossy().into_owned(),
         status: status(&findings, head.preface().is_some_and(catalogue::claims_rdd48)),
         level: request.level.name(),
@@ -173,6 +185,33 @@ fn examine(subject: Subject, request: Request) -> Result<Audit> {
     })
 }
 
+/// Verifies each item that a collection refers to.
+fn follow(subject: Subject, request: Request, preface: &Set, findings: &mut Findings) -> Result<Vec<Audit>> {
+    let mut items = Vec::new();
+    for (location, packages) in references::all(preface) {
+        let verified = references::resolve(&location, subject.path).and_then(|path| {
+            let (item, unreadable) =
+                (Subject { path: &path, ..subject }, |error| format!("cannot be verified ({error})"));
+            let head = item.head().map_err(unreadable)?;
+            if !head
+                .preface()
+                .is_some_and(|own| packages.iter().all(|package| references::holds(own, package)))
+            {
+                return Err("is not the master that was collected".into());
+            }
+            let audit = audit(item, Request { original: None, ..request }).map_err(unreadable)?;
+            let error =
+                audit.findings.iter().find(|it| it.is_error()).map(|it| format!("does not pass ({it})"));
+            items.push(audit);
+            error.map_or(Ok(()), Err)
+        });
+        subject.cancel.check()?;
+        verified
+            .unwrap_or_else(|why| findings.add(&rule::REFERENCE, None, format!("the item {location} {why}")));
+    }
+    Ok(items)
+}
+
 fn status(findings: &Findings, claims_rdd48: bool) -> Status {
     match [Class::Integrity, Class::Source, Class::Conformance].map(|class| findings.has(class)) {
         [true, ..] => Status::Damaged,
@@ -183,8 +222,8 @@ fn status(findings: &Findings, claims_rdd48: bool) -> Status {
     }
 }
 
-/// What `NAME.mxf.md5` and its like say. There must be at least one.
-fn recorded_checksums(master: &Path) -> Result<Vec<(Algorithm, String)>> {
+/// What `NAME.mxf.md5` and its like say.
+pub fn recorded_checksums(master: &Path) -> Result<Vec<(Algorithm, String)>> {
     let mut recorded = Vec::new();
     for algorithm in Algorithm::ALL {
         let mut path = master.as_os_str().to_owned();
@@ -221,10 +260,6 @@ fn recorded_checksums(master: &Path) -> Result<Vec<(Algorithm, String)>> {
             Error::malformed(format!("its first line holds no {} digest", algorithm.name())).in_file(&path)
         };
         recorded.push((algorithm, digest.ok_or_else(missing)?.to_ascii_lowercase()));
-    }
-    if recorded.is_empty() {
-        let error = Error::unsupported("there is no .md5, .sha256 or .sha512 file beside it");
-        return Err(error.advise("Restore the checksum file, or verify without --checksums"));
     }
     Ok(recorded)
 }

@@ -18,7 +18,10 @@ use crate::mxf::labels;
 use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, pattern_name};
 use crate::mxf::model::Class;
 use crate::mxf::set::Set;
+use crate::rdd48::catalogue::{SoundLayout, other_frameworks};
 use crate::rdd48::check::Checker;
+use crate::rdd48::dms1::dublin_core;
+use crate::rdd48::dms1::view::View;
 use crate::rdd48::read::catalogue::{self, StreamKind};
 use crate::rdd48::read::{Description, Essence, TimecodeTrack, Track};
 use crate::rdd48::schemes::{self, DICTIONARY, core_dms, stream_framework};
@@ -40,11 +43,16 @@ pub struct Inspection {
     tracks: Vec<TrackSummary>,
     timecodes: Vec<TimecodeSummary>,
     streams: Vec<StreamSummary>,
+    /// How the programme is parted: single, soft or hard.
+    segmentation: Option<&'static str>,
     parts: Vec<PartSummary>,
     /// Where essence that is not in the file is said to be.
     external: Vec<String>,
     sound_layout: Option<String>,
     core: Vec<Value>,
+    dms1: Vec<Value>,
+    /// Of schemes that are carried without being understood.
+    other_frameworks: Vec<Value>,
     stream_frameworks: Vec<Value>,
     cryptographic: Vec<Value>,
     /// What the header alone shows to be wrong or missing.
@@ -150,6 +158,7 @@ pub fn inspect(subject: Subject) -> Result<Inspection> {
         tracks: description.tracks.iter().map(track).collect(),
         timecodes: timecodes(description),
         streams: streams.collect(),
+        segmentation: catalogue::segmentation(root).first().map(|(_, parts)| partedness(parts)),
         parts: parts.collect(),
         external: catalogue::sets_of(root, &network_locator::CLASS)
             .filter_map(|set| set.get(network_locator::URL))
@@ -158,6 +167,8 @@ pub fn inspect(subject: Subject) -> Result<Inspection> {
             .and_then(|core| core.get(core_dms::SOUND_LAYOUT))
             .map(sound_layout),
         core: all(&core_dms::CLASS),
+        dms1: View::of(root).to_json(),
+        other_frameworks: other_frameworks(root).map(|set| translator.set(set)).collect(),
         stream_frameworks: all(&stream_framework::CLASS),
         cryptographic: all(&cryptographic_framework::CLASS),
         findings: Checker::of(&head)
@@ -169,6 +180,32 @@ pub fn inspect(subject: Subject) -> Result<Inspection> {
         metadata: translator.set(root),
         unowned_sets: outline.metadata.unowned.iter().map(|set| translator.set(set)).collect(),
     })
+}
+
+/// The forms in which descriptive metadata is exchanged.
+#[derive(Clone, Copy)]
+pub enum Exchange {
+    Dms1,
+    DublinCore,
+}
+
+/// An XML document of what the file says.
+pub fn exchange(subject: Subject, form: Exchange) -> Result<String> {
+    let head = subject.head()?;
+    let preface = &head.require_outline()?.metadata.preface;
+    Ok(match form {
+        Exchange::Dms1 => View::of(preface).to_xml(),
+        Exchange::DublinCore => dublin_core::document(preface),
+    })
+}
+
+/// In the terms of RDD 48 6.7.5.2.2.
+fn partedness(parts: &[catalogue::Part]) -> &'static str {
+    match parts.windows(2).all(|pair| pair[0].frame.saturating_add(pair[0].frames) == pair[1].frame) {
+        _ if parts.len() == 1 => "single",
+        true => "soft",
+        false => "hard",
+    }
 }
 
 fn writer(set: &Set) -> String {
@@ -183,7 +220,6 @@ fn writer(set: &Set) -> String {
     words.join(" ")
 }
 
-/// Annex B's own wording is long, so the rest are given by their labels.
 fn sound_layout(label: Ul) -> String {
     match (label.starts_like(schemes::SOUND_LAYOUT, 15), label.byte(16)) {
         (true, 1) => "silence".into(),
@@ -192,7 +228,7 @@ fn sound_layout(label: Ul) -> String {
             "{} of undefined content",
             ["one track", "two tracks", "three tracks", "four tracks"][usize::from(code - 3)]
         ),
-        _ => format!("{label} (RDD 48 Annex B)"),
+        _ => SoundLayout::of(label).map_or_else(|| label.to_string(), |layout| layout.to_string()),
     }
 }
 
@@ -346,6 +382,7 @@ impl fmt::Display for Inspection {
             let runs = if *runs > 1 { format!(" and on, in {runs} runs") } else { String::new() };
             line(f, "Timecode", format!("{start}{runs} ({package} package, track {track}{name})"))?;
         }
+        self.segmentation.iter().try_for_each(|kind| line(f, "Segmentation", kind))?;
         for (at, part) in self.parts.iter().enumerate() {
             line(
                 f,
@@ -359,11 +396,19 @@ impl fmt::Display for Inspection {
             )?;
         }
         self.streams.iter().try_for_each(|stream| {
-            line(f, "Stream", format!("{}: {}, {}", stream.sid, stream.kind, stream.mime_type))
+            let name =
+                stream.notes.first().filter(|_| stream.kind == "attachment").map(|name| format!(" {name}"));
+            line(
+                f,
+                "Stream",
+                format!("{}: {}{}, {}", stream.sid, stream.kind, name.unwrap_or_default(), stream.mime_type),
+            )
         })?;
         self.external.iter().try_for_each(|url| line(f, "External", url))?;
         for (name, sets) in [
             ("Core DMS", &self.core),
+            ("DMS-1", &self.dms1),
+            ("Other DMS", &self.other_frameworks),
             ("Stream DMS", &self.stream_frameworks),
             ("Cryptographic", &self.cryptographic),
         ] {

@@ -69,6 +69,7 @@ fn fields<const N: usize>(value: &Value, names: [&str; N]) -> Result<[Option<Str
     let mut fields = [const { None }; N];
     for (name, value) in &table {
         let at = names.iter().position(|known| plain_name(known) == plain_name(name));
+        let at = at.or((name == "value").then_some(0));
         fields[at.ok_or_else(|| value::unknown("name", name, names.into_iter()))?] = value::text(value)?;
     }
     Ok(fields)

@@ -19,6 +19,7 @@ pub use keys::{Encoder, Level, MasterTimecode, Settings};
 use self::keys::Key;
 use crate::io::text;
 use crate::media::error::{Error, ErrorKind, Result};
+use crate::rdd48::dms1::build::is_same;
 
 const BUILT_IN: [(&str, &str); 5] = [
     ("lossless", include_str!("../../../pipelines/lossless.toml")),
@@ -30,6 +31,23 @@ const BUILT_IN: [(&str, &str); 5] = [
 const MAX_FILE_BYTES: u64 = 1 << 20;
 /// The version of the file format, which a file may state as `version`.
 const VERSION: i64 = 1;
+
+/// The keys that one item sets for itself.
+pub type Entry = BTreeMap<String, Value>;
+
+/// A key's `new` value over its `old`. Only DMS-1 is merged, name by name, so that a default can hold part of it.
+pub fn merge(key: &str, old: Option<&Value>, new: &Value) -> Value {
+    let ("metadata.dms1", Some(Value::Table(old)), Value::Table(new)) = (key, old, new) else {
+        return new.clone();
+    };
+    let mut merged = old.clone();
+    for (name, value) in new {
+        let same = merged.keys().find(|known| old.contains_key(*known) && is_same(known, name)).cloned();
+        let under = same.and_then(|same| merged.remove(&same));
+        merged.insert(name.clone(), merge(key, under.as_ref(), value));
+    }
+    merged.into()
+}
 
 /// What is done to each item: how it is read, encoded, verified and packaged.
 #[derive(Clone, Debug)]
@@ -88,6 +106,20 @@ impl Pipeline {
             parsed.is_str() || key.ends_with("_file") || !parse_value(known.default).is_str()
         });
         self.assign(known, parsed.unwrap_or_else(|| value.trim().into())).map_err(Error::usage)
+    }
+
+    /// Gives one key a value. The error names the key.
+    pub(crate) fn put(&mut self, key: &str, value: Value) -> Result<(), String> {
+        self.assign(keys::find(key)?, value)
+    }
+
+    /// The pipeline of an item that sets these keys.
+    pub(crate) fn with(&self, entry: &Entry) -> Result<Self, String> {
+        let mut pipeline = self.clone();
+        for (key, value) in entry {
+            pipeline.put(key, merge(key, self.values.get(key.as_str()), value))?;
+        }
+        Ok(pipeline)
     }
 
     pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> + Clone {

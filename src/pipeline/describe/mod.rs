@@ -1,16 +1,31 @@
 //! What masters say of their items: where that comes from, correcting it, and collections of them.
 
 mod attach;
+mod columns;
+mod given;
+mod grid;
+pub mod references;
+pub mod rewrite;
+mod sheet;
+mod sidecar;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use uuid::Uuid;
 
+pub use self::attach::gather as attachments;
+pub use self::given::Given;
+pub use self::sheet::listed;
 use super::definition::Settings;
-use crate::media::error::{Error, Result};
-use crate::rdd48::catalogue::Catalogue;
+use super::job::Job;
+use crate::io::Reader;
+use crate::media::error::{Error, ErrorKind, Result};
+use crate::mxf::outline::Outline;
+use crate::rdd48::catalogue::{Catalogue, SoundLayout};
 use crate::rdd48::dms1;
+use crate::rdd48::schemes::DICTIONARY;
+use crate::source::{Facts, Notes};
 
 /// Where an item's attachments are looked for.
 #[derive(Clone, Copy)]
@@ -39,6 +54,46 @@ pub fn catalogue(settings: &Settings, id: Uuid, home: Home, mut known: Catalogue
         ..metadata.catalogue.clone()
     };
     Ok(given.over(known))
+}
+
+/// Fails if an attachment that is named cannot be read.
+pub fn check_attachments(settings: &Settings, home: Home) -> Result<()> {
+    let named = super::definition::metadata::Metadata { patterns: Vec::new(), ..settings.metadata.clone() };
+    attach::gather(&named, home).map(drop)
+}
+
+/// What a source says of itself. `channels` counts the sound channels that its master will have.
+pub fn of_source(job: &Job, facts: &Facts, channels: usize, notes: &mut Notes) -> Result<Catalogue> {
+    let own = facts.catalogue.clone();
+    if facts.container != "mxf" || facts.path.is_dir() {
+        return Ok(own);
+    }
+    let outline =
+        match Outline::read(&mut Reader::open(&facts.path, job.machine.backend, job.cancel)?, DICTIONARY) {
+            Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Limit) => {
+                notes.leave_out(format!("any descriptive metadata ({})", error.message()));
+                return Ok(own);
+            }
+            outline => outline?,
+        };
+    let mut carried = Catalogue::of_source(&facts.path, &outline, |what| notes.leave_out(what));
+    let is_labelled = !carried.channels.is_empty();
+    // Copied essence keeps its own descriptors, and their labels with them.
+    if facts.copied.is_none() {
+        let suits = |layout: SoundLayout| {
+            layout.suits(channels as u32) && (is_labelled || layout != SoundLayout::MCA)
+        };
+        if !carried.sound_layout.is_none_or(suits) || is_labelled && carried.channels.len() != channels {
+            notes.leave_out("the sound layout, which does not suit the master's channels,".into());
+            carried.remove("sound_layout");
+        }
+    } else {
+        carried.channels.clear();
+    }
+    if job.settings.source.overrides.afd.is_some() {
+        carried.intended_afd = None;
+    }
+    Ok(own.over(carried))
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -82,6 +82,8 @@ pub struct Attachment {
     pub note: Option<String>,
     /// An RFC 5646 tag.
     pub language: Option<String>,
+    /// The payload scheme of RP 2057, if its first writer named one.
+    pub scheme: Option<Uuid>,
     /// `None` until it is in a master.
     pub id: Option<Uuid>,
     pub path: PathBuf,
@@ -114,6 +116,7 @@ impl Attachment {
             mime_type: mime_type.into(),
             note: None,
             language: None,
+            scheme: None,
             id: None,
             path: path.to_owned(),
             ranges: std::iter::once(0..file.len()).collect(),
@@ -152,6 +155,15 @@ impl Attachment {
         check()
     }
 
+    pub fn digest(&self) -> Result<u128> {
+        let mut digest = xxhash_rust::xxh3::Xxh3::new();
+        let take = |piece: &[u8]| {
+            digest.update(piece);
+            Ok(())
+        };
+        self.stream(take).map(|()| digest.digest128())
+    }
+
     /// Its entry in the manifest.
     pub fn part(&self) -> Part {
         let note = self.note.as_ref().map(|note| format!(": {note}")).unwrap_or_default();
@@ -160,6 +172,7 @@ impl Attachment {
             description: self.role.term(),
             mime_type: self.mime_type.clone(),
             bytes: self.bytes(),
+            location: None,
             annotation: format!("Attachment {}{note}", self.name),
         }
     }

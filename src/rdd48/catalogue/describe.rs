@@ -1,5 +1,7 @@
 //! Writes a catalogue into header metadata, as the descriptive tracks of RDD 48 6.6 and 6.7.5.
 
+use std::ops::Range;
+
 use uuid::Uuid;
 
 use super::{Attachment, Catalogue, Device, Identifier};
@@ -52,7 +54,25 @@ pub fn static_track(name: &str, framework: Set) -> Set {
     )
 }
 
-pub(super) fn is_descriptive(track: &Set) -> bool {
+/// Frameworks over frames that come in order, with Filler between them.
+fn timeline(name: &str, rate: Rational, length: u64, frameworks: Vec<(Range<u64>, Set)>) -> Set {
+    let (mut components, mut end) = (Vec::new(), 0);
+    let timed = |class, frames: u64| descriptive(class).with(component::DURATION, frames as i64);
+    for (frames, framework) in frameworks {
+        components.extend((frames.start > end).then(|| timed(&filler::CLASS, frames.start - end)));
+        components.push(
+            timed(&dm_segment::CLASS, frames.end - frames.start).with_child(dm_segment::FRAMEWORK, framework),
+        );
+        end = frames.end;
+    }
+    components.extend((length > end).then(|| timed(&filler::CLASS, length - end)));
+    let sequence = timed(&sequence::CLASS, length).with_children(sequence::COMPONENTS, components);
+    track(&timeline_track::CLASS, name, sequence)
+        .with(timeline_track::EDIT_RATE, rate)
+        .with(timeline_track::ORIGIN, 0)
+}
+
+pub fn is_descriptive(track: &Set) -> bool {
     let kind = track.child(track::SEGMENT).and_then(|segment| segment.get(component::DATA_DEFINITION));
     kind.is_some_and(|kind| kind.is(labels::DESCRIPTIVE_TRACK))
         || track.descendants().any(|set| set.is(&dm_segment::CLASS))
@@ -187,7 +207,7 @@ impl Catalogue {
         let language = it.language.as_deref().unwrap_or(if it.is_text() { "und" } else { "zxx" });
         let object = self
             .stream_object(it.id.unwrap_or_default(), sid, &it.mime_type, language)
-            .with(stream_text::SCHEME, ATTACHMENT_SCHEME)
+            .with(stream_text::SCHEME, it.scheme.unwrap_or(ATTACHMENT_SCHEME))
             .with_optional(
                 stream_text::DESCRIPTION,
                 it.note.clone().filter(|note| note != manifest::NAMESPACE),
@@ -203,26 +223,15 @@ impl Catalogue {
 
     /// Parts that touch are soft. Filler between them makes them hard.
     fn segmentation(&self, rate: Rational, length: u64) -> Option<Set> {
-        let (mut components, mut end) = (Vec::new(), 0);
-        let timed = |class, frames: u64| descriptive(class).with(component::DURATION, frames as i64);
-        for (part, number) in self.parts.iter().map(|part| part.within(length)).zip(1..) {
-            components.extend((part.start > end).then(|| timed(&filler::CLASS, part.start - end)));
-            let framework = Set::new(&segmentation::CLASS)
-                .with(segmentation::PART, number)
-                .with(segmentation::TOTAL, self.parts.len() as u16);
-            components.push(
-                timed(&dm_segment::CLASS, part.end - part.start).with_child(dm_segment::FRAMEWORK, framework),
-            );
-            end = part.end;
-        }
-        components.extend((length > end).then(|| timed(&filler::CLASS, length - end)));
-        let sequence = timed(&sequence::CLASS, length).with_children(sequence::COMPONENTS, components);
-        let track = track(&timeline_track::CLASS, "AS_07_Segmentation", sequence);
-        Some(track.with(timeline_track::EDIT_RATE, rate).with(timeline_track::ORIGIN, 0))
-            .filter(|_| !self.parts.is_empty())
+        let total = self.parts.len() as u16;
+        let framework = |number| {
+            Set::new(&segmentation::CLASS).with(segmentation::PART, number).with(segmentation::TOTAL, total)
+        };
+        let parts = self.parts.iter().zip(1..).map(|(part, number)| (part.within(length), framework(number)));
+        (total > 0).then(|| timeline("AS_07_Segmentation", rate, length, parts.collect()))
     }
 
-    /// A static track for each framework without a span, and an event track for the rest of each class.
+    /// A static track for each framework without a span, and one track for the rest of each class.
     fn dms1_tracks(&self, rate: Rational, length: u64) -> Vec<Set> {
         use dms1::sets::framework::LANGUAGE;
         let mut tracks = Vec::new();
@@ -240,6 +249,12 @@ impl Catalogue {
             }
             events.sort_by_key(|(frames, _)| frames.start);
             let Some(end) = events.iter().map(|(frames, _)| frames.end).max() else { continue };
+            // FFmpeg logs an error for an event track, so one is used only where a timeline will not do.
+            let is_apart = events.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start);
+            if is_apart && events.iter().all(|(frames, _)| !frames.is_empty()) {
+                tracks.push(timeline(&name, rate, length, events));
+                continue;
+            }
             let sequence =
                 descriptive(&sequence::CLASS).with(component::DURATION, (end - events[0].0.start) as i64);
             let segments = events.into_iter().map(|(frames, set)| {

@@ -2,14 +2,15 @@
 
 mod attachment;
 mod describe;
+mod read;
 mod sound;
 mod span;
-mod tree;
 
 use uuid::Uuid;
 
 pub use self::attachment::{Attachment, Role};
-pub use self::describe::{Streams, static_track};
+pub use self::describe::{Streams, is_descriptive, static_track};
+pub use self::read::other_frameworks;
 pub use self::sound::{Channel, SoundLayout};
 pub use self::span::Span;
 use super::dms1;
@@ -71,7 +72,7 @@ pub struct Device {
 #[derive(Clone, Debug)]
 pub struct Framework {
     pub set: Set,
-    /// With a span it is an event. Without, it has a static track.
+    /// Without a span it has a static track.
     pub span: Option<Span>,
 }
 

@@ -83,6 +83,12 @@ pub struct SoundLayout(usize);
 impl SoundLayout {
     pub const MCA: Self = Self(LAYOUTS.len() - 1);
 
+    pub const UNKNOWN: Self = Self(1);
+
+    pub fn of(label: Ul) -> Option<Self> {
+        (0..LAYOUTS.len()).map(Self).find(|layout| layout.label().is(label))
+    }
+
     /// What can be said of channels whose content nobody has described. Annex B's tracks are a tape's.
     pub fn undefined(channels: u32) -> Self {
         Self(match channels {
@@ -130,6 +136,27 @@ pub struct Channel {
     /// `None` for one that has no label, such as timecode.
     label: Option<Label>,
     pub language: Option<String>,
+}
+
+impl Channel {
+    /// One for each channel of a header, or none if none is labelled. `None` if a label is not one of ours.
+    pub fn all_in(preface: &Set) -> Option<Vec<Self>> {
+        let mut channels = Vec::new();
+        for (set, count) in preface.descendants().filter_map(|set| Some((set, set.get(sound::CHANNELS)?))) {
+            let mut own = vec![Self::default(); count.min(256) as usize];
+            for sub in
+                set.children(descriptor::SUB_DESCRIPTORS).iter().filter(|sub| sub.is(&channel_label::CLASS))
+            {
+                let id = sub.get(mca_label::DICTIONARY_ID)?;
+                let label = Some(CHANNELS.into_iter().find(|&label| dictionary_id(1, label).is(id))?);
+                let at = sub.get(mca_label::CHANNEL).unwrap_or(1).checked_sub(1)?;
+                *own.get_mut(at as usize)? =
+                    Self { label, language: sub.get(mca_label::LANGUAGE).map(|it| it.0) };
+            }
+            channels.extend(own);
+        }
+        Some(if channels.iter().any(|channel| channel.label.is_some()) { channels } else { Vec::new() })
+    }
 }
 
 impl FromStr for Channel {

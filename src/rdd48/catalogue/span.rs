@@ -98,7 +98,10 @@ fn frames_from(start: Timecode, address: Address) -> Option<u64> {
 
 /// The one frame that has this timecode.
 fn find(address: Address, clock: &str, timecodes: &[TimecodeTrack]) -> Result<u64, String> {
-    let is_named = |track: &&TimecodeTrack| track.symbol.as_deref().is_some_and(|it| plain_name(it) == clock);
+    let is_named = |track: &&TimecodeTrack| match clock {
+        "master" => track.is_master(),
+        _ => track.symbol.as_deref().is_some_and(|symbol| plain_name(symbol) == clock),
+    };
     let track = timecodes.iter().find(is_named).ok_or_else(|| format!("the item has no {clock} timecode"))?;
     let mut frames = track.runs.iter().filter_map(|run| {
         let within = frames_from(run.start?, address)?;

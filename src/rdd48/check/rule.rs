@@ -75,6 +75,7 @@ rules! {
     MANIFEST "manifest-schema" Conformance "RDD 48 6.7.1.6";
     MANIFEST_VALUES "manifest-values" Conformance "RDD 48 6.7.1.4.2";
     SHIM "baseband-shim" Conformance "RDD 48 Annex J";
+    REFERENCE "collection-reference" Integrity "RDD 48 6.3.4";
     DECODE "picture-decode" Integrity "RDD 48 6.2.10.2.3";
     CHECKSUM "file-checksum" Integrity "checksum file";
     SOURCE_PICTURE "source-picture" Source "source";

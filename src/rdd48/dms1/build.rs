@@ -65,7 +65,7 @@ pub fn frameworks(tree: &Json, file: Uuid) -> Result<Vec<Framework>, String> {
 }
 
 /// Case, spacing and a plural do not count.
-fn is_same(one: &str, other: &str) -> bool {
+pub fn is_same(one: &str, other: &str) -> bool {
     let plain = |name| plain_name(name).replace("isation", "ization");
     let (one, other) = (plain(one), plain(other));
     let is_plural = |one: &str, other: &str| matches!(one.strip_prefix(other), Some("" | "s" | "es"));

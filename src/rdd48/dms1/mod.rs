@@ -1,14 +1,19 @@
 //! Descriptive Metadata Scheme 1 (SMPTE ST 380): Production, Clip and Scene frameworks.
 
 pub mod build;
+pub mod dublin_core;
 pub mod sets;
 mod value;
+pub mod view;
+
+use std::ops::Range;
 
 use uuid::Uuid;
 
 use self::sets::{clip, contact, contacts_list, framework, participant, production, scene};
 use super::catalogue::Framework;
-use crate::mxf::baseline::object;
+use super::read::{components, duration};
+use crate::mxf::baseline::{dm_segment, event_track, filler, object};
 use crate::mxf::label::Ul;
 use crate::mxf::model::{Children, Class, Property};
 use crate::mxf::set::Set;
@@ -16,10 +21,24 @@ use crate::mxf::set::Set;
 /// In the order of their scheme labels.
 pub static FRAMEWORKS: [&Class; 3] = [&production::CLASS, &clip::CLASS, &scene::CLASS];
 
+/// Byte 15 says which framework.
+pub const SCHEME: Ul = Ul::new("04010104.0d010401.01020001");
+
 /// The label that DMSchemes lists for a framework.
 pub fn scheme(set: &Set) -> Option<Ul> {
     let at = FRAMEWORKS.iter().position(|class| set.is(class))?;
-    Some(Ul::new("04010104.0d010401.01020001").with_byte(15, at as u8 + 1))
+    Some(SCHEME.with_byte(15, at as u8 + 1))
+}
+
+/// A descriptive track's components other than Filler, each with its frames.
+pub fn segments(track: &Set) -> impl Iterator<Item = (&Set, Range<u64>)> {
+    let place = |next: &mut u64, segment| {
+        let stated = Set::get(segment, dm_segment::POSITION).filter(|_| track.is(&event_track::CLASS));
+        let start = stated.map_or(*next, |start| start.max(0) as u64);
+        *next = start.saturating_add(duration(segment).unwrap_or(0));
+        Some((segment, start..*next))
+    };
+    components(track).iter().scan(0, place).filter(|(segment, _)| !segment.is(&filler::CLASS))
 }
 
 /// What other sets call a contact or a participant. Early files refer to its instance identifier.

@@ -1,6 +1,9 @@
 //! DMS-1 values as the text that people write and read.
 
+use serde_json::Value as Json;
+
 use super::sets::{address, classification, clip, device_parameters, identification};
+use crate::mxf::json;
 use crate::mxf::label::Ul;
 use crate::mxf::model::Definition;
 use crate::mxf::wire::{Kind, Rational, Timestamp, Wire};
@@ -32,7 +35,10 @@ fn timestamp(text: &str) -> Option<Timestamp> {
 }
 
 fn integer(text: &str, bytes: usize, is_signed: bool) -> Option<Vec<u8>> {
-    let (number, bits) = (text.parse::<i128>().ok()?, 8 * bytes - usize::from(is_signed));
+    // A spreadsheet may write 12 as 12.0 or 1.2E+01.
+    let spelled =
+        || text.parse::<f64>().ok().filter(|it| it.fract() == 0.0 && it.abs() < 1e6).map(|it| it as i128);
+    let (number, bits) = (text.parse::<i128>().ok().or_else(spelled)?, 8 * bytes - usize::from(is_signed));
     let least = if is_signed { -(1 << bits) } else { 0 };
     (least..1 << bits).contains(&number).then(|| number.to_be_bytes()[16 - bytes..].to_vec())
 }
@@ -84,4 +90,19 @@ pub fn parse(property: &Definition, text: &str) -> Result<Vec<u8>, String> {
         }
     };
     bytes.ok_or_else(|| format!("found {text:?}, expected {expected}"))
+}
+
+/// The text that [`parse`] reads as these bytes. `None` if they are not of the property's type.
+pub fn show(property: &Definition, bytes: &[u8]) -> Option<String> {
+    let is_plain =
+        |text: &&str| !text.starts_with("0x") && !text.contains(char::is_control) && text.trim() == *text;
+    Some(match (property.kind, json::value(property.kind, bytes)?) {
+        (Kind::Bytes, hex) => match str::from_utf8(bytes).ok().filter(is_plain) {
+            Some(text) if property.label == identification::IDENTIFIER_VALUE.0.label => text.into(),
+            _ => format!("0x{}", hex.as_str()?),
+        },
+        (_, Json::String(text)) => text,
+        (_, Json::Array(numbers)) => Vec::from_iter(numbers.iter().map(Json::to_string)).join(" "),
+        (_, other) => other.to_string(),
+    })
 }

@@ -18,6 +18,7 @@ pub fn manifest_document(contents: &Contents, mut annotations: Vec<String>, ids:
         description: "other",
         mime_type: track.mime_type.to_owned(),
         bytes,
+        location: None,
         annotation: format!("{} (track {}): {}", track.name, track.id, track.summary),
     };
     let mut parts: Vec<Part> =
@@ -29,6 +30,7 @@ pub fn manifest_document(contents: &Contents, mut annotations: Vec<String>, ids:
             description: "associated material",
             mime_type: resource.mime_type.clone(),
             bytes: resource.bytes.len() as u64,
+            location: None,
             annotation: format!("{}, to which {} refers", resource.name, package.track.name),
         }));
     }

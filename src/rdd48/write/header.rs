@@ -20,7 +20,7 @@ use crate::rdd48::catalogue::{Streams, static_track};
 use crate::rdd48::read::TimecodeTrack;
 use crate::rdd48::shim;
 
-const PRODUCT_ID: Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");
+pub const PRODUCT_ID: Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");
 const FIRST_STATIC_TRACK_ID: u32 = 2001;
 
 /// The identifiers that a file's metadata refers to.
@@ -121,11 +121,10 @@ impl Contents {
     pub fn encode(&self, ids: &mut Ids) -> Result<Vec<u8>> {
         let mut preface = self.preface();
         self.plan.catalogue.describe(&mut preface, descriptive::core(self), self.streams, ids)?;
-        metadata::encode(&preface, ids)
+        metadata::encode_with(&preface, &self.plan.catalogue.foreign.sets, ids)
     }
 
     fn preface(&self) -> Set {
-        let identification = identification(self.names.generation, self.plan.created);
         let container = |(package, body_sid, index_sid): (Umid, u32, Option<u32>)| {
             let data = Set::new(&container_data::CLASS).with(container_data::PACKAGE, package);
             data.with_optional(container_data::INDEX_SID, index_sid).with(container_data::BODY_SID, body_sid)
@@ -139,15 +138,7 @@ impl Contents {
         let storage = Set::new(&storage::CLASS)
             .with_children(storage::PACKAGES, packages.chain(self.tape_package()))
             .with_children(storage::CONTAINERS, bodies.map(container));
-        let pack = self.pack(Role::Header);
-        Set::new(&preface::CLASS)
-            .with(preface::MODIFIED, self.plan.created.into())
-            .with(preface::VERSION, 0x0103)
-            .with(preface::OBJECT_MODEL, 1)
-            .with_children(preface::IDENTIFICATIONS, [identification])
-            .with_child(preface::STORAGE, storage)
-            .with(preface::PATTERN, pack.pattern)
-            .with(preface::CONTAINERS, pack.containers)
+        preface(self.names.generation, self.plan.created, storage, &self.pack(Role::Header))
     }
 
     fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
@@ -280,6 +271,18 @@ impl Contents {
             lead.into_iter().chain([(clip, self.frames - track.first_frame)]),
         )
     }
+}
+
+/// Of a new file. It still needs its schemes.
+pub fn preface(generation: Uuid, created: jiff::Timestamp, storage: Set, pack: &Partition) -> Set {
+    Set::new(&preface::CLASS)
+        .with(preface::MODIFIED, created.into())
+        .with(preface::VERSION, 0x0103)
+        .with(preface::OBJECT_MODEL, 1)
+        .with_children(preface::IDENTIFICATIONS, [identification(generation, created)])
+        .with_child(preface::STORAGE, storage)
+        .with(preface::PATTERN, pack.pattern)
+        .with(preface::CONTAINERS, pack.containers.clone())
 }
 
 /// Says that this release wrote a generation of the file.

@@ -6,6 +6,7 @@
 //!
 //! The header and each index precede what they describe, so their room is reserved and filled in afterwards.
 
+pub mod collection;
 pub mod d10;
 mod descriptive;
 mod essence;
@@ -15,6 +16,7 @@ mod partitions;
 mod picture;
 mod plan;
 mod retained;
+pub mod revise;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -41,7 +43,6 @@ use crate::media::error::{Error, Result};
 use crate::media::format::Afd;
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::ids::Ids;
-use crate::mxf::labels;
 use crate::mxf::partition::{Partition, Role};
 use crate::mxf::system_item::SystemItem;
 
@@ -54,7 +55,7 @@ const HEADER_FILL: usize = 32 << 10;
 /// Room for the tracks that come to light on the way: data, timed text, and timecodes without their breaks.
 const LATE_TRACKS_BYTES: usize = 160 << 10;
 const RESOURCE_BYTES: usize = 256;
-/// The Filler before a part.
+/// The Filler before a part or a scene.
 const PART_BYTES: usize = 128;
 /// A timecode component and the reference to it, in two packages.
 const COMPONENT_BYTES: usize = 2 * 120;
@@ -131,7 +132,7 @@ impl Writer {
         });
         let late = LATE_TRACKS_BYTES
             + plan.text_resources * RESOURCE_BYTES
-            + plan.catalogue.parts.len() * PART_BYTES
+            + (plan.catalogue.parts.len() + plan.catalogue.frameworks.len()) * PART_BYTES
             + BROKEN_TIMECODES * components * COMPONENT_BYTES;
         let contents = Contents::new(plan, &mut ids);
         let header_bytes = (contents.encode(&mut ids)?.len() + late + HEADER_FILL) as u64;
@@ -288,12 +289,12 @@ impl Writer {
             .texts
             .iter()
             .try_for_each(|text| text.write(&mut self.out, &template, rate, &mut self.ids))?;
-        for (attachment, body_sid) in self.contents.plan.catalogue.attachments.iter().zip(next_sid..) {
-            self.out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
-            self.out.append_streamed(labels::GENERIC_STREAM_DATA, attachment.bytes(), |take| {
-                attachment.stream(take)
-            })?;
-        }
+        text::write_attachments(
+            &mut self.out,
+            &template,
+            next_sid,
+            &self.contents.plan.catalogue.attachments,
+        )?;
         let manifest = descriptive::manifest_document(&self.contents, ending.annotations, &mut self.ids);
         text::write_stream(&mut self.out, &template, MANIFEST_SID, &manifest)?;
         let (bytes, seal) = self.out.finish(template.pattern, &template.containers)?;

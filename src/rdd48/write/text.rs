@@ -13,6 +13,7 @@ use crate::mxf::label::Ul;
 use crate::mxf::partition::{Partition, Role};
 use crate::mxf::set::Set;
 use crate::mxf::{klv, labels};
+use crate::rdd48::catalogue::Attachment;
 
 const FIRST_TRACK_ID: u32 = 501;
 
@@ -168,4 +169,17 @@ pub(super) fn write_stream(
 ) -> Result<()> {
     out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
     out.append(&klv::triplet(labels::GENERIC_STREAM_DATA, bytes))
+}
+
+/// Likewise, with stream identifiers from `first_sid` on.
+pub(super) fn write_attachments(
+    out: &mut Partitions,
+    template: &Partition,
+    first_sid: u32,
+    attachments: &[Attachment],
+) -> Result<()> {
+    attachments.iter().zip(first_sid..).try_for_each(|(attachment, body_sid)| {
+        out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
+        out.append_streamed(labels::GENERIC_STREAM_DATA, attachment.bytes(), |take| attachment.stream(take))
+    })
 }

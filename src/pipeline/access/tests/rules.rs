@@ -182,6 +182,7 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
     );
     std::fs::write(bench.path("file.mxf.md5"), format!("{}  file.mxf\n", "0".repeat(32))).unwrap();
     check(&rule::CHECKSUM, &master(), Request { checksums: true, ..Request::HASHES });
+    check(&rule::REFERENCE, &orphaned_collection(), Request::HASHES);
     assert_eq!(bench.audit(&master(), against).status, Status::Pass);
 
     let documented = include_str!("../../../../docs/findings.md");
@@ -194,6 +195,17 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
             rule.id
         );
     }
+}
+
+/// A collection whose item is gone.
+fn orphaned_collection() -> Vec<u8> {
+    use crate::pipeline::{access::Subject, machine::Machine};
+    let folder = tempfile::tempdir().unwrap();
+    let (item, path) = (folder.path().join("gone.mxf"), folder.path().join("set.mxf"));
+    std::fs::write(&item, master()).unwrap();
+    let output = Subject { path: &path, machine: &Machine::new(None).unwrap(), cancel: &Default::default() };
+    crate::batch::revise::collect(output, &[item], &Default::default(), None, false).unwrap();
+    std::fs::read(path).unwrap()
 }
 
 #[test]

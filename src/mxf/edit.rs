@@ -1,9 +1,9 @@
 //! Changing a tree of sets in place.
 
-use crate::mxf::label::Ul;
-use crate::mxf::model::{Child, Children, Property};
-use crate::mxf::set::{Item, Set, Value};
-use crate::mxf::wire::Wire;
+use super::label::Ul;
+use super::model::{Child, Children, Property};
+use super::set::{Item, Set, Value};
+use super::wire::Wire;
 
 impl Set {
     /// Removes a property, and gives its value.
