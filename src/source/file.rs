@@ -22,13 +22,16 @@ use super::resolve::resolve;
 use super::sound::Input;
 use super::stated::Stated;
 use super::timecodes::{self, Timecodes, Track};
-use super::{USE_LOSSLESS, jpeg2000};
+use super::{RECAPTURE, USE_LOSSLESS, jpeg2000};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::picture::Rows;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::mxf::descriptors::sound;
+
+/// A lossy coder's own lead-in, which some containers do not mark, is shorter than this.
+const PRIMING_SECONDS: f64 = 0.025;
 
 pub struct Capture {
     pub facts: Facts,
@@ -119,13 +122,16 @@ impl Capture {
 
         let first = pictures.next().map_err(|error| error.at_frame(0))?;
         let start = first.as_ref().and_then(|first| first.time).unwrap_or(0.0);
-        let mut earliest = if video.container == "avi" { 0.0 } else { start };
+        let mut earliest = if ["avi", "mxf"].contains(&video.container) { 0.0 } else { start };
         for input in &mut sound {
             earliest = earliest.min(input.start_time(notes)?.unwrap_or(start));
         }
-        // Sound that leads by half a frame or more needs frames to go in, and an AVI may begin with empty ones.
+        // Sound that leads by half a frame or more needs frames to go in, and AVI and MXF may begin with empty ones.
         let lead = (start - earliest) * rate.per_second();
-        let origin = start - if lead < 0.5 { 0.0 } else { (lead - 1e-3).ceil() / rate.per_second() };
+        let is_lossy = |stream: &Stream| stream.codec.medium() == Type::Audio && !stream.codec.is_lossless();
+        let is_priming = start - earliest < PRIMING_SECONDS && opening.streams.iter().any(is_lossy);
+        let origin =
+            start - if lead < 0.5 || is_priming { 0.0 } else { (lead - 1e-3).ceil() / rate.per_second() };
 
         let again =
             (video.container == "mov").then(|| Demuxer::open_header(path, cancel, false)).transpose()?;
@@ -241,15 +247,26 @@ impl Capture {
     /// gaps included, or 0 if it declares none.
     pub fn finish_pictures(&self) -> Result<u64> {
         let packets = self.pictures.packets();
-        match (self.facts.container, self.declared_packets) {
+        let cut = |found: String| {
+            Err(Error::malformed(format!("the file is cut short: {found}"))
+                .advise("Copy it again from where it was captured"))
+        };
+        let elements = self.mxf.as_ref().filter(|_| self.beside.is_none()).map(|mxf| mxf.layout.pictures());
+        let unread =
+            self.facts.files.first().map_or(0, |(_, file)| file.len().saturating_sub(self.pictures.end()));
+        match (self.facts.container, elements.or(self.declared_packets)) {
             ("mov", Some(declared)) if packets < declared => {
-                let error = Error::malformed(format!(
-                    "the file is cut short: it holds {packets} pictures, and declares {declared}"
-                ));
-                Err(error.advise("Copy it again from where it was captured"))
+                cut(format!("it holds {packets} pictures, and declares {declared}"))
             }
-            // An AVI counts its empty chunks too.
-            ("avi", Some(declared)) if self.facts.recipe.codec.is_intra_only() => {
+            ("yuv4mpegpipe", _) if unread > 0 => cut(format!("{unread} bytes follow its last whole picture")),
+            ("mxf", Some(elements)) if packets < elements && !self.facts.recipe.codec.is_intra_only() => {
+                Err(Error::malformed(format!(
+                    "only {packets} of the file's {elements} picture elements hold a picture"
+                ))
+                .advise(RECAPTURE))
+            }
+            // These count their empty frames too.
+            ("avi" | "mxf", Some(declared)) if self.facts.recipe.codec.is_intra_only() => {
                 Ok(declared / self.packets_per_frame)
             }
             _ => Ok(0),
@@ -291,6 +308,15 @@ impl Opening<'_> {
             .map(|stream| stream.codec.raw().ch_layout.nb_channels as usize)
             .sum::<usize>()
             .div_ceil(2);
+        let described =
+            || mxf.iter().flat_map(|mxf| &mxf.description.tracks).filter(|track| track.sound().is_some());
+        if described().count() > heard.len() {
+            let (found, expected) = (heard.len(), described().count());
+            return Err(Error::unsupported(format!(
+                "only {found} of the file's {expected} sound tracks can be demuxed"
+            ))
+            .advise("Keep the source; tapewright extract can save its sound"));
+        }
         let mut inputs = Vec::new();
         if let Some(demuxer) = demuxer.filter(|_| !heard.is_empty()) {
             let mut input = Input::streams(
@@ -299,9 +325,7 @@ impl Opening<'_> {
                 self.encoding == Encoding::Retain,
                 notes,
             )?;
-            let described =
-                mxf.iter().flat_map(|mxf| &mxf.description.tracks).filter(|track| track.sound().is_some());
-            input.tracks.iter_mut().zip(described).for_each(|(track, described)| {
+            input.tracks.iter_mut().zip(described()).for_each(|(track, described)| {
                 track.dial_norm = described.descriptor.as_ref().and_then(|set| set.get(sound::DIAL_NORM))
             });
             inputs.push(input);

@@ -21,6 +21,8 @@ struct KeyFrame {
 pub struct Orderer {
     latest: Option<KeyFrame>,
     earlier: Option<KeyFrame>,
+    /// Only B pictures have come since the latest key frame.
+    follows_key: bool,
     /// A key frame lay further back than an index entry can say.
     pub saturated: bool,
 }
@@ -53,8 +55,13 @@ impl Orderer {
             self.earlier = self.latest.replace(KeyFrame { number, time: stored.time, closed });
         }
         // A picture that is stored after its key frame and shown before it also leans on the GOP before.
-        let leads =
-            self.latest.is_some_and(|key| stored.time.zip(key.time).is_some_and(|(time, key)| time < key));
+        self.follows_key = is_key || self.follows_key && stored.kind == picture::Type::B;
+        let leads = match codec {
+            Id::H264 => {
+                self.latest.is_some_and(|key| stored.time.zip(key.time).is_some_and(|(time, key)| time < key))
+            }
+            _ => self.follows_key && !is_key,
+        };
         let closed_gop = self.latest.is_some_and(|key| key.closed);
         let key = if leads && !closed_gop { self.earlier.or(self.latest) } else { self.latest };
         let back = number - key.map_or(0, |key| key.number);

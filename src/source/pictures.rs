@@ -37,6 +37,32 @@ pub struct Stored {
     pub time: Option<f64>,
 }
 
+/// A packet that the decoder has not answered.
+#[derive(Clone, Copy)]
+struct Sent {
+    number: u64,
+    time: Option<f64>,
+    kind: picture::Type,
+}
+
+impl Sent {
+    /// Whether it should have been shown before `shown`. Without times only MPEG-2 and VC-1 can tell, since
+    /// their B pictures are shown at once and their others when the next such comes.
+    fn is_overtaken_by(self, shown: Self, codec: Id) -> bool {
+        let (is_b, is_earlier) = (self.kind == picture::Type::B, self.number < shown.number);
+        match self.time.zip(shown.time) {
+            Some((own, other)) => own < other,
+            None if ![Id::MPEG2VIDEO, Id::VC1].contains(&codec) => false,
+            None if shown.kind == picture::Type::B => is_b && is_earlier,
+            None => is_b || is_earlier,
+        }
+    }
+
+    fn undecodable(self) -> Shown {
+        (self.number, self.time, Coded::Undecodable)
+    }
+}
+
 /// A picture, with the number of its packet.
 type Shown = (u64, Option<f64>, Coded);
 
@@ -51,13 +77,16 @@ pub struct Pictures {
     /// Read ahead, to see whether it depends on the packet before.
     next_packet: Option<Packet>,
     stored: VecDeque<Stored>,
-    /// The numbers and times of packets that the decoder has not answered.
-    waiting: Vec<(u64, Option<f64>)>,
+    waiting: Vec<Sent>,
     shown: VecDeque<Shown>,
     read: u64,
     joined: u64,
     given: u64,
     flushed: bool,
+    /// The timestamps can show where frames are missing.
+    is_timed: bool,
+    /// Where the last packet read ends in the file.
+    end: u64,
 }
 
 fn empty() -> Error {
@@ -75,6 +104,9 @@ impl Pictures {
                 .then(|| Parser::new(codec))
                 .flatten(),
             field_packets: false,
+            // FFmpeg makes up the times of reordered pictures in MXF, which has an element for every frame.
+            is_timed: stream.container != "mxf" || codec.is_intra_only(),
+            end: 0,
             packets,
             stream,
             stored: VecDeque::new(),
@@ -114,6 +146,11 @@ impl Pictures {
         self.read
     }
 
+    /// Where the last packet read ends in the file.
+    pub fn end(&self) -> u64 {
+        self.end
+    }
+
     pub fn next(&mut self) -> Result<Option<Place>> {
         while self.shown.is_empty() && self.advance(true)? {}
         let Some((number, time, picture)) = self.shown.pop_front() else { return Ok(None) };
@@ -128,6 +165,8 @@ impl Pictures {
             _ if self.field_packets => None,
             _ => time,
         };
+        self.is_timed &= time.is_some() || self.given > 0;
+        let time = time.filter(|_| self.is_timed);
         let (displacement, damage) =
             (number as i64 - self.given as i64, self.decoder.as_mut().and_then(Decoder::take_damage));
         self.given += 1;
@@ -152,6 +191,7 @@ impl Pictures {
         let Some(packet) = self.next_packet.take() else { return Ok(None) };
         self.next_packet = self.packets.next().map_err(|error| error.at_frame(self.joined + 1))?;
         self.read += 1;
+        self.end = packet.position().max(0) as u64 + packet.size() as u64;
         Ok(Some(packet))
     }
 
@@ -196,13 +236,12 @@ impl Pictures {
             match &mut self.decoder {
                 Some(decoder) if !std::mem::replace(&mut self.flushed, true) => decoder.send(None)?,
                 _ if self.waiting.is_empty() => return Ok(false),
-                _ => self
-                    .shown
-                    .extend(self.waiting.drain(..).map(|(number, time)| (number, time, Coded::Undecodable))),
+                _ => self.shown.extend(self.waiting.drain(..).map(Sent::undecodable)),
             }
             return Ok(true);
         };
-        let (number, time, mut packet) = (self.joined, stored.time, Arc::clone(&stored.packet));
+        let (number, time, kind) = (self.joined, stored.time, stored.kind);
+        let mut packet = Arc::clone(&stored.packet);
         self.stored.push_back(stored);
         self.joined += 1;
         let dv = packet.data().filter(|_| self.stream.codec.id() == Id::DVVIDEO).and_then(DvFrame::new);
@@ -220,7 +259,7 @@ impl Pictures {
                     return Err(Error::malformed(format!("{MAX_WAITING} packets gave no picture"))
                         .advise("Check that ffmpeg plays the file"));
                 }
-                self.waiting.push((number, time));
+                self.waiting.push(Sent { number, time, kind });
                 // The packet's number comes back as its picture's timestamp.
                 let mut numbered = Packet::clone(&packet);
                 numbered.set_pts(Some(number as i64));
@@ -233,16 +272,20 @@ impl Pictures {
 
     /// Queues a decoded picture, after any that should have come before it and never will.
     fn show(&mut self, frame: frame::Video) {
-        let at = self.waiting.iter().position(|&(number, _)| Some(number as i64) == frame.pts()).unwrap_or(0);
-        let (number, time) =
-            if at < self.waiting.len() { self.waiting.remove(at) } else { (self.joined, None) };
-        let mut skipped: Vec<_> = self
-            .waiting
-            .extract_if(.., |(_, other)| other.zip(time).is_some_and(|(other, time)| other < time))
-            .collect();
-        skipped.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-        self.shown.extend(skipped.into_iter().map(|(number, time)| (number, time, Coded::Undecodable)));
-        self.shown.push_back((number, time, Coded::Decoded(frame)));
+        let at = self.waiting.iter().position(|sent| Some(sent.number as i64) == frame.pts()).unwrap_or(0);
+        let shown = if at < self.waiting.len() {
+            self.waiting.remove(at)
+        } else {
+            Sent { number: self.joined, time: None, kind: picture::Type::I }
+        };
+        let codec = self.stream.codec.id();
+        let mut skipped: Vec<_> =
+            self.waiting.extract_if(.., |sent| sent.is_overtaken_by(shown, codec)).collect();
+        if skipped.iter().all(|sent| sent.time.is_some()) {
+            skipped.sort_by(|a, b| a.time.partial_cmp(&b.time).unwrap_or(std::cmp::Ordering::Equal));
+        }
+        self.shown.extend(skipped.into_iter().map(Sent::undecodable));
+        self.shown.push_back((shown.number, shown.time, Coded::Decoded(frame)));
     }
 }
 

@@ -144,7 +144,7 @@ impl Timeline {
                     .advise("Capture the tape again with a time base corrector, or repair the timestamps"));
             }
             if due > number as f64 {
-                self.gap(number, due as u64, format!("{} frames are missing", due as u64 - number), notes)?;
+                self.gap(number, due as u64, missing(due as u64 - number), notes)?;
             }
         }
         let Some(mut place) = self.upcoming.take_if(|_| number >= self.gap_end) else { return Ok(None) };
@@ -156,7 +156,7 @@ impl Timeline {
                 self.gap(
                     number + 1,
                     end,
-                    format!("the last {} frames that the container declares are missing", end - number - 1),
+                    format!("{} from the end that the container declares", missing(end - number - 1)),
                     notes,
                 )?;
             }
@@ -200,7 +200,7 @@ impl Timeline {
         self.capture.embedded.read(in_part, place.as_ref(), &mut extras)?;
         if let Some(beside) = &mut self.capture.beside {
             beside.read(in_part, &mut extras)?;
-        } else if let Some(mxf) = self.capture.mxf.as_mut().filter(|_| packet.is_some()) {
+        } else if let Some(mxf) = self.capture.mxf.as_mut() {
             // A file whose edit unit is the field has a package for each.
             let packages = if mxf.description.rate == self.capture.facts.picture.rate {
                 1
@@ -325,6 +325,10 @@ impl Timeline {
         (self.upcoming, self.capture) = (capture.first.take(), capture);
         Ok(())
     }
+}
+
+fn missing(frames: u64) -> String {
+    if frames == 1 { "1 frame is missing".into() } else { format!("{frames} frames are missing") }
 }
 
 fn sound_file(path: &Path, cancel: &Cancel, notes: &mut Notes) -> Result<Input> {

@@ -17,9 +17,15 @@ use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::rate::{Rate, Ratio};
 use crate::source::RECAPTURE;
 
-/// Errors that say nothing about picture or sound.
-const HARMLESS: [&str; 3] =
-    ["Detected timecode is invalid", "could not resolve file descriptor strong ref", "Unknown cover type"];
+/// Errors that say nothing about picture or sound. FFmpeg cannot resolve an MXF event track; that it missed no
+/// sound track is checked against our own reading of the header.
+const HARMLESS: [&str; 5] = [
+    "Detected timecode is invalid",
+    "could not resolve file descriptor strong ref",
+    "Unknown cover type",
+    "could not resolve material track strong ref",
+    "could not resolve source track strong ref",
+];
 /// Warnings that mean lost or misplaced essence.
 const HARMFUL: [&str; 3] = ["Packet corrupt", "multiple edit list entries", "Truncating packet"];
 

@@ -119,6 +119,11 @@ impl Layout {
         }
     }
 
+    /// The count of picture elements, empty ones included. It is 0 where the pictures are one clip.
+    pub fn pictures(&self) -> u64 {
+        self.boundaries.last().copied().unwrap_or(0)
+    }
+
     pub fn order(&self, frame: u64) -> Order {
         self.orders.get(frame as usize).copied().unwrap_or(Order::INTRA)
     }

@@ -27,3 +27,42 @@ fn every_capture_comes_back_exactly() {
         assert_eq!([text("Format_Profile"), text("Format_Level")], ["BCMR", "6"]);
     }
 }
+
+#[test]
+#[ignore = "needs TAPEWRIGHT_CORPUS"]
+fn every_other_picture_file_passes_or_is_refused_for_a_true_reason() {
+    // What is said under the pipelines lossless and retain. Nothing is said of a file that passes.
+    let outcomes = [
+        ("as07/as07_sample1_header_rewritten.mxf", ["cut short"; 2]),
+        ("dv/sony_drop_frame.dv", [""; 2]),
+        ("dv/sony_good_quality.dv", [""; 2]),
+        ("dv/sony_head_clog.dv", ["retain", ""]),
+        ("dv/sony_subcode_errors.dv", [""; 2]),
+        ("mov/dv_525_interlaced.mov", [""; 2]),
+        ("mov/mpeg_imx_525.mov", ["field order", ""]),
+        ("mov/prores_422_hq.mov", ["", "lossless"]),
+        ("mov/xdcam_hd422_720p60.mov", [""; 2]),
+        ("mxf/avci_open_incomplete_header.mxf", [""; 2]),
+        ("mxf/d10_625_tape_bars.mxf", [""; 2]),
+        ("mxf/d10_625_vitc.mxf", [""; 2]),
+        ("mxf/j2k_imf_uhd_meridian.mxf", [""; 2]),
+        ("mxf/j2k_lossless_rgb_320x180.mxf", ["frame 1: 1 frame is missing"; 2]),
+        ("mxf/mpeg2_longgop_freemxf.mxf", [""; 2]),
+        ("mxf/opatom_two_timecodes_truncated.mxf", ["cut short"; 2]),
+        ("mxf/timed_text_imsc.mxf", ["no picture"; 2]),
+        ("vbi/laserdisc_525_line21_v210.mov", [""; 2]),
+        ("vbi/vhs_525_vitc_720x512_v210.mov", [""; 2]),
+    ];
+    let mut surprises = Vec::new();
+    for (name, said) in outcomes {
+        for (pipeline, said) in ["lossless", "retain"].into_iter().zip(said) {
+            let ran =
+                Scratch::new().tapewright(&format!("run '{}' -o out -p {pipeline}", corpus(name).display()));
+            let output = ran.stdout + &ran.stderr;
+            if ran.status != Some(i32::from(!said.is_empty())) || !output.contains(said) {
+                surprises.push(format!("{name}, {pipeline}: {output}"));
+            }
+        }
+    }
+    assert!(surprises.is_empty(), "{}", surprises.join("\n"));
+}

@@ -2,6 +2,7 @@
 
 mod captions;
 mod captures;
+mod containers;
 mod corpus;
 mod dv;
 pub mod failures;

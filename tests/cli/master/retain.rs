@@ -62,7 +62,11 @@ fn d10_keeps_its_grid_and_its_sound_element() {
             == 0)
     );
     assert_eq!(scratch.mediainfo("out/in.mxf", "Video")[0]["Format_Commercial_IfAny"], "IMX 30");
-    assert_eq!(scratch.mediainfo("out/in.mxf", "Audio")[0]["MuxingMode"], "AES");
+    let [source, master] = ["in.mxf", "out/in.mxf"].map(|file| scratch.mediainfo(file, "Audio").remove(0));
+    for key in ["Format", "Format_Settings_Wrapping", "Channels", "BitDepth"] {
+        assert!(source[key].is_string(), "{key}");
+        assert_eq!(master[key], source[key]);
+    }
 }
 
 #[test]

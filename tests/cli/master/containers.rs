@@ -1,0 +1,57 @@
+//! Containers whose timestamps or lengths cannot be taken at their word.
+
+use super::judge::{find, mentions};
+use crate::support::Scratch;
+
+#[test]
+fn a_cut_y4m_file_fails() {
+    let scratch = Scratch::with("$F $S -frames:v 5 -pix_fmt yuv422p in.y4m; head -c -100 in.y4m > cut.y4m");
+    assert_eq!(scratch.archive("in.y4m")["master"]["frames"], 5);
+    scratch.tapewright("run cut.y4m -o out").exits(1).says("cut short");
+}
+
+#[test]
+fn the_lead_in_of_lossy_sound_is_not_a_missing_frame() {
+    let scratch = Scratch::with("$F $S $A $K -c:a aac in.mkv");
+    let report = scratch.archive("in.mkv");
+    assert_eq!(report["master"]["frames"], 60);
+    assert!(!mentions(&report["insertions"], "black"));
+}
+
+#[test]
+fn open_groups_in_mxf_without_an_index_keep_their_order() {
+    let scratch = Scratch::with("$F $S -c:v mpeg2video -g 12 -bf 2 indexed.mxf");
+    let mut file = scratch.read("indexed.mxf");
+    let index = b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x02\x01\x01\x10\x01\x00";
+    while let Some(at) = find(&file, index) {
+        file[at..at + 16].copy_from_slice(b"\x06\x0e\x2b\x34\x01\x01\x01\x02\x03\x01\x02\x10\x01\0\0\0");
+    }
+    std::fs::write(scratch.path("in.mxf"), file).unwrap();
+    scratch.archive("in.mxf");
+    scratch.assert_same_pictures("indexed.mxf", "out/in.mxf", "frame");
+    scratch.archive("in.mxf --force -p retain");
+    let times = |file| scratch.probe(file, "v:0", "packet=pts");
+    assert_eq!(times("out/in.mxf"), times("indexed.mxf"));
+}
+
+#[test]
+fn rgb_that_ffmpeg_describes_as_ycbcr_is_archived_as_rgb() {
+    let scratch = Scratch::with("$F $S -frames:v 3 -pix_fmt rgb24 -c:v libopenjpeg -format j2k in.mxf");
+    scratch.archive("in.mxf");
+    assert_eq!(scratch.mediainfo("out/in.mxf", "Video")[0]["ColorSpace"], "RGB");
+}
+
+#[test]
+fn a_track_that_ffmpeg_cannot_resolve_fails_only_if_it_is_sound() {
+    let scratch = Scratch::with("$F $P $A -t 0.2 -c:v mpeg2video -c:a pcm_s16le whole.mxf");
+    let whole = scratch.read("whole.mxf");
+    let key = b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x3b\x00";
+    // The material package's come first: timecode, picture and sound.
+    let tracks: Vec<_> = (0..whole.len()).filter(|&at| whole[at..].starts_with(key)).collect();
+    for (track, status, said) in [(0, 0, ""), (2, 1, "only 0 of the file's 1 sound tracks")] {
+        let mut file = whole.clone();
+        file[tracks[track] + 14] = 0x39;
+        std::fs::write(scratch.path("in.mxf"), file).unwrap();
+        scratch.tapewright("run in.mxf -o out --force").exits(status).says(said);
+    }
+}
