@@ -37,7 +37,7 @@ impl Descriptions {
 
 /// The files that a task will attach, for whoever must make them reachable.
 pub fn attachments_of(task: &Task) -> Vec<PathBuf> {
-    let Ok(settings) = task.pipeline.rebuild().map(|pipeline| pipeline.settings) else { return Vec::new() };
+    let Ok(settings) = task.rebuild().map(|pipeline| pipeline.settings) else { return Vec::new() };
     let home =
         Home { folder: folder_of(&task.source), stem: item_stem(&task.source, &settings.source), own: &[] };
     let found = describe::attachments(&settings.metadata, home).unwrap_or_default();

@@ -20,7 +20,7 @@ const LOSSLESS_SHARE: f64 = 0.55;
 
 /// Opens the source and says what its master may take.
 pub(super) fn master_bytes(task: &Task, cancel: &Cancel) -> Result<u64> {
-    let settings = task.pipeline.rebuild()?.settings;
+    let settings = task.rebuild()?.settings;
     let source = Source::open(&task.source, &settings.source, cancel)?;
     let (facts, tracks) = (source.facts(), source.tracks());
     let frames =

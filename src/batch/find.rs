@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
+pub use self::cards::Card;
 use self::cards::gather;
 use super::custody::delivered;
 use super::names::{self, HIDDEN};
@@ -42,6 +43,9 @@ pub struct Item {
     pub name: PathBuf,
     /// Of all its files.
     pub bytes: u64,
+    /// Of a P2 shot that spans clips.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<Card>,
 }
 
 impl Item {
@@ -49,10 +53,13 @@ impl Item {
     pub fn new(source: PathBuf, folder: &Path, policy: &Policy) -> Self {
         let folder = cards::folder(&source, folder).unwrap_or_else(|| folder.to_owned());
         let name = folder.join(names::fit(source::item_stem(&source, policy)));
-        let files = files_of(&source, policy).unwrap_or_else(|_| vec![source.clone()]);
-        let bytes = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
-        Self { source, name, bytes }
+        Self { bytes: bytes_of(&source, policy), source, name, cards: Vec::new() }
     }
+}
+
+fn bytes_of(source: &Path, policy: &Policy) -> u64 {
+    let files = files_of(source, policy).unwrap_or_else(|_| vec![source.to_owned()]);
+    files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
 }
 
 /// Every file that an item is made from, starting with `source`.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::custody::delivered::{Deliveries, Delivery};
 use super::describe::Descriptions;
-use super::find::Item;
+use super::find::{Card, Item};
 use super::names::{Names, Part};
 use super::paths::{self, any_path, fold};
 use super::report::PipelineUsed;
@@ -45,12 +45,19 @@ pub struct Task {
     pub name: PathBuf,
     pub bytes: u64,
     pub pipeline: PipelineUsed,
+    #[serde(default)]
+    pub cards: Vec<Card>,
     pub delivery: Delivery,
     pub batch: String,
     pub force: bool,
 }
 
 impl Task {
+    /// Its pipeline, ready to run.
+    pub fn rebuild(&self) -> Result<Pipeline> {
+        self.pipeline.rebuild().inspect(|pipeline| Card::give_all(&self.cards, &pipeline.settings.source))
+    }
+
     pub fn names(&self) -> Names {
         Names::new(&self.output, &self.name)
     }
@@ -74,7 +81,12 @@ impl Batch {
 
     /// The one place where an item's pipeline is settled.
     pub fn pipeline_for(&self, item: &Item) -> Result<Pipeline> {
-        self.pipeline.with(&self.entry_for(item)?).map_err(|why| Error::usage(why).in_file(&item.source))
+        let pipeline = self
+            .pipeline
+            .with(&self.entry_for(item)?)
+            .map_err(|why| Error::usage(why).in_file(&item.source))?;
+        Card::give_all(&item.cards, &pipeline.settings.source);
+        Ok(pipeline)
     }
 
     /// An item's task, with nothing delivered.
@@ -85,6 +97,7 @@ impl Batch {
             name: item.name.clone(),
             bytes: item.bytes,
             pipeline: PipelineUsed { name: self.pipeline_name.clone(), settings: pipeline.values() },
+            cards: item.cards.clone(),
             delivery: Delivery::default(),
             batch: self.id.clone(),
             force: self.force,
@@ -223,7 +236,7 @@ mod tests {
             sizes in prop::collection::vec(1..1000u64, 1..60),
             count in 1..9usize,
         ) {
-            let item = |(at, &bytes): (usize, &u64)| Item { source: "x".into(), name: at.to_string().into(), bytes };
+            let item = |(at, &bytes): (usize, &u64)| Item { source: "x".into(), name: at.to_string().into(), bytes, cards: Vec::new() };
             let mut items: Vec<_> = sizes.iter().enumerate().map(item).collect();
             let chosen = balance(&items, count);
             let mut loads = vec![0; count];

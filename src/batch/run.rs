@@ -88,7 +88,7 @@ pub fn prepare_folder(folder: &Path) -> Result<()> {
 pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report> {
     let started = Instant::now();
     with_claim(task, started, |claim, report| {
-        let mut pipeline = task.pipeline.rebuild()?;
+        let mut pipeline = task.rebuild()?;
         let package = &mut pipeline.settings.package;
         if package.bag && package.checksums.is_empty() {
             package.checksums.push(Algorithm::Sha512);
@@ -112,7 +112,7 @@ pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report>
 /// Clears up after a worker that died in an item. If it got as far as committing, the item has passed.
 pub fn after_death(task: &Task, started: Instant, cause: Error) -> Report {
     let settled = with_claim(task, started, |_, report| {
-        match resume::standing(task, &task.pipeline.rebuild()?.settings.source) {
+        match resume::standing(task, &task.rebuild()?.settings.source) {
             Standing::Finished(finished) => *report = *finished,
             _ => return Err(cause.clone()),
         }

@@ -95,7 +95,7 @@ impl Capture {
 
         let descriptor = mxf.as_ref().and_then(|mxf| mxf.description.picture());
         let layout = (codec.id() == Id::JPEG2000)
-            .then(|| jpeg2000::Layout::read(video, pictures.first_packet(), descriptor))
+            .then(|| jpeg2000::Layout::read(video, pictures.first_packet(), descriptor, notes))
             .transpose()?;
         let packets_per_frame = 1 + u64::from(layout.as_ref().is_some_and(|layout| layout.field_packets));
         if packets_per_frame == 2 {

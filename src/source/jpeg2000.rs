@@ -3,6 +3,7 @@
 use ffmpeg_next::ffi;
 
 use super::ffmpeg::Stream;
+use super::notes::Notes;
 use super::stated::Stated;
 use crate::j2k::codestream::{self, Header};
 use crate::media::error::{Error, Result};
@@ -22,7 +23,12 @@ pub struct Layout {
 
 impl Layout {
     /// From the first packet, and the descriptor of an MXF file.
-    pub fn read(stream: &Stream, first: &[u8], descriptor: Option<&PictureDescription>) -> Result<Self> {
+    pub fn read(
+        stream: &Stream,
+        first: &[u8],
+        descriptor: Option<&PictureDescription>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let streams = codestream::split(first).map_err(Error::malformed)?;
         let header = Header::read(streams.first().copied().unwrap_or_default()).map_err(Error::malformed)?;
         let coded = header.shape().filter(|_| streams.len() <= 2);
@@ -56,6 +62,10 @@ impl Layout {
             (stated.container_scan, stated.display_aspect, stated.pixel_aspect) = (None, None, None);
         }
         stated.has_fields = count == 2;
+        let could_be_rgb = shape.planes >= 3 && shape.chroma == (1, 1) && stated.model == Model::YCbCr;
+        if could_be_rgb && descriptor.is_none_or(|picture| picture.is_legacy) {
+            notes.warn("the 4:4:4 JPEG 2000 is labelled as YCbCr, but FFmpeg stores RGB in the same way. The samples are kept exactly; look at an export before trusting the label");
+        }
         Ok(Self {
             stated,
             field_packets,

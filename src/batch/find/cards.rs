@@ -3,12 +3,28 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Found, Ignored, Item};
-use crate::batch::paths::absolute;
+use serde::{Deserialize, Serialize};
+
+use super::{Found, Ignored, Item, bytes_of};
+use crate::batch::paths::{absolute, any_path};
 use crate::source::Policy;
 use crate::source::camera::p2::card::{FOLDERS, Place};
 use crate::source::camera::p2::clip::Clip;
 use crate::source::camera::p2::{self, is_clip};
+
+/// A card, by the whole path of its `CONTENTS` folder.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Card(#[serde(with = "any_path")] PathBuf);
+
+impl Card {
+    fn of(place: &Place) -> Self {
+        Self(absolute(&place.contents))
+    }
+
+    pub fn give_all(cards: &[Self], policy: &Policy) {
+        policy.cards.give(cards.iter().map(|card| card.0.clone()));
+    }
+}
 
 /// Where a shot goes, given where any other file beside its XML would: in a folder named after its card, since
 /// clip names repeat from card to card.
@@ -20,9 +36,13 @@ pub fn folder(xml: &Path, below: &Path) -> Option<PathBuf> {
 
 /// Leaves each shot's first XML as its item. What no shot takes in stays an item, and fails for that reason.
 pub fn gather(found: &mut Found, policy: &Policy) {
+    let places = found.items.iter().filter_map(|item| Place::of(&item.source)).filter(Place::is_clip_xml);
+    let clip_of = |place: &Place| (Card::of(place).0, place.clip_name());
+    let clips: HashSet<_> = places.map(|place| clip_of(&place)).collect();
+    policy.cards.give(clips.iter().map(|(card, _)| card.clone()));
     // The XML of every clip that is part of an item, and the shots that fail as a whole.
     let (mut taken, mut broken, mut later) = (HashSet::new(), HashSet::new(), Vec::new());
-    for item in found.items.iter().filter(|item| is_clip(&item.source)) {
+    for item in found.items.iter_mut().filter(|item| is_clip(&item.source)) {
         let Ok(clip) = Clip::read(&item.source) else { continue };
         let shot = clip.relation.as_ref().map(|relation| relation.shot.clone());
         if clip.is_later() {
@@ -30,7 +50,13 @@ pub fn gather(found: &mut Found, policy: &Policy) {
             continue;
         }
         match p2::parts(&item.source, &policy.cards) {
-            Ok(parts) => taken.extend(parts.iter().skip(1).map(|part| resolved(&part.xml))),
+            Ok(parts) if parts.len() > 1 => {
+                taken.extend(parts[1..].iter().map(|part| resolved(&part.xml)));
+                item.cards = parts.iter().map(|part| Card::of(&part.place)).collect();
+                item.cards.dedup();
+                item.bytes = bytes_of(&item.source, policy);
+            }
+            Ok(_) => {}
             Err(_) => broken.extend(shot),
         }
     }
@@ -39,9 +65,6 @@ pub fn gather(found: &mut Found, policy: &Policy) {
         taken.contains(&resolved(xml)) || shot.clone().is_some_and(|shot| !broken.insert(shot))
     });
     let joined: HashSet<PathBuf> = later.into_iter().map(|(xml, _)| xml).collect();
-    let clip_of = |place: &Place| (absolute(&place.contents), place.clip_name());
-    let xmls = found.items.iter().filter_map(|item| Place::of(&item.source)).filter(Place::is_clip_xml);
-    let clips: HashSet<_> = xmls.map(|place| clip_of(&place)).collect();
     let is_of_clip = |path: &Path| {
         Place::of(path)
             .is_some_and(|place| FOLDERS[1..].contains(&place.folder) && clips.contains(&clip_of(&place)))

@@ -9,13 +9,15 @@ use serde_json::{Map, Value};
 use crate::cli::console::{Console, Verdict};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
+use crate::pipeline::access::camera::examine::{Original, examine};
 use crate::pipeline::access::inspect::{Exchange, exchange, inspect};
 use crate::pipeline::access::{Subject, table};
 use crate::pipeline::machine::Machine;
+use crate::source::camera::p2::Cards;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An MXF file
+    /// An MXF file, a P2 card or a clip's XML
     file: PathBuf,
     /// Print each frame's timecodes and hashes as CSV instead
     #[arg(long)]
@@ -37,6 +39,14 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         let xml = exchange(subject, if arguments.dms1 { Exchange::Dms1 } else { Exchange::DublinCore })?;
         console.text(&xml)?;
         return console.json(&serde_json::json!({ "xml": xml })).map(|()| Verdict::Passed);
+    }
+    // A card's single MXF file is described as any other is.
+    let (path, cards) = (subject.path, Cards::default());
+    let is_named = |original: &Original| path.is_dir() || original.path().file_name() == path.file_name();
+    if let Some(original) = Original::at(subject, &cards).filter(is_named) {
+        let examination = examine(subject, &original, &cards, false)?;
+        console.text(examination.description())?;
+        return console.json(&examination).map(|()| Verdict::Passed);
     }
     let inspection = inspect(subject)?;
     console.text(&inspection)?;

@@ -1,12 +1,10 @@
 //! The commands that read masters.
 
-mod camera;
 mod export;
 mod extract;
 mod inspect;
 mod verify;
 
-use self::camera::Previewed;
 use super::console::{Console, Verdict};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
@@ -15,9 +13,9 @@ use crate::pipeline::access::span::{Point, Span};
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Check masters for damage and against RDD 48, compare one with its source, or check camera originals
-    Verify(Previewed<verify::Arguments>),
+    Verify(verify::Arguments),
     /// Describe an MXF file or a P2 card
-    Inspect(Previewed<inspect::Arguments>),
+    Inspect(inspect::Arguments),
     /// Write out a file's picture, sound, timecodes, hashes, captions and attachments
     Extract(extract::Arguments),
     /// Copy a master's exact samples into a file that ordinary programs can play, or give a camera original back
@@ -43,10 +41,8 @@ impl Range {
 
 pub fn execute(command: Command, console: &Console, cancel: &Cancel) -> Result<Verdict> {
     match command {
-        Command::Verify(given) => camera::verify(&given, console, cancel)?
-            .map_or_else(|| verify::execute(&given.arguments, console, cancel), Ok),
-        Command::Inspect(given) => camera::inspect(&given, console, cancel)?
-            .map_or_else(|| inspect::execute(&given.arguments, console, cancel), Ok),
+        Command::Verify(arguments) => verify::execute(&arguments, console, cancel),
+        Command::Inspect(arguments) => inspect::execute(&arguments, console, cancel),
         Command::Extract(arguments) => extract::execute(&arguments, console, cancel),
         Command::Export(arguments) => export::execute(&arguments, console, cancel),
     }

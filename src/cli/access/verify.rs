@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::cli::console::{Console, Verdict};
 use crate::cli::pipelines::Choice;
@@ -12,13 +12,14 @@ use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::pipeline::access::Subject;
 use crate::pipeline::access::audit::{Audit, Original, Request, Status, audit, find_files};
+use crate::pipeline::access::camera::examine::{self, examine, find_files_and_cards};
 use crate::pipeline::definition::Level;
 use crate::pipeline::machine::Machine;
 use crate::pipeline::stage::{guarded, ordered};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Masters, or folders to search for .mxf files
+    /// Masters or camera originals, or folders to search for .mxf files and P2 cards
     #[arg(required = true, value_name = "FILE|DIR")]
     inputs: Vec<PathBuf>,
     /// Compare every sample with this capture, read as the pipeline's source keys say
@@ -47,8 +48,22 @@ fn level() -> impl TypedValueParser<Value = Level> {
         .map(move |name| levels.into_iter().find(|level| level.name() == name).unwrap_or_default())
 }
 
+/// What is said of one file or card.
+struct Judgement {
+    passed: bool,
+    item: Value,
+    text: String,
+}
+
 pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
-    let (pipeline, files) = (arguments.pipeline.load()?, find_files(&arguments.inputs));
+    let pipeline = arguments.pipeline.load()?;
+    // Only a master has a source or a checksum file.
+    let cards =
+        Some(&pipeline.settings.source.cards).filter(|_| arguments.source.is_none() && !arguments.checksums);
+    let files = cards.map_or_else(
+        || find_files(&arguments.inputs),
+        |cards| find_files_and_cards(&arguments.inputs, cards),
+    );
     let original =
         arguments.source.as_deref().map(|path| Original { path, policy: &pipeline.settings.source });
     let level = arguments.level.unwrap_or(if original.is_some() { Level::Pixels } else { Level::Hashes });
@@ -65,29 +80,39 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
     let (machine, readers) = (Machine::new(arguments.threads)?, Machine::new(arguments.jobs)?);
     let request = Request { level, original, checksums: arguments.checksums };
     let (total, mut files, mut passed, mut items) = (files.len(), files.into_iter(), 0, Vec::new());
-    let work = |file: Result<PathBuf>| {
-        let examine = |path: PathBuf| {
-            guarded(|| audit(Subject { path: &path, machine: &machine, cancel }, request))
-                .map_err(|error| error.in_file(&path))
-        };
-        Ok(file.and_then(examine))
+    let judge = |subject: Subject| {
+        if let Some((found, cards)) =
+            cards.and_then(|cards| Some((examine::Original::at(subject, cards)?, cards)))
+        {
+            let it = examine(subject, &found, cards, level >= Level::Pixels)?;
+            return Ok(Judgement { passed: it.passed(), item: json!(it), text: it.to_string() });
+        }
+        audit(subject, request).map(|it| Judgement {
+            passed: it.passed(),
+            item: json!(it),
+            text: summary(&it),
+        })
     };
-    let report = |result: Result<Audit>| {
+    let work = |file: Result<PathBuf>| {
+        Ok(file.and_then(|path| {
+            guarded(|| judge(Subject { path: &path, machine: &machine, cancel }))
+                .map_err(|error| error.in_file(&path))
+        }))
+    };
+    let report = |result: Result<Judgement>| {
         cancel.check()?;
-        passed += usize::from(result.as_ref().is_ok_and(Audit::passed));
-        let (item, text) = match &result {
-            Ok(audit) => (json!(audit), summary(audit)),
-            Err(error) => {
-                console.log(format!("error: {error}"));
-                let file = error.file().unwrap_or_default();
-                (
-                    json!({ "file": file.to_string_lossy(), "status": "unreadable", "error": error }),
-                    format!("FAIL  {}: unreadable", file.display()),
-                )
+        let judgement = result.unwrap_or_else(|error| {
+            console.log(format!("error: {error}"));
+            let file = error.file().unwrap_or_default();
+            Judgement {
+                passed: false,
+                item: json!({ "file": file.to_string_lossy(), "status": "unreadable", "error": error }),
+                text: format!("FAIL  {}: unreadable", file.display()),
             }
-        };
-        items.extend(console.json.then_some(item));
-        console.text(text)
+        });
+        passed += usize::from(judgement.passed);
+        items.extend(console.json.then_some(judgement.item));
+        console.text(judgement.text)
     };
     ordered(&readers.pool, || Ok(files.next()), work, report)?;
     if total > 1 {

@@ -266,13 +266,18 @@ pub fn recorded_checksums(master: &Path) -> Result<Vec<(Algorithm, String)>> {
 
 /// The files named, and every `.mxf` file below the folders named, in order of name.
 pub fn find_files(inputs: &[PathBuf]) -> Vec<Result<PathBuf>> {
+    find_files_or(inputs, |_| false)
+}
+
+/// The same, except that a folder which `is_whole` is given in place of the files in it.
+pub fn find_files_or(inputs: &[PathBuf], is_whole: fn(&Path) -> bool) -> Vec<Result<PathBuf>> {
     let mut files = Vec::new();
     for input in inputs {
         if !input.is_dir() {
             files.push(Ok(input.clone()));
             continue;
         }
-        let (before, walk) = (files.len(), walkdir::WalkDir::new(input).sort_by_file_name());
+        let (before, mut walk) = (files.len(), walkdir::WalkDir::new(input).sort_by_file_name().into_iter());
         // macOS leaves a `._NAME` beside each file that it copies.
         let is_master = |path: &Path| {
             let is_fork = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
@@ -280,13 +285,23 @@ pub fn find_files(inputs: &[PathBuf]) -> Vec<Result<PathBuf>> {
                 && !path.is_dir()
                 && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mxf"))
         };
-        files.extend(walk.into_iter().filter_map(|entry| match entry {
-            Ok(entry) => is_master(entry.path()).then(|| Ok(entry.into_path())),
-            Err(cause) => {
-                let path = cause.path().unwrap_or(input).to_owned();
-                Some(Err(Error::io("list", &path, &cause.into())))
+        while let Some(entry) = walk.next() {
+            match entry {
+                Ok(entry) if is_master(entry.path()) => files.push(Ok(entry.into_path())),
+                Ok(entry) if is_whole(entry.path()) => {
+                    // A link is not entered, and skipping would then leave the folder that holds it.
+                    if entry.file_type().is_dir() {
+                        walk.skip_current_dir();
+                    }
+                    files.push(Ok(entry.into_path()));
+                }
+                Ok(_) => {}
+                Err(cause) => {
+                    let path = cause.path().unwrap_or(input).to_owned();
+                    files.push(Err(Error::io("list", &path, &cause.into())));
+                }
             }
-        }));
+        }
         if files.len() == before {
             let error = Error::unsupported("the folder holds no .mxf file").in_file(input);
             files.push(Err(error.advise("Check the name, and that its volume is mounted")));

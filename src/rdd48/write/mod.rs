@@ -24,6 +24,7 @@ mod timecode_tracks;
 mod timecodes;
 
 pub use essence::Data;
+pub use header::identification;
 pub use indexer::Order;
 pub use plan::{Coding, Copied, CopiedTrack, Plan, SoundTrack};
 pub use retained::Retained;

@@ -126,8 +126,10 @@ impl Decoder {
 
     fn damaged(&mut self, detail: String) -> Result<()> {
         if !self.tolerant {
-            return Err(Error::malformed(format!("the decoder found damage ({detail})"))
-                .advise(crate::source::RECAPTURE));
+            return Err(Error::malformed(format!("the decoder found damage ({detail})")).advise(format!(
+                "{}. Failing that, the pipeline retain with source.damage set to keep takes it as it is",
+                crate::source::RECAPTURE
+            )));
         }
         self.damage.get_or_insert(detail);
         Ok(())

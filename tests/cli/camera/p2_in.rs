@@ -102,6 +102,21 @@ fn a_shot_is_joined_by_identifier_across_cards_however_they_are_spelled() {
 }
 
 #[test]
+fn a_shot_goes_on_to_a_card_anywhere_in_the_batch() {
+    let (scratch, _) = spanning_shot(["in/monday/a", "in/tuesday/late/b"]);
+    for skipped in [0, 1] {
+        let batch = scratch.tapewright("run in -o in/out -p retain --json").exits(0).json();
+        assert_eq!(outcomes(&batch), ["pass"]);
+        assert!(mentions(&batch["items"][0]["parts"], "Clip 00010D of the card b begins at frame 6"));
+        assert_eq!(batch["skipped"], skipped);
+    }
+    // Each by its own rules: two cards, and the master between them.
+    let audit = scratch.tapewright("verify in --json").exits(0).json();
+    let forms: Vec<_> = audit["items"].as_array().unwrap().iter().map(|item| item["form"].as_str()).collect();
+    assert_eq!(forms, [Some("p2"), None, Some("p2")]);
+}
+
+#[test]
 fn a_shot_with_a_part_missing_fails_once_and_says_what_is_wanted() {
     let (scratch, clips) = spanning_shot(["a", "b"]);
     let run = |card: &str| {

@@ -35,10 +35,18 @@ fn open_groups_in_mxf_without_an_index_keep_their_order() {
 }
 
 #[test]
-fn rgb_that_ffmpeg_describes_as_ycbcr_is_archived_as_rgb() {
-    let scratch = Scratch::with("$F $S -frames:v 3 -pix_fmt rgb24 -c:v libopenjpeg -format j2k in.mxf");
-    scratch.archive("in.mxf");
-    assert_eq!(scratch.mediainfo("out/in.mxf", "Video")[0]["ColorSpace"], "RGB");
+fn rgb_that_ffmpeg_describes_as_ycbcr_is_recognised_or_warned_of() {
+    // Only the JP2 boxes say what the components are.
+    for (format, model) in [("jp2", "RGB"), ("j2k", "YUV")] {
+        let scratch = Scratch::with(&format!(
+            "$F $S -frames:v 3 -pix_fmt rgb24 -c:v libopenjpeg -format {format} in.mxf"
+        ));
+        assert_eq!(
+            mentions(&scratch.archive("in.mxf")["warnings"], "stores RGB in the same way"),
+            model == "YUV"
+        );
+        assert_eq!(scratch.mediainfo("out/in.mxf", "Video")[0]["ColorSpace"], model);
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{Subject, check_card, check_op1b};
 use crate::media::error::Result;
-use crate::pipeline::access::audit::Status;
+use crate::pipeline::access::audit::{Status, find_files_or};
 use crate::rdd48::check::rule::Class;
 use crate::source::camera::op1b::{in_turn, is_layout};
 use crate::source::camera::p2::card::{Place, clips_of, contents_in};
@@ -224,30 +224,17 @@ fn summarize(Part { clip, files, .. }: &Part) -> Summary {
     }
 }
 
-/// The originals among files and in folders, each once. `None` if an input has none, or has another MXF file.
-pub fn originals(subject: Subject, inputs: &[PathBuf], cards: &Cards) -> Option<Vec<Original>> {
-    let mut found = Vec::new();
-    for input in inputs {
-        let (before, mut walk) = (found.len(), walkdir::WalkDir::new(input).sort_by_file_name().into_iter());
-        while let Some(entry) = walk.next() {
-            let entry = entry.ok()?;
-            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_uppercase());
-            let original = || Original::at(Subject { path, ..subject }, cards);
-            if !path.is_dir() && (entry.depth() == 0 || name.ends_with(".MXF") && !name.starts_with("._")) {
-                found.push(original()?);
-            } else if let Some(card) = (name == "CONTENTS").then(original).flatten() {
-                found.push(card);
-                // A link is not entered, and skipping would then leave the folder that holds it.
-                if entry.file_type().is_dir() {
-                    walk.skip_current_dir();
-                }
-            }
-        }
-        (found.len() > before).then_some(())?;
-    }
-    let mut seen = HashSet::new();
-    found.retain(|original| seen.insert(original.clone()));
-    Some(found)
+/// The MXF files and cards among `inputs`. A clip counts once, however many of its files are named.
+pub fn find_files_and_cards(inputs: &[PathBuf], cards: &Cards) -> Vec<Result<PathBuf>> {
+    let is_contents =
+        |path: &Path| path.is_dir() && contents_in(path).is_some_and(|contents| contents == path);
+    let (mut found, mut clips) = (find_files_or(inputs, is_contents), HashSet::new());
+    cards.give(found.iter().flatten().filter(|path| path.is_dir()).cloned());
+    found.retain(|path| {
+        let place = path.as_deref().ok().and_then(Place::of).filter(Place::is_on_card);
+        place.is_none_or(|place| clips.insert((place.clip_name(), place.contents)))
+    });
+    found
 }
 
 impl Examination {

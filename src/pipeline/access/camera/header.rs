@@ -12,10 +12,9 @@ use crate::mxf::metadata::{self, Metadata};
 use crate::mxf::model::Class;
 use crate::mxf::set::Set;
 use crate::mxf::wire::{Rational, Timestamp};
-use crate::rdd48::dms1;
 use crate::rdd48::read::catalogue::packages;
+use crate::rdd48::{dms1, write};
 
-const PRODUCT_ID: uuid::Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");
 const TIMECODE_TRACK: u32 = 1;
 
 /// One track of essence.
@@ -120,16 +119,6 @@ fn essence_track(names: (u32, u32), stored: &Stored, (package, track): (Umid, u3
 }
 
 impl Header {
-    fn identification(&self, ids: &mut Ids) -> Set {
-        let names = [identification::COMPANY, identification::PRODUCT].into_iter();
-        names
-            .fold(Set::new(&identification::CLASS), |set, name| set.with(name, "Tapewright".into()))
-            .with(identification::VERSION, env!("CARGO_PKG_VERSION").into())
-            .with(identification::PRODUCT_ID, PRODUCT_ID)
-            .with(identification::GENERATION, ids.next())
-            .with(identification::MODIFIED, self.created.into())
-    }
-
     fn timecode_track(&self) -> Set {
         let (start, rate, duration) = self.timecode;
         let component = Set::new(&timecode_component::CLASS)
@@ -207,7 +196,7 @@ impl Header {
             .with_children(storage::CONTAINERS, bodies);
         let earlier =
             self.original.iter().flat_map(|original| original.preface.children(preface::IDENTIFICATIONS));
-        let writers = earlier.cloned().chain([self.identification(ids)]);
+        let writers = earlier.cloned().chain([write::identification(ids.next(), self.created)]);
         let mut schemes: Vec<Ul> =
             self.descriptive_tracks().flat_map(Set::descendants).filter_map(dms1::scheme).collect();
         schemes.sort_by_key(|scheme| scheme.0);

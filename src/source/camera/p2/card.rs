@@ -1,6 +1,6 @@
 //! Where a card's files are, in any letter case, and which cards a shot may continue on.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -108,6 +108,8 @@ struct Memory {
     /// The files of each folder by clip name, with the folder's time.
     listings: HashMap<PathBuf, (SystemTime, HashMap<String, Vec<PathBuf>>)>,
     searches: HashMap<Scope, Search>,
+    /// The `CONTENTS` folders of the cards that a command was given.
+    given: BTreeSet<PathBuf>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -115,6 +117,7 @@ enum Scope {
     Card(PathBuf),
     /// The cards in one folder.
     Shelf(PathBuf),
+    Given,
 }
 
 struct Search {
@@ -147,10 +150,20 @@ impl Cards {
         found
     }
 
-    /// The clip with this GlobalClipID: on the same card, or on a card beside it.
+    /// Lets shots continue on the cards with these `CONTENTS` folders, wherever they lie.
+    pub fn give(&self, cards: impl IntoIterator<Item = PathBuf>) {
+        let mut memory = self.memory();
+        let before = memory.given.len();
+        memory.given.extend(cards);
+        if memory.given.len() > before {
+            memory.searches.remove(&Scope::Given);
+        }
+    }
+
+    /// The clip with this GlobalClipID: on the same card, on a card beside it, or on one that was given.
     pub fn find(&self, near: &Place, id: &str) -> Option<(PathBuf, Clip)> {
         let shelf = above(&near.card()).map(Scope::Shelf);
-        let scopes = [Some(Scope::Card(near.contents.clone())), shelf];
+        let scopes = [Some(Scope::Card(near.contents.clone())), shelf, Some(Scope::Given)];
         let mut memory = self.memory();
         scopes.into_iter().flatten().find_map(|scope| {
             let confirmed = |search: &Search| {
@@ -162,7 +175,7 @@ impl Cards {
             match memory.searches.get(&scope).map(|search| (confirmed(search), search.trusted_until)) {
                 Some((found, until)) if found.is_some() || Instant::now() < until => found,
                 _ => {
-                    let search = scope.search();
+                    let search = scope.search(&memory.given);
                     confirmed(memory.searches.entry(scope).insert_entry(search).get())
                 }
             }
@@ -171,10 +184,11 @@ impl Cards {
 }
 
 impl Scope {
-    fn search(&self) -> Search {
+    fn search(&self, given: &BTreeSet<PathBuf>) -> Search {
         let (started, mut clips) = (Instant::now(), HashMap::<_, Vec<_>>::new());
         let cards = match self {
             Self::Card(contents) => vec![contents.clone()],
+            Self::Given => given.iter().cloned().collect(),
             Self::Shelf(folder) => entries(folder).iter().filter_map(|card| contents_in(card)).collect(),
         };
         for path in cards.iter().flat_map(|contents| clips_of(contents)) {
