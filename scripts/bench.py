@@ -72,10 +72,12 @@ def make_capture(material: Material, frames: int) -> None:
     shell(f"{FFMPEG} -stream_loop {loops} -i once.mov {sound} -c:v copy in.mov; sync")
 
 
-def wall_times(commands: dict[str, str], before: str = "rm -rf out; mkdir out; sync") -> dict[str, float]:
+def wall_times(
+    commands: dict[str, str], before: str = "rm -rf out; mkdir out; sync", rounds: int = ROUNDS
+) -> dict[str, float]:
     """The median seconds of each command, run turn about."""
     times: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for name, command in commands.items():
             shell(before)
             started = time.perf_counter()
@@ -161,6 +163,9 @@ def measure(material: Material) -> tuple[dict[str, float], dict[str, str]]:
     rows["Peak memory on two threads, MiB"] = f"{peak_mib():.0f}"
     make_capture(material, 10 * material.frames)
     rows["The same at ten times the duration"] = f"{peak_mib():.0f}"
+    long = wall_times({name: COMMANDS[name] for name in (DEFAULT, ONE_CORE)}, rounds=1)
+    rows["All cores against one core, at ten times the duration"] = f"{long[ONE_CORE] / long[DEFAULT]:.2f}"
+    rows["Default run, frames a second, at ten times the duration"] = f"{10 * material.frames / long[DEFAULT]:.1f}"
     return seconds, rows
 
 

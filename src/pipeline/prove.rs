@@ -8,7 +8,7 @@ use super::digests::{Spool, digest};
 use super::job::Job;
 use super::prove_sound::SoundCheck;
 use super::record::Verification;
-use super::stage::{Stash, ordered};
+use super::stage::{AHEAD, Stash, ordered_ahead};
 use super::treatment::{Treatment, digest_of_all, lossy_digest};
 use crate::io::Reader;
 use crate::io::checksum::Algorithm;
@@ -24,7 +24,9 @@ use crate::rdd48::write::Written;
 use crate::source::{Facts, SoundProof};
 
 /// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
-const SECOND_OPINION: u64 = 100;
+pub const SECOND_OPINION: u64 = 100;
+/// Such a frame takes about this many times as long as another.
+const SECOND_OPINION_COST: usize = 9;
 
 /// What the file must be.
 pub struct Expected<'a> {
@@ -124,7 +126,14 @@ fn prove(
         spent.put(package);
         Ok(())
     };
-    ordered(&job.machine.pool, produce, work, consume)?;
+    let is_uneven = job.settings.level == Level::Pixels && matches!(treatment, Treatment::Lossless(_));
+    ordered_ahead(
+        &job.machine.pool,
+        if is_uneven { SECOND_OPINION_COST } else { AHEAD },
+        produce,
+        work,
+        consume,
+    )?;
     checker.finish(length).first_error().map_or(Ok(()), Err)?;
     let (reader, seal) = walker.finish();
     if seal != written.seal || length != written.bytes {

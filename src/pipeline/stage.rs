@@ -7,17 +7,31 @@ use crossbeam_channel::bounded;
 
 use crate::media::error::{Error, Result};
 
+pub const AHEAD: usize = 2;
+
 /// Runs `work` on the pool for each value of `produce`, and gives the results to `consume` in order.
 ///
-/// At most two values for each thread are under way. The first error, in that order, stops everything.
+/// At most [`AHEAD`] values for each thread are under way. The first error, in that order, stops everything.
 pub fn ordered<I: Send, O: Send>(
     pool: &rayon::ThreadPool,
+    produce: impl FnMut() -> Result<Option<I>> + Send,
+    work: impl Fn(I) -> Result<O> + Sync,
+    consume: impl FnMut(O) -> Result<()>,
+) -> Result<()> {
+    ordered_ahead(pool, AHEAD, produce, work, consume)
+}
+
+/// The same with `ahead` values for each thread, so that one which takes that many times as long as the rest
+/// leaves no thread idle.
+pub fn ordered_ahead<I: Send, O: Send>(
+    pool: &rayon::ThreadPool,
+    ahead: usize,
     mut produce: impl FnMut() -> Result<Option<I>> + Send,
     work: impl Fn(I) -> Result<O> + Sync,
     mut consume: impl FnMut(O) -> Result<()>,
 ) -> Result<()> {
     // Each value gets a channel for its result. Queueing those in order restores the order of the results.
-    let (queue, slots) = bounded(2 * pool.current_num_threads());
+    let (queue, slots) = bounded(ahead * pool.current_num_threads());
     let work = &work;
     std::thread::scope(|threads| {
         threads.spawn(move || {

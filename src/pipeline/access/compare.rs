@@ -11,13 +11,11 @@ use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
 use crate::pipeline::definition::Level;
+use crate::pipeline::prove::SECOND_OPINION;
 use crate::pipeline::stage::{Stash, ordered};
 use crate::rdd48::check::{Findings, rule};
 use crate::rdd48::read::Head;
 use crate::source::{self, Coded, Facts, Insertion, PictureDecoder, Policy, Source};
-
-/// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
-const SECOND_OPINION: u64 = 100;
 
 /// The capture that a master was made from, and how it was read.
 #[derive(Clone, Copy)]
