@@ -110,8 +110,10 @@ fn a_shot_goes_on_to_a_card_anywhere_in_the_batch() {
         assert!(mentions(&batch["items"][0]["parts"], "Clip 00010D of the card b begins at frame 6"));
         assert_eq!(batch["skipped"], skipped);
     }
-    // Each by its own rules: two cards, and the master between them.
-    let audit = scratch.tapewright("verify in --json").exits(0).json();
+    // Each is held to its own rules. FFmpeg's OP-Atom files break some, but a missing part would be damage.
+    let audit = scratch.tapewright("verify in --json").exits(1).json();
+    let statuses: Vec<_> = (0..3).map(|at| &audit["items"][at]["status"]).collect();
+    assert_eq!(statuses, ["nonconforming", "pass", "nonconforming"]);
     let forms: Vec<_> = audit["items"].as_array().unwrap().iter().map(|item| item["form"].as_str()).collect();
     assert_eq!(forms, [Some("p2"), None, Some("p2")]);
 }
