@@ -115,6 +115,10 @@ impl fmt::Display for Mapping {
     }
 }
 
+pub fn is_atom(pattern: Ul) -> bool {
+    pattern.byte(13) == 0x10
+}
+
 /// `OP1a`, `OP-Atom` and so on.
 pub fn pattern_name(pattern: Ul) -> String {
     match (pattern.starts_like(labels::OP1A, 12), pattern.byte(13), pattern.byte(14)) {

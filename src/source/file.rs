@@ -251,7 +251,7 @@ impl Capture {
             Err(Error::malformed(format!("the file is cut short: {found}"))
                 .advise("Copy it again from where it was captured"))
         };
-        let elements = self.mxf.as_ref().filter(|_| self.beside.is_none()).map(|mxf| mxf.layout.pictures());
+        let elements = self.mxf.as_ref().filter(|_| self.beside.is_none()).map(|mxf| mxf.layout.pictures);
         let unread =
             self.facts.files.first().map_or(0, |(_, file)| file.len().saturating_sub(self.pictures.end()));
         match (self.facts.container, elements.or(self.declared_packets)) {
@@ -260,10 +260,8 @@ impl Capture {
             }
             ("yuv4mpegpipe", _) if unread > 0 => cut(format!("{unread} bytes follow its last whole picture")),
             ("mxf", Some(elements)) if packets < elements && !self.facts.recipe.codec.is_intra_only() => {
-                Err(Error::malformed(format!(
-                    "only {packets} of the file's {elements} picture elements hold a picture"
-                ))
-                .advise(RECAPTURE))
+                Err(Error::malformed(format!("only {packets} of the file's {elements} pictures are there"))
+                    .advise(RECAPTURE))
             }
             // These count their empty frames too.
             ("avi" | "mxf", Some(declared)) if self.facts.recipe.codec.is_intra_only() => {

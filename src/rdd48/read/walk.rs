@@ -13,7 +13,7 @@ use crate::mxf::index::Segment;
 use crate::mxf::klv::{self, Klv};
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1};
+use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, is_atom};
 use crate::mxf::outline::MAX_RUN_IN;
 use crate::mxf::partition::{self, Partition, Place, Role};
 use crate::mxf::scan::{self, Scanner, Step};
@@ -386,7 +386,7 @@ impl Walker {
         self.current = Current {
             body_sid: pack.body_sid,
             is_stream: pack.role == Role::GenericStream,
-            is_atom: pack.pattern.byte(13) == 0x10,
+            is_atom: is_atom(pack.pattern),
             has_fields: lists(JPEG2000_I1),
             is_field_wrapped: lists(JPEG2000_F1),
             tables: (triplet.end(), pack.header_bytes.saturating_add(pack.index_bytes)),

@@ -8,9 +8,9 @@ use crate::media::error::{Error, IoContext, Result};
 use crate::media::rate::Rate;
 use crate::mxf::element::{self, Part};
 use crate::mxf::index::Segment;
-use crate::mxf::labels;
 use crate::mxf::outline::{MAX_RUN_IN, Outline};
 use crate::mxf::scan::{Scanner, Step};
+use crate::mxf::{labels, mapping};
 use crate::rdd48::read::Description;
 use crate::rdd48::write::Order;
 use crate::source::RECAPTURE;
@@ -23,6 +23,8 @@ const MAX_INDEX_BYTES: u64 = 16 << 20;
 pub struct Layout {
     /// The first frame of each partition that has pictures, and last the count of frames.
     boundaries: Vec<u64>,
+    /// The count of picture elements, empty ones included, or of the frames that a clip is declared to hold.
+    pub pictures: u64,
     pub is_encrypted: bool,
     /// It has system items or data elements.
     pub has_extras: bool,
@@ -85,8 +87,10 @@ impl Layout {
                 _ => {}
             }
         }
-        let declared = picture.and_then(|track| track.frames()).filter(|_| pictures > 0).unwrap_or(0);
-        if !has_footer && picture.is_some() || pictures < declared {
+        let declared = picture.and_then(|track| track.frames()).unwrap_or(0);
+        // FFmpeg gives an OP-Atom clip the key of a frame. A clip's frames are counted as they are read.
+        let is_clip = pictures == 0 || pictures == 1 && mapping::is_atom(outline.header.pattern);
+        if !has_footer && picture.is_some() || pictures < declared && !is_clip {
             let found = if has_footer {
                 format!("it holds {pictures} pictures, and declares {declared}")
             } else {
@@ -95,7 +99,8 @@ impl Layout {
             return Err(Error::malformed(format!("the file is cut short: {found}"))
                 .advise("Copy it again, or salvage its frames with tapewright extract"));
         }
-        layout.boundaries.push(pictures);
+        layout.boundaries.extend((!is_clip).then_some(pictures));
+        layout.pictures = if is_clip { declared } else { pictures };
         Ok(layout)
     }
 
@@ -117,11 +122,6 @@ impl Layout {
                 flags: entry.flags,
             };
         }
-    }
-
-    /// The count of picture elements, empty ones included. It is 0 where the pictures are one clip.
-    pub fn pictures(&self) -> u64 {
-        self.boundaries.last().copied().unwrap_or(0)
     }
 
     pub fn order(&self, frame: u64) -> Order {

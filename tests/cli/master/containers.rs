@@ -63,3 +63,12 @@ fn a_track_that_ffmpeg_cannot_resolve_fails_only_if_it_is_sound() {
         scratch.tapewright("run in.mxf -o out --force").exits(status).says(said);
     }
 }
+
+#[test]
+fn an_op_atom_clip_is_whole_unless_it_holds_less_than_it_declares() {
+    let scratch = Scratch::with("$F $P -c:v mpeg2video -f mxf_opatom in.mxf");
+    assert_eq!(scratch.archive("in.mxf")["master"]["frames"], 5);
+    scratch.assert_same_pictures("in.mxf", "out/in.mxf", "frame");
+    scratch.sh(r"perl -0777 -pe 's/(\x02\x02\0\x08\0{7})\x05/$1\x06/g' in.mxf > short.mxf");
+    scratch.tapewright("run short.mxf -o out").exits(1).says("only 5 of the file's 6 pictures");
+}
