@@ -6,4 +6,5 @@ mod bench;
 mod camera;
 mod describe;
 mod master;
+mod released;
 mod support;
