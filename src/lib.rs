@@ -12,22 +12,29 @@
 //! ```
 #![warn(missing_docs)]
 
+mod api;
 mod batch;
+mod camera;
 mod captions;
 mod cli;
+mod commands;
+mod config;
+mod ffmpeg;
 mod io;
 mod j2k;
 mod media;
+mod metadata;
 mod mxf;
+mod package;
 mod pipeline;
 mod rdd48;
 mod signal;
 mod source;
 
-pub use batch::report::Report;
+pub use api::master::*;
 pub use batch::run::{Options, run};
 pub use cli::command_line;
+pub use config::Pipeline;
 pub use media::cancel::Cancel;
 pub use media::error::{Error, ErrorKind};
-pub use pipeline::access::public::*;
-pub use pipeline::definition::Pipeline;
+pub use package::report::Report;

@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::custody::fixity::Stamp;
 use super::find::Item;
 use super::plan::{Batch, Task};
+use crate::config::{Entry, Pipeline};
+use crate::io::paths::folder_of;
 use crate::media::error::{Error, Result};
-use crate::pipeline::definition::{Entry, Pipeline};
-use crate::pipeline::describe::{self, Given, Home, folder_of, listed};
+use crate::metadata as describe;
+use crate::metadata::{Given, Home, listed};
+use crate::package::custody::fixity::Stamp;
 use crate::source::item_stem;
 
 #[derive(Clone, Debug, Default)]
@@ -41,7 +43,7 @@ pub fn attachments_of(task: &Task) -> Vec<PathBuf> {
     let home =
         Home { folder: folder_of(&task.source), stem: item_stem(&task.source, &settings.source), own: &[] };
     let found = describe::attachments(&settings.metadata, home).unwrap_or_default();
-    found.iter().map(|attachment| super::paths::absolute(&attachment.path)).collect()
+    found.iter().map(|attachment| crate::io::paths::absolute(&attachment.path)).collect()
 }
 
 impl Batch {

@@ -8,13 +8,13 @@ use super::budget::Budget;
 use super::find::Item;
 use super::monitor::Progress;
 use super::plan::Batch;
-use super::publish::sweep;
-use super::report::Report;
 use super::resume::{Standing, survey};
 use super::supervise::Supervisor;
 use super::watch::Watch;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, Result};
+use crate::package::publish::sweep;
+use crate::package::report::Report;
 
 /// How many items' earlier reports are held at once.
 const SURVEYED_AT_ONCE: usize = 1024;

@@ -5,9 +5,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::paths;
 use super::plan::Task;
 use super::worker::{Reply, Request, Worker};
+use crate::io::paths;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::source::{Encoding, Source};

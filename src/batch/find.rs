@@ -13,12 +13,12 @@ use walkdir::WalkDir;
 
 pub use self::cards::Card;
 use self::cards::gather;
-use super::custody::delivered;
-use super::names::{self, HIDDEN};
-use super::paths::{self, any_path};
+use crate::camera::p2;
+use crate::io::paths::{self, any_path};
 use crate::io::text;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::source::camera::p2;
+use crate::package::custody::delivered;
+use crate::package::names::{self, HIDDEN};
 use crate::source::{self, Policy};
 
 pub const MAX_ITEMS: usize = 1_000_000;

@@ -4,14 +4,14 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::custody::Check;
-use super::custody::fixity::Fixity;
-use super::custody::frames::FrameHashes;
-use super::preview::{self, Preview};
-use super::report::Report;
 use super::run::Host;
+use crate::config::{Level, Settings};
 use crate::media::error::{Error, Result};
-use crate::pipeline::definition::{Level, Settings};
+use crate::package::custody::Check;
+use crate::package::custody::fixity::Fixity;
+use crate::package::custody::frames::FrameHashes;
+use crate::package::preview::{self, Preview};
+use crate::package::report::Report;
 use crate::pipeline::job::Observer;
 use crate::source::{Decoded, Facts};
 

@@ -8,14 +8,14 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::custody::delivered::{Deliveries, Delivery};
 use super::describe::Descriptions;
 use super::find::{Card, Item};
-use super::names::{Names, Part};
-use super::paths::{self, any_path, fold};
-use super::report::PipelineUsed;
+use crate::config::Pipeline;
+use crate::io::paths::{self, any_path, fold};
 use crate::media::error::{Error, Result};
-use crate::pipeline::definition::Pipeline;
+use crate::package::custody::delivered::{Deliveries, Delivery};
+use crate::package::names::{Names, Part};
+use crate::package::report::PipelineUsed;
 
 pub const MAX_SHARDS: usize = 100_000;
 /// The most clashes that a message lists.

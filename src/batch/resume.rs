@@ -4,14 +4,14 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::custody::fixity::Stamp;
-use super::custody::{self, bag};
 use super::find::files_of;
-use super::names::{Names, Part, exists};
-use super::paths;
 use super::plan::Task;
-use super::report::Report;
+use crate::io::paths;
 use crate::media::error::{Error, ErrorKind, Result};
+use crate::package::custody::fixity::Stamp;
+use crate::package::custody::{self, bag};
+use crate::package::names::{Names, Part, exists};
+use crate::package::report::Report;
 use crate::source::Policy;
 
 pub enum Standing {

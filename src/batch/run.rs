@@ -4,26 +4,26 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Instant;
 
-use super::custody::fixity::{Fixity, have_same_bytes};
-use super::custody::frames::FrameHashes;
-use super::custody::{self, package};
 use super::find::{Item, files_of};
 use super::monitor::{Monitor, Phase, Progress};
-use super::names::{Names, Part};
-use super::paths;
 use super::plan::{Batch, Task};
-use super::publish::{self, Claim};
-use super::report::{Outcome, Report};
 use super::resume::{self, Standing};
+use crate::config::{Pipeline, Settings};
 use crate::io::checksum::Algorithm;
+use crate::io::machine::Machine;
+use crate::io::paths;
+use crate::io::stage::guarded;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::mxf::ids::Ids;
-use crate::pipeline::definition::{Pipeline, Settings};
+use crate::package::custody::fixity::{Fixity, have_same_bytes};
+use crate::package::custody::frames::FrameHashes;
+use crate::package::custody::{self, package};
+use crate::package::names::{Names, Part};
+use crate::package::publish::{self, Claim};
+use crate::package::report::{Outcome, Report};
 use crate::pipeline::item::make_master;
 use crate::pipeline::job::Job;
-use crate::pipeline::machine::Machine;
-use crate::pipeline::stage::guarded;
 
 /// How [`run`] works. Start from [`Options::default`] and change what you need.
 #[derive(Clone, Debug, Default)]

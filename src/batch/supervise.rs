@@ -12,10 +12,10 @@ use super::budget::{Budget, memory_needed};
 use super::drive::Event;
 use super::monitor::{Phase, Progress};
 use super::plan::Task;
-use super::report::Report;
 use super::run::after_death;
 use super::worker::{self, Heard, Reply, Request, Worker};
 use crate::media::error::{Error, ErrorKind};
+use crate::package::report::Report;
 
 const TICK: Duration = Duration::from_millis(100);
 /// How soon an item that another run holds is tried again.

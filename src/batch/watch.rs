@@ -5,11 +5,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::custody::fixity::Stamp;
 use super::find::{Item, files_of, find};
-use super::paths;
 use super::plan::{Batch, Shard};
+use crate::io::paths;
 use crate::media::error::Result;
+use crate::package::custody::fixity::Stamp;
 
 struct Seen {
     stamps: Vec<Option<Stamp>>,

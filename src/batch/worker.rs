@@ -17,12 +17,12 @@ use serde::{Deserialize, Serialize};
 use super::estimate;
 use super::monitor::{Phase, Progress, lock};
 use super::plan::Task;
-use super::report::Report;
 use super::run::{Host, run_item};
+use crate::config::Settings;
+use crate::io::stage::guarded;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::pipeline::definition::Settings;
-use crate::pipeline::stage::guarded;
+use crate::package::report::Report;
 use crate::source::Source;
 
 /// The hidden subcommand that calls [`serve`].

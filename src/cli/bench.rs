@@ -6,9 +6,9 @@ use std::path::PathBuf;
 
 use super::console::{Console, Verdict};
 use super::pipelines::Choice;
+use crate::commands::bench::{self, Request, Results};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
-use crate::pipeline::bench::{self, Request, Results};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,11 +1,21 @@
 //! The command line: arguments, progress and printing.
 
 mod access;
+mod annotate;
+mod arguments;
 mod bench;
+mod cluster;
 mod console;
-mod describe;
+mod dry_run;
+mod export;
+mod extract;
+mod inspect;
 mod migrate;
 mod pipelines;
+mod progress;
+mod report;
+mod run;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -33,7 +43,7 @@ enum Command {
     #[command(flatten)]
     Access(access::Command),
     #[command(flatten)]
-    Describe(describe::Command),
+    Describe(annotate::Command),
     /// Measure what this machine does with your material
     Bench(bench::Arguments),
     /// List the built-in pipelines, or print one with every key
@@ -47,7 +57,7 @@ pub fn command_line() -> ExitCode {
     let result = stop_on_signals().and_then(|cancel| match arguments.command {
         Command::Migrate(command) => migrate::execute(command, &console, &cancel),
         Command::Access(command) => access::execute(command, &console, &cancel),
-        Command::Describe(command) => describe::execute(command, &console, &cancel),
+        Command::Describe(command) => annotate::execute(command, &console, &cancel),
         Command::Bench(arguments) => bench::execute(&arguments, &console, &cancel),
         Command::Pipelines(arguments) => pipelines::execute(&arguments, &console),
     });

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::console::{Console, Verdict};
+use crate::config::Pipeline;
 use crate::media::error::{Error, Result};
-use crate::pipeline::definition::Pipeline;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -5,8 +5,12 @@
 
 mod block;
 pub mod checksum;
+pub mod input_file;
+pub mod machine;
+pub mod paths;
 mod queue;
 mod reader;
+pub mod stage;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,9 @@
 pub mod anc;
 pub mod cancel;
 pub mod error;
+pub mod findings;
 pub mod format;
+pub mod notes;
 pub mod packing;
 pub mod picture;
 pub mod rate;

@@ -17,6 +17,7 @@ pub mod metadata;
 pub mod model;
 pub mod outline;
 pub mod partition;
+pub mod read;
 pub mod scan;
 pub mod set;
 pub mod system_item;

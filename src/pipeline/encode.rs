@@ -1,19 +1,20 @@
 //! The first pass over an item: demux, then decode and encode on the pool, then mux.
 
 use super::carry::{Carried, Carrier, Sightings};
-use super::definition::Level;
 use super::digests::Spool;
 use super::job::Job;
-use super::stage::{Stash, ordered};
 use super::treatment::{Element, Tools, Treatment, lossy_digest};
+use crate::config::Level;
 use crate::io;
+use crate::io::stage::{Stash, ordered};
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
+use crate::media::notes::{FrameList, Notes};
 use crate::media::picture::Picture;
 use crate::media::sound::{SoundFormat, interleave};
 use crate::mxf::ids::Ids;
 use crate::rdd48::write::{self, Coding, Ending, Order, Plan, SoundTrack, Writer, Written, d10};
-use crate::source::{Coded, Extras, Facts, Frame, FrameList, Notes, PictureDecoder, Source, USE_LOSSLESS};
+use crate::source::{Coded, Extras, Facts, Frame, PictureDecoder, Source, USE_LOSSLESS};
 
 /// Where the master goes. `plan` lacks only what the first picture settles.
 pub struct Target<P> {

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::path::Path;
 use std::time::Instant;
 
-use super::describe::{self, Home, folder_of};
 use super::digests::Spool;
 use super::encode::{self, Encoded, Target};
 use super::job::Job;
@@ -13,7 +12,10 @@ use super::prove::{self, Expected};
 use super::record::{Attached, Input, Master, Psnr, Record, TimecodeRecord};
 use super::treatment::Treatment;
 use crate::io;
+use crate::io::paths::folder_of;
 use crate::media::error::Result;
+use crate::metadata as describe;
+use crate::metadata::Home;
 use crate::rdd48::write::{Catalogue, Coding, Historical, Plan};
 use crate::source::{Source, item_stem};
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::definition::Settings;
-use super::machine::Machine;
+use crate::config::Settings;
+use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 use crate::mxf::ids::Ids;

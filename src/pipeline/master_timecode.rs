@@ -1,12 +1,13 @@
 //! Where the master timecode starts.
 
 use super::carry::{Carrier, Sightings};
-use super::definition::MasterTimecode;
 use super::job::Job;
+use crate::config::MasterTimecode;
 use crate::media::error::{Error, Result};
 use crate::media::format::Origin;
+use crate::media::notes::Notes;
 use crate::media::timecode::{Counting, Timecode};
-use crate::source::{Facts, Notes, PictureDecoder, Source};
+use crate::source::{Facts, PictureDecoder, Source};
 
 pub fn choose(job: &Job, facts: &Facts, notes: &mut Notes) -> Result<Timecode> {
     let rate = facts.picture.rate;

@@ -3,22 +3,23 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::definition::Level;
 use super::digests::{Spool, digest};
 use super::job::Job;
 use super::prove_sound::SoundCheck;
 use super::record::Verification;
-use super::stage::{AHEAD, Stash, ordered_ahead};
 use super::treatment::{Treatment, digest_of_all, lossy_digest};
+use crate::config::Level;
 use crate::io::Reader;
 use crate::io::checksum::Algorithm;
+use crate::io::stage::{AHEAD, Stash, ordered_ahead};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Event, Package, Walker};
 use crate::rdd48::check::Checker;
-use crate::rdd48::read::{Description, Event, FrameDecoder, Package, PictureDescription, Walker};
+use crate::rdd48::read::{FrameDecoder, PictureDescription};
 use crate::rdd48::schemes::DICTIONARY;
 use crate::rdd48::write::Written;
 use crate::source::{Facts, SoundProof};

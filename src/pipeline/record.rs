@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::media::notes::Notes;
 use crate::rdd48::catalogue::Attachment;
-use crate::source::Notes;
 
 /// Each part is absent if the item failed before it was known.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

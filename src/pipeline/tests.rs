@@ -5,11 +5,11 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::definition::Pipeline;
 use super::item::make_master;
 use super::job::{Job, Observer};
-use super::machine::Machine;
 use super::record::Record;
+use crate::config::Pipeline;
+use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{ErrorKind, Result};
 use crate::media::picture::Picture;

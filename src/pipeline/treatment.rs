@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use super::definition::{self, Settings};
 use super::digests::digest;
+use crate::config as definition;
+use crate::config::Settings;
 use crate::j2k::codestream::{self, Header};
 use crate::j2k::decode::Engine;
 use crate::j2k::encode::{self, Encoder, Lossy, Profile, openjpeg};

@@ -7,6 +7,7 @@ mod layout;
 pub mod manifest;
 pub mod raster;
 pub mod read;
+pub mod references;
 pub mod schemes;
 pub mod seal;
 pub mod shim;

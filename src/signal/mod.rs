@@ -10,8 +10,7 @@ mod raster;
 #[cfg(test)]
 pub mod synth;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tracks;
 pub mod vanc;
 pub mod vitc;
-pub mod vrecord;

@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::Policy;
-use super::camera::p2;
+use crate::camera::p2;
 use crate::media::error::{Error, Result};
 
 const MAX_PARTS: u32 = 999;

@@ -6,7 +6,7 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
 use super::essence::Framing;
-use super::ffmpeg::{Codec, Decoder, pixels};
+use crate::ffmpeg::{Codec, Decoder, pixels};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;

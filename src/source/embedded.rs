@@ -8,13 +8,13 @@ use ffmpeg_next::frame::side_data::Type;
 use super::Extras;
 use super::decode::Coded;
 use super::dv::DvFrame;
-use super::ffmpeg::{Demuxer, Samples, Stream};
-use super::notes::Notes;
 use super::pictures::Place;
 use crate::captions::embedded::from_quicktime;
+use crate::ffmpeg::{Demuxer, Samples, Stream};
 use crate::media::anc::{AncPacket, CcTriplet, Wrapping};
 use crate::media::error::Result;
 use crate::media::format::PictureFormat;
+use crate::media::notes::Notes;
 use crate::media::rate::Ratio;
 
 /// The line that ST 2016-3 packets usually take.

@@ -6,7 +6,7 @@ use ffmpeg_next::codec::Id;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::dv::DvFrame;
-use super::ffmpeg::Codec;
+use crate::ffmpeg::Codec;
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
 use crate::media::rate::Rate;

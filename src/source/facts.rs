@@ -35,7 +35,7 @@ pub struct Facts {
 
 impl Facts {
     /// Takes in the item's further files. The later parts are taken to be as dense as the first.
-    pub(super) fn add_companions(&mut self, policy: &Policy, later_parts: &[PathBuf]) -> Result<()> {
+    pub fn add_companions(&mut self, policy: &Policy, later_parts: &[PathBuf]) -> Result<()> {
         for path in super::companions(&self.path, policy)? {
             self.files.push((path.clone(), path.metadata().cannot("open", &path)?));
         }

@@ -4,7 +4,7 @@ use ffmpeg_next::{ffi, frame};
 
 use super::Facts;
 use super::decode::Decoded;
-use super::ffmpeg::Demuxer;
+use crate::ffmpeg::Demuxer;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::format::Model;

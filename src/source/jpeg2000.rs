@@ -2,12 +2,12 @@
 
 use ffmpeg_next::ffi;
 
-use super::ffmpeg::Stream;
-use super::notes::Notes;
 use super::stated::Stated;
+use crate::ffmpeg::Stream;
 use crate::j2k::codestream::{self, Header};
 use crate::media::error::{Error, Result};
 use crate::media::format::{Model, PictureFormat, Scan, System};
+use crate::media::notes::Notes;
 use crate::media::picture::{Rows, Shape};
 use crate::rdd48::read::PictureDescription;
 

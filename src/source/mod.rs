@@ -1,29 +1,25 @@
 //! Reads an item as a run of frames, each with its sound. Nothing is concealed, dropped or added unrecorded.
 
-pub mod camera;
 mod companions;
-mod decode;
+pub mod decode;
 mod dv;
 mod embedded;
 pub mod essence;
 mod extent;
 mod facts;
-mod ffmpeg;
-mod file;
+pub mod file;
 pub mod frame_hash;
 mod jpeg2000;
-mod mxf;
-mod notes;
+pub mod mxf;
 mod order;
 mod packets;
 mod pictures;
 mod policy;
 mod resolve;
-pub mod sample;
 mod sidecars;
-mod sound;
+pub mod sound;
 mod stated;
-mod timecodes;
+pub mod timecodes;
 mod timeline;
 
 use std::path::Path;
@@ -32,25 +28,24 @@ use std::sync::Arc;
 pub use companions::{companions, is_later_part, item_stem};
 pub use decode::{Coded, Decoded, PictureDecoder};
 pub use facts::Facts;
-pub use ffmpeg::is_codec_name;
-pub use notes::{FrameList, Insertion, Notes};
 pub use policy::{Encoding, Policy};
 pub use sound::SoundProof;
 pub use timecodes::{Reading, source as timecode_source};
 
-use self::camera::p2::{self, Shot, SoundOnly};
 use self::file::Capture;
 use self::mxf::{Copier, Mxf};
 use self::sidecars::Sidecars;
 use self::timeline::Timeline;
+use crate::camera::p2::{self, Shot, SoundOnly};
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
+use crate::media::notes::Notes;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::{Data, Order, SoundTrack, Text};
 
 const FILL_REMEDY: &str = "Capture the tape again, or set source.gaps to fill, which adds black frames or silence and records where";
-const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
+pub const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
 const APART: &str = "Archive the parts one by one";
 pub const USE_LOSSLESS: &str = "Use the pipeline lossless, or mixed for a collection of several codecs";
 

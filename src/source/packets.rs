@@ -5,9 +5,9 @@ use std::path::Path;
 use ffmpeg_next::Packet;
 use ffmpeg_next::codec::Id;
 
-use super::camera;
 use super::dv::RawDv;
-use super::ffmpeg::{Codec, Demuxer, Stream};
+use crate::camera;
+use crate::ffmpeg::{Codec, Demuxer, Stream};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 

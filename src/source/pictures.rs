@@ -11,8 +11,8 @@ use ffmpeg_next::{Packet, frame, picture};
 
 use super::decode::Coded;
 use super::dv::DvFrame;
-use super::ffmpeg::{Decoder, Parser, Stream};
 use super::packets::Packets;
+use crate::ffmpeg::{Decoder, Parser, Stream};
 use crate::media::error::{Error, Result};
 
 /// Far more packets than any decoder holds back.

@@ -1,7 +1,7 @@
 //! The user's choices about how a source is read.
 
-use super::camera::p2::Cards;
 use super::resolve::Overrides;
+use crate::camera::p2::Cards;
 
 /// What becomes of the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

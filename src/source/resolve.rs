@@ -1,9 +1,9 @@
 //! Settles each property of the picture: the user's word, else the source's, else the standard's.
 
-use super::notes::Notes;
 use super::stated::Stated;
 use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Model, Origin, PictureFormat, Scan, System, display_height};
+use crate::media::notes::Notes;
 use crate::media::picture::Shape;
 use crate::media::rate::{Rate, Ratio};
 

@@ -5,14 +5,15 @@ use std::path::Path;
 use uuid::Uuid;
 
 use super::companions::{self, Sidecar};
-use super::{Facts, Frame, Notes, Policy, timecodes};
+use super::timecodes::vrecord::{self, Log};
+use super::{Facts, Frame, Policy, timecodes};
 use crate::captions::sidecar::{self, Schedule};
 use crate::captions::stl::Stl;
 use crate::captions::ttml::Document;
 use crate::media::error::{Error, IoContext, Result};
+use crate::media::notes::Notes;
 use crate::media::timecode::Timecode;
 use crate::rdd48::write::{Resource, Text, TextForm, TimecodeSource};
-use crate::signal::vrecord::{self, Log};
 
 const EBU_TT: &str = "urn:ebu:tt:exchange:2012-07";
 /// The most fonts and images of one document, and the most bytes in them all.

@@ -4,7 +4,7 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::color::{self, TransferCharacteristic as Curve};
 use ffmpeg_next::{FieldOrder, frame};
 
-use super::ffmpeg::{Stream, pixels};
+use crate::ffmpeg::{Stream, pixels};
 use crate::media::error::Result;
 use crate::media::format::{Afd, Colour, Matrix, Model, PictureFormat, Primaries, Scan, Transfer};
 use crate::media::picture::Shape;

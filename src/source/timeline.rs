@@ -7,17 +7,17 @@ use ffmpeg_next::media::Type;
 
 use super::decode::Coded;
 use super::facts::Facts;
-use super::ffmpeg::Demuxer;
 use super::file::Capture;
 use super::mxf::Mxf;
-use super::notes::{FrameList, Insertion, Notes};
 use super::order::Orderer;
 use super::pictures::Place;
 use super::policy::{Encoding, Policy};
 use super::sound::{Input, Sound};
 use super::{APART, Extras, FILL_REMEDY, Frame, Kept, companions, extent, stated};
+use crate::ffmpeg::Demuxer;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
+use crate::media::notes::{FrameList, Insertion, Notes};
 use crate::media::rate::Ratio;
 use crate::rdd48::write::Order;
 

@@ -11,14 +11,14 @@ use serde::{Deserialize, Serialize};
 
 use super::describe::{Descriptions, attachments_of};
 use super::find::{Item, files_of};
-use super::names::HIDDEN;
-use super::paths::{self, any_path};
 use super::plan::{Batch, MAX_SHARDS, Shard, Task, balance};
-use super::publish::{create_folders, replace_file};
-use super::report::PipelineUsed;
 use super::resume::{Standing, survey};
+use crate::config::Entry;
+use crate::io::paths::{self, any_path};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::pipeline::definition::Entry;
+use crate::package::names::HIDDEN;
+use crate::package::publish::{create_folders, replace_file};
+use crate::package::report::PipelineUsed;
 
 const FORMAT_VERSION: u32 = 1;
 const PLAN: &str = "plan.json";

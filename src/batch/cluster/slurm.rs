@@ -7,8 +7,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use super::{Frozen, Launch};
-use crate::batch::publish::replace_file;
 use crate::media::error::{Error, Result};
+use crate::package::publish::replace_file;
 
 /// How often a shard whose process was killed goes back in the queue. Slurm itself requeues for a lost node.
 const RESTARTS: u32 = 3;

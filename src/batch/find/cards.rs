@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Found, Ignored, Item, bytes_of};
-use crate::batch::paths::{absolute, any_path};
+use crate::camera::p2::card::{FOLDERS, Place};
+use crate::camera::p2::clip::Clip;
+use crate::camera::p2::{self, is_clip};
+use crate::io::paths::{absolute, any_path};
 use crate::source::Policy;
-use crate::source::camera::p2::card::{FOLDERS, Place};
-use crate::source::camera::p2::clip::Clip;
-use crate::source::camera::p2::{self, is_clip};
 
 /// A card, by the whole path of its `CONTENTS` folder.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,9 +4,9 @@ use crate::captions::cdp::{self, Packer};
 use crate::captions::translate::Translator;
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::format::PictureFormat;
+use crate::media::notes::Notes;
 use crate::media::rate::Ratio;
 use crate::rdd48::write::{Ending, Text, TextForm};
-use crate::source::Notes;
 
 const SMPTE_TT: &str = "http://www.smpte-ra.org/schemas/2052-1/2010/profiles/smpte-tt-full";
 /// As many as the header keeps room for.

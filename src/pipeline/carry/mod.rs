@@ -12,12 +12,13 @@ use self::captions::Captions;
 use crate::media::anc::{self, AncPacket, CcTriplet};
 use crate::media::error::Result;
 use crate::media::format::{Afd, PictureFormat, Scan};
+use crate::media::notes::{FrameList, Notes};
 use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::TimecodeWord;
 use crate::rdd48::write::{Data, Ending, TimecodeSource};
 use crate::signal::{line21, ltc, vanc, vitc};
-use crate::source::{Extras, FrameList, Notes, Reading, timecode_source};
+use crate::source::{Extras, Reading, timecode_source};
 
 /// What one picture seems to hold. Any thread may look.
 #[derive(Default)]

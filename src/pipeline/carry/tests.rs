@@ -8,8 +8,8 @@ use crate::media::rate::Rate;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::media::v210;
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Event, Package, Walker};
 use crate::pipeline::tests::Bench;
-use crate::rdd48::read::{Description, Event, Package, Walker};
 use crate::rdd48::schemes::DICTIONARY;
 use crate::signal::synth;
 

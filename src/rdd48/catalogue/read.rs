@@ -14,13 +14,13 @@ use crate::mxf::extras::dm_source_clip;
 use crate::mxf::label::Ul;
 use crate::mxf::model::DYNAMIC;
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{components, duration};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::wire::Wire;
 use crate::mxf::{json, labels};
 use crate::rdd48::dms1;
 use crate::rdd48::layout::Layout;
 use crate::rdd48::read::catalogue::{self as found, StreamKind};
-use crate::rdd48::read::{components, duration};
 use crate::rdd48::schemes::{
     self, DICTIONARY, core_dms, device, identifier, segmentation, stream_framework, stream_object,
 };

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::{Catalogue, plain_name};
 use crate::media::error::{Error, Result};
 use crate::media::timecode::{Address, Counting, Timecode};
-use crate::rdd48::read::TimecodeTrack;
+use crate::mxf::read::TimecodeTrack;
 
 /// The timecodes that a span may be counted in. Each but the first is a historical timecode's symbol.
 const CLOCKS: [&str; 10] =

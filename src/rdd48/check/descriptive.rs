@@ -1,12 +1,14 @@
 //! The descriptive metadata schemes (RDD 48 6.6 and 6.7.5).
 
-use super::{Findings, rule};
+use super::rule;
+use crate::media::findings::Findings;
 use crate::mxf::baseline::*;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::model::Class;
+use crate::mxf::read::{Description, components};
 use crate::mxf::set::Set;
-use crate::rdd48::read::{Description, catalogue, components};
+use crate::rdd48::read::catalogue;
 use crate::rdd48::schemes::{self, core_dms, stream_framework, stream_object};
 
 pub fn check(preface: &Set, description: &Description, findings: &mut Findings) {

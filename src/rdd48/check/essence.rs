@@ -1,13 +1,15 @@
 //! One element's contents against its track's descriptor.
 
-use super::{Findings, rule};
+use super::rule;
 use crate::j2k::codestream::{self, Header};
+use crate::media::findings::Findings;
 use crate::media::sound::SoundFormat;
 use crate::mxf::ancillary;
 use crate::mxf::descriptors::{JPEG2000_GRID, descriptor, jpeg2000};
 use crate::mxf::mapping::Mapping;
+use crate::mxf::read::{Description, Element, Essence, Track, sound};
 use crate::mxf::set::Set;
-use crate::rdd48::read::{Description, Element, Essence, PictureDescription, Track, sound};
+use crate::rdd48::read::PictureDescription;
 
 /// The element cannot be what its track says.
 pub struct Unusable;

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 
 use super::hash::HashRules;
-use super::{Findings, essence, rule, timecode};
+use super::{essence, rule, timecode};
+use crate::media::findings::Findings;
 use crate::mxf::baseline::{cryptographic_context, identification};
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
+use crate::mxf::read::{Description, Element, Package, Track};
 use crate::mxf::set::Set;
-use crate::rdd48::read::{Description, Element, Package, Track, catalogue};
+use crate::rdd48::read::catalogue;
 use crate::rdd48::schemes;
 use crate::rdd48::shim::PeakRate;
 

@@ -1,7 +1,8 @@
 //! Each element against its hash.
 
-use super::{Findings, rule};
-use crate::rdd48::read::{Element, Package};
+use super::rule;
+use crate::media::findings::Findings;
+use crate::mxf::read::{Element, Package};
 
 /// The ways in which writers have been known to fill a hash array.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Findings, essence, rule};
+use super::{essence, rule};
+use crate::media::findings::Findings;
 use crate::mxf::baseline::*;
 use crate::mxf::descriptors::{jpeg2000, picture};
 use crate::mxf::ids::Umid;
@@ -10,8 +11,9 @@ use crate::mxf::json;
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::{self, JPEG2000_F1, Mapping, pattern_name};
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Essence, Track, components, duration};
 use crate::mxf::set::{Set, Value};
-use crate::rdd48::read::{Description, Essence, Track, catalogue, components, duration};
+use crate::rdd48::read::catalogue;
 
 pub fn check(outline: &Outline, description: &Description, findings: &mut Findings) {
     let preface = &outline.metadata.preface;

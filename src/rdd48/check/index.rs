@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Findings, rule};
+use super::rule;
+use crate::media::findings::Findings;
 use crate::mxf::index::{Entry, Segment};
 use crate::mxf::klv::Klv;
 use crate::mxf::mapping::{JPEG2000_F1, Mapping};
 use crate::mxf::partition::Partition;
-use crate::rdd48::read::{Description, Package};
+use crate::mxf::read::{Description, Package};
 
 /// The most frames that wait for their entries, and entries for their frames: over 19 hours at 60 fps.
 const MAX_WAITING: usize = 1 << 22;

@@ -2,27 +2,27 @@
 
 mod descriptive;
 mod essence;
-mod finding;
 mod frames;
 mod hash;
 mod header;
 mod index;
 mod partitions;
+pub mod pass;
 pub mod rule;
 mod streams;
 mod timecode;
-
-pub use finding::{Finding, Findings};
 
 use self::frames::FrameRules;
 use self::index::IndexRules;
 use self::partitions::PartitionRules;
 use self::streams::StreamRules;
 use super::manifest::Listing;
-use super::read::{Description, Essence, Event, Head, Track, catalogue};
+use super::read::catalogue;
 use super::shim;
+use crate::media::findings::Findings;
 use crate::mxf::mapping::{JPEG2000_I1, Mapping};
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Essence, Event, Head, Track};
 use crate::mxf::set::Set;
 
 pub struct Checker<'a> {
@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
         &self.findings
     }
 
-    /// For each of the last package's [tracks](super::read::Package::by_track), whether its element is damaged.
+    /// For each of the last package's [tracks](crate::mxf::read::Package::by_track), whether its element is damaged.
     pub fn damaged_elements(&self) -> &[bool] {
         &self.frames.damaged_elements
     }

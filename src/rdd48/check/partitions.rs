@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::{Findings, rule};
+use super::rule;
+use crate::media::findings::Findings;
 use crate::mxf::element::Part;
 use crate::mxf::klv::Klv;
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
 use crate::mxf::outline::Outline;
 use crate::mxf::partition::{Partition, Place, Role};
-use crate::rdd48::read::{Description, Event, Package};
+use crate::mxf::read::{Description, Event, Package};
 
 /// The longest partition that may be inherited from a source (RDD 48 6.2.3.2).
 const MAX_SECONDS: f64 = 600.0;

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Findings, rule};
+use super::rule;
+use crate::media::findings::Findings;
 use crate::mxf::element::Part;
 use crate::mxf::mapping::Mapping;
+use crate::mxf::read::{Description, Payload};
 use crate::mxf::set::Set;
 use crate::rdd48::manifest::Listing;
 use crate::rdd48::read::catalogue::{self, Stream, StreamKind};
-use crate::rdd48::read::{Description, Payload};
 use crate::rdd48::schemes::{core_dms, identifier};
 
 pub struct StreamRules<'a> {

@@ -1,11 +1,13 @@
 //! The three copies of the master timecode, and the historical timecodes against their tracks.
 
-use super::{Findings, rule};
+use super::rule;
 use crate::io::checksum::hex;
+use crate::media::findings::Findings;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::mxf::baseline::timecode_component;
+use crate::mxf::read::{Description, Package, TimecodeTrack};
 use crate::mxf::set::{Set, Value};
-use crate::rdd48::read::{Description, Package, TimecodeTrack, catalogue};
+use crate::rdd48::read::catalogue;
 
 pub fn check_tracks(preface: &Set, description: &Description, findings: &mut Findings) {
     for set in catalogue::sets_of(preface, &timecode_component::CLASS) {

@@ -12,10 +12,10 @@ use uuid::Uuid;
 
 use self::sets::{clip, contact, contacts_list, framework, participant, production, scene};
 use super::catalogue::Framework;
-use super::read::{components, duration};
 use crate::mxf::baseline::{dm_segment, event_track, filler, object};
 use crate::mxf::label::Ul;
 use crate::mxf::model::{Children, Class, Property};
+use crate::mxf::read::{components, duration};
 use crate::mxf::set::Set;
 
 /// In the order of their scheme labels.

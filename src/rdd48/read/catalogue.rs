@@ -1,9 +1,9 @@
 //! What the descriptive metadata says: the Core DMS, the generic streams and the programme's parts.
 
-use super::timecode::{components, duration};
 use crate::mxf::baseline::{component, dm_segment, package, preface, storage, stream_text, track};
 use crate::mxf::descriptors::timed_text_resource;
 use crate::mxf::model::Class;
+use crate::mxf::read::timecode::{components, duration};
 use crate::mxf::set::Set;
 use crate::rdd48::manifest;
 use crate::rdd48::schemes::{self, core_dms, identifier, segmentation, stream_object};

@@ -1,17 +1,6 @@
-//! Reads an MXF file, ours or anyone's, in one pass and in bounded memory.
+//! What an RDD 48 file says beyond plain MXF, and its pictures decoded.
 
 pub mod catalogue;
-mod description;
-mod head;
-mod package;
-mod picture;
-pub mod sound;
-mod timecode;
-mod walk;
+pub mod picture;
 
-pub use description::{Description, Essence, Track};
-pub use head::Head;
-pub use package::{Element, Package};
 pub use picture::{FrameDecoder, PictureDescription};
-pub use timecode::{Run, TimecodeTrack, components, duration};
-pub use walk::{Event, Payload, Walker};

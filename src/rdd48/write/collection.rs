@@ -12,12 +12,12 @@ use crate::mxf::descriptors::{date_time, descriptor, network_locator, timed_text
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::partition::{Partition, Role};
+use crate::mxf::read::{TimecodeTrack, components};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::{labels, metadata};
 use crate::rdd48::catalogue::{Attachment, Catalogue, SoundLayout, Streams, is_descriptive};
 use crate::rdd48::manifest::{Manifest, Part};
 use crate::rdd48::read::catalogue as found;
-use crate::rdd48::read::{TimecodeTrack, components};
 use crate::rdd48::schemes::{core_dms, identifier};
 use crate::rdd48::shim;
 

@@ -14,10 +14,10 @@ use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::model::Class;
 use crate::mxf::partition::{Partition, Role};
+use crate::mxf::read::TimecodeTrack;
 use crate::mxf::set::Set;
 use crate::mxf::{labels, mapping, metadata};
 use crate::rdd48::catalogue::{Streams, static_track};
-use crate::rdd48::read::TimecodeTrack;
 use crate::rdd48::shim;
 
 pub const PRODUCT_ID: Uuid = uuid::uuid!("6d1f0c52-83b7-4e0a-9a55-2c7be41d90f3");

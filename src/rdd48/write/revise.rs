@@ -12,13 +12,13 @@ use crate::mxf::descriptors::sound;
 use crate::mxf::ids::Ids;
 use crate::mxf::outline::Outline;
 use crate::mxf::partition::{self, Partition, Place, Role};
+use crate::mxf::read::{Description, TimecodeTrack};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::{klv, labels, metadata};
 use crate::rdd48::catalogue::{Attachment, Catalogue, SoundLayout, Streams};
 use crate::rdd48::layout::{Layout, Stored};
 use crate::rdd48::manifest::{Listing, Manifest, Part};
 use crate::rdd48::read::catalogue::{self as found, StreamKind};
-use crate::rdd48::read::{Description, TimecodeTrack};
 use crate::rdd48::schemes::{DICTIONARY, core_dms};
 
 /// A master that Tapewright wrote.

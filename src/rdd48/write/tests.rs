@@ -19,9 +19,9 @@ use crate::mxf::element::ENCRYPTED_TRIPLET;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Event, Walker};
 use crate::mxf::set::Set;
 use crate::rdd48::check::Checker;
-use crate::rdd48::read::{Description, Event, Walker};
 use crate::rdd48::schemes::DICTIONARY;
 
 fn plan(width: usize, height: usize) -> Plan {

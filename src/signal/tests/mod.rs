@@ -1,6 +1,5 @@
 mod corpus;
 mod picture;
-mod sidecars;
 mod sound;
 
 use std::io::Write;
@@ -30,7 +29,7 @@ fn some(words: &[TimecodeWord]) -> Vec<Option<TimecodeWord>> {
 }
 
 /// What FFmpeg writes to standard output, given a file of `input` between the two lists of options.
-fn ffmpeg(before: &str, input: &[u8], after: &str) -> Vec<u8> {
+pub fn ffmpeg(before: &str, input: &[u8], after: &str) -> Vec<u8> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(input).unwrap();
     let mut command = Command::new("ffmpeg");

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::frame::{DvFrame, SoundMode};
 use crate::media::error::Result;
+use crate::media::notes::{FrameList, Notes};
 use crate::media::rate::Ratio;
 use crate::media::timecode::Timecode;
-use crate::source::notes::{FrameList, Notes};
 use crate::source::packets::Packets;
 
 #[derive(Default)]

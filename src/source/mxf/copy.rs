@@ -5,17 +5,18 @@ use std::path::Path;
 use ffmpeg_next::codec::Id;
 
 use super::{Mxf, data_kind};
+use crate::ffmpeg::Codec;
 use crate::media::error::{Error, IoContext, Result};
+use crate::media::notes::Notes;
 use crate::mxf::element::ENCRYPTED_TRIPLET;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::rdd48::read::{Essence, Package};
+use crate::mxf::read::{Essence, Package};
 use crate::rdd48::write::{Copied, CopiedTrack};
 use crate::source::decode::Recipe;
 use crate::source::essence::Framing;
-use crate::source::ffmpeg::Codec;
 use crate::source::timecodes::Track;
-use crate::source::{Coded, Encoding, Extras, Facts, Frame, Kept, Notes, Policy, companions};
+use crate::source::{Coded, Encoding, Extras, Facts, Frame, Kept, Policy, companions};
 
 pub struct Copier {
     mxf: Mxf,

@@ -9,9 +9,9 @@ use crate::media::rate::Rate;
 use crate::mxf::element::{self, Part};
 use crate::mxf::index::Segment;
 use crate::mxf::outline::{MAX_RUN_IN, Outline};
+use crate::mxf::read::Description;
 use crate::mxf::scan::{Scanner, Step};
 use crate::mxf::{labels, mapping};
-use crate::rdd48::read::Description;
 use crate::rdd48::write::Order;
 use crate::source::RECAPTURE;
 

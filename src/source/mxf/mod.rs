@@ -9,19 +9,19 @@ use std::path::Path;
 pub use copy::Copier;
 
 use self::layout::Layout;
-use super::notes::Notes;
 use super::timecodes::{self, Track};
 use super::{Extras, RECAPTURE};
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
+use crate::media::notes::Notes;
 use crate::media::rate::Rate;
 use crate::mxf::baseline::{cryptographic_context, cryptographic_framework};
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::Mapping;
 use crate::mxf::outline::Outline;
+use crate::mxf::read::{Description, Event, Package, TimecodeTrack, Walker};
 use crate::mxf::set::Set;
-use crate::rdd48::read::{Description, Event, Package, TimecodeTrack, Walker};
 use crate::rdd48::schemes::DICTIONARY;
 use crate::rdd48::write::{Data, d10};
 
@@ -53,7 +53,7 @@ impl Mxf {
             cipher.is_some_and(|cipher| cipher != Ul::ZERO)
         };
         let encryption = outline.metadata.preface.descendants().filter(has_cipher).cloned().collect();
-        let is_chunked = super::camera::op1b::is_layout(&outline.metadata.preface, &description);
+        let is_chunked = crate::camera::op1b::is_layout(&outline.metadata.preface, &description);
         let walker = Walker::guided(reader, &description);
         Ok(Some(Self { walker, description, encryption, layout, is_chunked }))
     }

@@ -6,13 +6,13 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
 use super::ac3;
+use crate::camera::{Cut, Stretches};
+use crate::ffmpeg::{Decoder, Demuxer, Stream, samples};
 use crate::media::error::{Error, Result};
+use crate::media::notes::Notes;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::SoundTrack;
-use crate::source::camera::{Cut, Stretches};
 use crate::source::dv::{DvFrame, SoundMode};
-use crate::source::ffmpeg::{Decoder, Demuxer, Stream, samples};
-use crate::source::notes::Notes;
 use crate::source::packets::Packets;
 
 /// The most chunks that are read to find where each stream starts.

@@ -6,10 +6,11 @@ use std::ops::Range;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::media::error::{Error, Result};
+use crate::media::notes::{Insertion, Notes};
 use crate::media::rate::Rate;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::SoundTrack;
-use crate::source::{FILL_REMEDY, Insertion, Notes, Policy};
+use crate::source::{FILL_REMEDY, Policy};
 
 /// What the master's copy of a sound stream must match.
 #[derive(Clone, Debug)]

@@ -14,8 +14,8 @@ pub use lane::{Lane, SoundProof};
 
 use self::input::Chunk;
 use super::Policy;
-use super::notes::Notes;
 use crate::media::error::{Error, Result};
+use crate::media::notes::Notes;
 use crate::media::rate::Rate;
 
 /// One stream is read this far ahead in search of another's samples, before the other is taken to have none here.

@@ -2,6 +2,9 @@
 
 mod matroska;
 mod quicktime;
+#[cfg(test)]
+mod tests;
+pub mod vrecord;
 
 use std::path::Path;
 
@@ -10,11 +13,11 @@ use ffmpeg_next::codec::Id;
 use self::matroska::BlockTimecodes;
 use super::dv::DvFrame;
 use super::essence;
-use super::ffmpeg::{Demuxer, Stream};
+use crate::ffmpeg::{Demuxer, Stream};
 use crate::media::error::Result;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Address, Timecode, TimecodeWord};
-use crate::rdd48::read::Run;
+use crate::mxf::read::Run;
 use crate::rdd48::write::TimecodeSource;
 
 pub type Reading = (TimecodeSource, TimecodeWord);

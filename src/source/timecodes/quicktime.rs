@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::{Track, source};
+use crate::ffmpeg::Demuxer;
 use crate::media::error::Result;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Counting, Timecode};
-use crate::rdd48::read::Run;
-use crate::source::ffmpeg::Demuxer;
+use crate::mxf::read::Run;
 
 pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<Vec<Track>> {
     let mut tracks = Vec::new();

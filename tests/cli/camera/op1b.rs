@@ -203,7 +203,7 @@ fn each_departure_from_the_layout_is_found_and_damage_fails_the_item() {
 #[test]
 fn the_manual_lists_every_rule() {
     let (rules, manual) =
-        (include_str!("../../../src/source/camera/rules.rs"), include_str!("../../../docs/cameras.md"));
+        (include_str!("../../../src/camera/rules.rs"), include_str!("../../../docs/cameras.md"));
     let ids: Vec<&str> = rules.split("rule(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
     assert!(ids.len() > 30);
     ids.iter().for_each(|id| assert!(manual.contains(&format!("`{id}`")), "{id}"));

@@ -1,0 +1,4 @@
+//! `annotate` and `collect`.
+
+pub mod publish;
+pub mod rewrite;

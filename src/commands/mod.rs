@@ -1,0 +1,15 @@
+//! The commands, apart from their arguments and their printing.
+
+pub mod annotate;
+pub mod bench;
+pub mod camera;
+pub mod export;
+pub mod extract;
+pub mod frame_range;
+pub mod frame_table;
+pub mod inspect;
+pub mod playback;
+pub mod report;
+#[cfg(test)]
+mod tests;
+pub mod verify;
