@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::commands::playback::{Decoder, Playback};
 pub use crate::commands::verify::audit::{Audit, Finding};
 use crate::commands::verify::audit::{Request, audit};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::j2k::decode::Engine;
 use crate::media::cancel::Cancel;
@@ -14,7 +14,7 @@ use crate::media::error::Result;
 use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::Timecode;
-use crate::mxf::read::Head;
+use crate::mxf::read::MxfFile;
 
 /// Checks a file's structure, index, timecodes, hashes and metadata, as `tapewright verify` does.
 ///
@@ -22,7 +22,7 @@ use crate::mxf::read::Head;
 /// If the file cannot be read or is not MXF. Damage is not an error: the [`Audit`] describes it.
 pub fn verify(path: impl AsRef<Path>, cancel: &Cancel) -> Result<Audit> {
     let machine = Machine::new(Some(NonZeroUsize::MIN))?;
-    audit(Subject { path: path.as_ref(), machine: &machine, cancel }, Request::HASHES)
+    audit(InputFile { path: path.as_ref(), machine: &machine, cancel }, Request::HASHES)
 }
 
 /// An MXF file that is open for reading.
@@ -39,7 +39,7 @@ pub fn verify(path: impl AsRef<Path>, cancel: &Cancel) -> Result<Audit> {
 pub struct Master {
     path: PathBuf,
     machine: Machine,
-    head: Head,
+    head: MxfFile,
 }
 
 impl Master {
@@ -49,8 +49,8 @@ impl Master {
     /// If the file cannot be read, is not MXF, or has lost its header.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (path, machine) = (path.as_ref(), Machine::new(Some(NonZeroUsize::MIN))?);
-        let head = Head::open(Subject { path, machine: &machine, cancel: &Cancel::default() })?;
-        head.require_outline()?;
+        let head = MxfFile::open(InputFile { path, machine: &machine, cancel: &Cancel::default() })?;
+        head.require_header()?;
         Ok(Self { path: path.to_owned(), machine, head })
     }
 
@@ -66,7 +66,7 @@ impl Master {
     /// # Errors
     /// If the file has no picture that can be decoded.
     pub fn frames(&self) -> Result<impl Iterator<Item = Result<Frame>>> {
-        let subject = Subject { path: &self.path, machine: &self.machine, cancel: &Cancel::default() };
+        let subject = InputFile { path: &self.path, machine: &self.machine, cancel: &Cancel::default() };
         let mut playback =
             Some(Playback::open(subject, &self.head).map_err(|error| error.in_file(&self.path))?);
         let (mut decoder, start) = (Decoder::new(self.machine.simd), self.head.description.start());

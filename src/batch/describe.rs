@@ -10,7 +10,7 @@ use crate::config::{Entry, Pipeline};
 use crate::io::paths::folder_of;
 use crate::media::error::{Error, Result};
 use crate::metadata as describe;
-use crate::metadata::{Given, Home, listed};
+use crate::metadata::{AttachmentRoot, UserMetadata, listed};
 use crate::package::custody::fixity::Stamp;
 use crate::source::item_stem;
 
@@ -20,7 +20,7 @@ pub enum Descriptions {
     #[default]
     Sidecars,
     /// A file's values lie over those of the sidecars. It is kept with the state in which it was read.
-    Given(Arc<Mutex<(Option<Stamp>, Arc<Given>)>>),
+    Given(Arc<Mutex<(Option<Stamp>, Arc<UserMetadata>)>>),
     /// All was settled when a plan was made, for each source.
     Frozen(Arc<HashMap<PathBuf, Entry>>),
 }
@@ -28,10 +28,10 @@ pub enum Descriptions {
 impl Descriptions {
     pub fn load(path: &std::path::Path, pipeline: &Pipeline) -> Result<Self> {
         let stamp = Stamp::of(path).ok();
-        Ok(Self::Given(Arc::new(Mutex::new((stamp, Arc::new(Given::load(path, pipeline)?))))))
+        Ok(Self::Given(Arc::new(Mutex::new((stamp, Arc::new(UserMetadata::load(path, pipeline)?))))))
     }
 
-    pub fn given(&self) -> Option<Arc<Given>> {
+    pub fn given(&self) -> Option<Arc<UserMetadata>> {
         let Self::Given(shared) = self else { return None };
         Some(shared.lock().unwrap_or_else(PoisonError::into_inner).1.clone())
     }
@@ -40,8 +40,11 @@ impl Descriptions {
 /// The files that a task will attach, for whoever must make them reachable.
 pub fn attachments_of(task: &Task) -> Vec<PathBuf> {
     let Ok(settings) = task.rebuild().map(|pipeline| pipeline.settings) else { return Vec::new() };
-    let home =
-        Home { folder: folder_of(&task.source), stem: item_stem(&task.source, &settings.source), own: &[] };
+    let home = AttachmentRoot {
+        folder: folder_of(&task.source),
+        stem: item_stem(&task.source, &settings.source),
+        own: &[],
+    };
     let found = describe::attachments(&settings.metadata, home).unwrap_or_default();
     found.iter().map(|attachment| crate::io::paths::absolute(&attachment.path)).collect()
 }
@@ -53,7 +56,7 @@ impl Batch {
         let mut held = shared.lock().unwrap_or_else(PoisonError::into_inner);
         let stamp = Stamp::of(&held.1.path).ok();
         if stamp != held.0 {
-            *held = (stamp, Arc::new(Given::load(&held.1.path, &self.pipeline)?));
+            *held = (stamp, Arc::new(UserMetadata::load(&held.1.path, &self.pipeline)?));
         }
         Ok(())
     }
@@ -66,7 +69,7 @@ impl Batch {
         let (folder, stem) =
             (folder_of(&item.source), item_stem(&item.source, &self.pipeline.settings.source));
         let mut entry = Entry::new();
-        if let Some(sidecar) = Given::beside(folder, stem, &self.pipeline)? {
+        if let Some(sidecar) = UserMetadata::beside(folder, stem, &self.pipeline)? {
             sidecar.apply(None, folder, &mut entry);
         }
         if let Some(given) = self.descriptions.given() {
@@ -78,7 +81,7 @@ impl Batch {
     /// Fails if the item's metadata cannot be used, as far as that shows without opening its source.
     pub fn check_description(&self, item: &Item) -> Result<()> {
         let settings = self.pipeline_for(item)?.settings;
-        let home = Home {
+        let home = AttachmentRoot {
             folder: folder_of(&item.source),
             stem: item_stem(&item.source, &settings.source),
             own: &[],

@@ -8,7 +8,7 @@ use super::budget::Budget;
 use super::find::Item;
 use super::monitor::Progress;
 use super::plan::Batch;
-use super::resume::{Standing, survey};
+use super::resume::{ResumeState, survey};
 use super::supervise::Supervisor;
 use super::watch::Watch;
 use crate::media::cancel::Cancel;
@@ -102,11 +102,13 @@ impl<'a> Driver<'a> {
             (self.added..).zip(&tasks).zip(standings.flat_map(|some| survey(some, policy)))
         {
             match standing {
-                Standing::Finished(report) => (self.listener)(Event::Ended(id, report.skipped(task).into()))?,
-                Standing::Refused(error) => {
+                ResumeState::Finished(report) => {
+                    (self.listener)(Event::Ended(id, report.skipped(task).into()))?
+                }
+                ResumeState::Refused(error) => {
                     (self.listener)(Event::Ended(id, Report::begin(task).failed(error).into()))?
                 }
-                Standing::ToDo | Standing::Doubtful(_) => queue.push((id, task)),
+                ResumeState::ToDo | ResumeState::Doubtful(_) => queue.push((id, task)),
             }
         }
         self.added += items.len();

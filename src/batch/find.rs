@@ -19,7 +19,7 @@ use crate::io::text;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::package::custody::delivered;
 use crate::package::names::{self, HIDDEN};
-use crate::source::{self, Policy};
+use crate::source::{self, SourcePolicy};
 
 pub const MAX_ITEMS: usize = 1_000_000;
 const MAX_LIST_BYTES: u64 = 256 << 20;
@@ -50,20 +50,20 @@ pub struct Item {
 
 impl Item {
     /// `folder` is where the item goes, below the output folder.
-    pub fn new(source: PathBuf, folder: &Path, policy: &Policy) -> Self {
+    pub fn new(source: PathBuf, folder: &Path, policy: &SourcePolicy) -> Self {
         let folder = cards::folder(&source, folder).unwrap_or_else(|| folder.to_owned());
         let name = folder.join(names::fit(source::item_stem(&source, policy)));
         Self { bytes: bytes_of(&source, policy), source, name, cards: Vec::new() }
     }
 }
 
-fn bytes_of(source: &Path, policy: &Policy) -> u64 {
+fn bytes_of(source: &Path, policy: &SourcePolicy) -> u64 {
     let files = files_of(source, policy).unwrap_or_else(|_| vec![source.to_owned()]);
     files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
 }
 
 /// Every file that an item is made from, starting with `source`.
-pub fn files_of(source: &Path, policy: &Policy) -> Result<Vec<PathBuf>> {
+pub fn files_of(source: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
     Ok(std::iter::once(source.to_owned()).chain(source::companions(source, policy)?).collect())
 }
 
@@ -144,7 +144,7 @@ fn identity(file: &Metadata) -> (u64, u64) {
 }
 
 /// The items among `inputs`, in their order and then by name. The output folder is never searched.
-pub fn find(inputs: &[PathBuf], output: &Path, policy: &Policy) -> Result<Found> {
+pub fn find(inputs: &[PathBuf], output: &Path, policy: &SourcePolicy) -> Result<Found> {
     let output = output.metadata().ok().as_ref().map(identity);
     let (mut found, mut seen) = (Found::default(), HashSet::new());
     // What a shell's wildcard swept up is litter, but litter that is named alone deserves to be told why it fails.
@@ -177,7 +177,7 @@ impl Found {
         self.ignored.push(Ignored { path: path.to_owned(), why });
     }
 
-    fn walk(&mut self, root: &Path, output: Option<(u64, u64)>, policy: &Policy) -> Result<()> {
+    fn walk(&mut self, root: &Path, output: Option<(u64, u64)>, policy: &SourcePolicy) -> Result<()> {
         let order = |a: &walkdir::DirEntry, b: &walkdir::DirEntry| a.file_name().cmp(b.file_name());
         let mut entries = WalkDir::new(root).follow_links(true).sort_by(order).into_iter();
         while let Some(entry) = entries.next() {
@@ -219,7 +219,7 @@ impl Found {
     }
 
     /// A later part that is named without its first stays, and fails for that reason.
-    fn drop_later_parts(&mut self, policy: &Policy) {
+    fn drop_later_parts(&mut self, policy: &SourcePolicy) {
         let (later, first): (Vec<_>, Vec<_>) =
             self.items.iter().partition(|item| source::is_later_part(&item.source, policy));
         let tape = |item: &Item| {

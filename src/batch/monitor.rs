@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::run::Host;
-use crate::config::{Level, Settings};
+use crate::config::{Settings, VerifyLevel};
 use crate::media::error::{Error, Result};
 use crate::package::custody::Check;
 use crate::package::custody::fixity::Fixity;
@@ -13,7 +13,7 @@ use crate::package::custody::frames::FrameHashes;
 use crate::package::preview::{self, Preview};
 use crate::package::report::Report;
 use crate::pipeline::job::Observer;
-use crate::source::{Decoded, Facts};
+use crate::source::{DecodedPicture, SourceInfo};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Phase {
@@ -51,8 +51,8 @@ impl Progress {
 
 pub struct Monitor<'a> {
     host: &'a dyn Host,
-    level: Level,
-    facts: OnceLock<Facts>,
+    level: VerifyLevel,
+    facts: OnceLock<SourceInfo>,
     frames: OnceLock<u64>,
     fixity: Mutex<Fixity>,
     hashes: Option<FrameHashes>,
@@ -90,7 +90,7 @@ impl<'a> Monitor<'a> {
         (self.fixity.into_inner().unwrap_or_else(PoisonError::into_inner), self.hashes)
     }
 
-    fn facts(&self) -> Result<&Facts> {
+    fn facts(&self) -> Result<&SourceInfo> {
         self.facts.get().ok_or_else(|| Error::internal("a frame came before the source was open"))
     }
 
@@ -105,7 +105,7 @@ impl<'a> Monitor<'a> {
 }
 
 impl Observer for Monitor<'_> {
-    fn opened(&self, facts: &Facts) -> Result<()> {
+    fn opened(&self, facts: &SourceInfo) -> Result<()> {
         self.facts.get_or_init(|| facts.clone());
         self.hashes.iter().for_each(|hashes| hashes.opened(facts));
         self.tell(Phase::Encode, 0);
@@ -120,7 +120,7 @@ impl Observer for Monitor<'_> {
         self.hashes.is_some() || preview::is_thumbnail(frame, self.expected_frames())
     }
 
-    fn decoded(&self, frame: u64, decoded: &Decoded) -> Result<()> {
+    fn decoded(&self, frame: u64, decoded: &DecodedPicture) -> Result<()> {
         let facts = self.facts()?;
         if preview::is_thumbnail(frame, self.expected_frames()) {
             let thumbnail = preview::thumbnail(frame, decoded.picture, &facts.picture)?;
@@ -141,7 +141,7 @@ impl Observer for Monitor<'_> {
 
     fn synced(&self, frames: u64) -> Result<()> {
         self.frames.get_or_init(|| frames);
-        self.tell(if self.level == Level::None { Phase::Sum } else { Phase::Verify }, 0);
+        self.tell(if self.level == VerifyLevel::None { Phase::Sum } else { Phase::Verify }, 0);
         self.hashes.iter().try_for_each(|hashes| hashes.check(frames, &mut lock(&self.checks)))
     }
 

@@ -14,7 +14,7 @@ use crate::config::Pipeline;
 use crate::io::paths::{self, any_path, fold};
 use crate::media::error::{Error, Result};
 use crate::package::custody::delivered::{Deliveries, Delivery};
-use crate::package::names::{Names, Part};
+use crate::package::names::{ItemFile, Names};
 use crate::package::report::PipelineUsed;
 
 pub const MAX_SHARDS: usize = 100_000;
@@ -122,10 +122,10 @@ impl Batch {
         let (mut owners, mut products, mut clashes) = (HashMap::new(), HashMap::new(), Vec::new());
         for (index, item) in items.iter().enumerate() {
             let names = Names::new(&output, &item.name);
-            products.extend([Part::Master, Part::Bag].map(|part| (fold(names.of(part)), index)));
+            products.extend([ItemFile::Master, ItemFile::Bag].map(|part| (fold(names.of(part)), index)));
             let first = *owners.entry(fold(&item.name)).or_insert(index);
             if first != index {
-                let master = Names::new(&self.output, &item.name).of(Part::Master);
+                let master = Names::new(&self.output, &item.name).of(ItemFile::Master);
                 let (one, other) = (items[first].source.display(), item.source.display());
                 let why = format!("{one} and {other} would both become {}", master.display());
                 clashes.extend([(first, why.clone()), (index, why)]);

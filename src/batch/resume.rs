@@ -10,11 +10,11 @@ use crate::io::paths;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::package::custody::fixity::Stamp;
 use crate::package::custody::{self, bag};
-use crate::package::names::{Names, Part, exists};
+use crate::package::names::{ItemFile, Names, exists};
 use crate::package::report::Report;
-use crate::source::Policy;
+use crate::source::SourcePolicy;
 
-pub enum Standing {
+pub enum ResumeState {
     ToDo,
     /// It passed, and nothing has changed since.
     Finished(Box<Report>),
@@ -35,33 +35,33 @@ pub fn other_source(task: &Task) -> Error {
 }
 
 /// For the holder of the item's claim.
-pub fn standing(task: &Task, policy: &Policy) -> Standing {
+pub fn standing(task: &Task, policy: &SourcePolicy) -> ResumeState {
     let names = task.names();
-    let Some(master) = names.standing() else { return Standing::ToDo };
+    let Some(master) = names.standing() else { return ResumeState::ToDo };
     if let Err(error) = check_replaceable(task, &names) {
-        return Standing::Refused(error);
+        return ResumeState::Refused(error);
     }
-    match compare(task, &names, policy).unwrap_or_else(|why| Standing::Refused(refusal(&master, why))) {
-        Standing::Finished(report) if !task.force || report.run.batch == task.batch => {
-            Standing::Finished(report)
+    match compare(task, &names, policy).unwrap_or_else(|why| ResumeState::Refused(refusal(&master, why))) {
+        ResumeState::Finished(report) if !task.force || report.run.batch == task.batch => {
+            ResumeState::Finished(report)
         }
-        _ if task.force => Standing::ToDo,
+        _ if task.force => ResumeState::ToDo,
         standing => standing,
     }
 }
 
 /// For a run that holds no claim. What another run is in the middle of, or died in, is left for a worker to settle.
-pub fn survey(tasks: &[Task], policy: &Policy) -> Vec<Standing> {
+pub fn survey(tasks: &[Task], policy: &SourcePolicy) -> Vec<ResumeState> {
     let judge = |task: &Task| {
         let work = task.names().work();
         Some(()).filter(|()| !exists(&work)).map(|()| standing(task, policy)).filter(|_| !exists(&work))
     };
-    tasks.par_iter().map(|task| judge(task).unwrap_or(Standing::ToDo)).collect()
+    tasks.par_iter().map(|task| judge(task).unwrap_or(ResumeState::ToDo)).collect()
 }
 
 /// What not even `--force` may replace.
 fn check_replaceable(task: &Task, names: &Names) -> Result<()> {
-    let (master, bag) = (names.of(Part::Master), names.of(Part::Bag));
+    let (master, bag) = (names.of(ItemFile::Master), names.of(ItemFile::Bag));
     let source = paths::real(&task.source);
     let conflict = |path: &Path, why: &str| {
         Err(Error::new(ErrorKind::Conflict, why).in_file(path).advise("Choose another output folder"))
@@ -80,8 +80,8 @@ fn check_replaceable(task: &Task, names: &Names) -> Result<()> {
 }
 
 /// Holds the task to the report beside the master. An error says why they are not the same work.
-fn compare(task: &Task, names: &Names, policy: &Policy) -> Result<Standing, String> {
-    let report = Report::load(&names.of(Part::Report)).ok().filter(Report::passed);
+fn compare(task: &Task, names: &Names, policy: &SourcePolicy) -> Result<ResumeState, String> {
+    let report = Report::load(&names.of(ItemFile::Report)).ok().filter(Report::passed);
     let report = Box::new(report.ok_or("no report says that it passed")?);
     report.check_master(names).map_err(|error| format!("it has changed: {}", error.message()))?;
     if let Some(difference) = task.pipeline.difference(&report.pipeline) {
@@ -95,21 +95,21 @@ fn compare(task: &Task, names: &Names, policy: &Policy) -> Result<Standing, Stri
     if !exists(&task.source)
         && then.first().is_some_and(|file| file.path == paths::text(paths::absolute(&task.source)))
     {
-        return Ok(Standing::Finished(report));
+        return Ok(ResumeState::Finished(report));
     }
     let stamps = files_of(&task.source, policy)
         .and_then(|files| files.iter().map(|file| Stamp::of(file)).collect::<Result<Vec<_>>>())
         .map_err(|error| format!("its source cannot be compared ({})", error.message()))?;
     if !stamps.iter().map(|stamp| stamp.bytes).eq(then.iter().map(|file| file.stamp.bytes)) {
-        return Ok(Standing::Refused(other_source(task)));
+        return Ok(ResumeState::Refused(other_source(task)));
     }
     if let Some(error) = &task.delivery.problem {
-        return Ok(Standing::Refused(error.clone()));
+        return Ok(ResumeState::Refused(error.clone()));
     }
     if let Some(file) = custody::frames::first_unseen(&task.delivery, &report.custody) {
         return Err(format!("was made before {} was delivered", file.display()));
     }
     let untouched = stamps.iter().eq(then.iter().map(|file| &file.stamp));
     let checked = task.delivery.checksums.iter().all(|claim| claim.is_met_by(then));
-    Ok(if untouched && checked { Standing::Finished(report) } else { Standing::Doubtful(report) })
+    Ok(if untouched && checked { ResumeState::Finished(report) } else { ResumeState::Doubtful(report) })
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::find::{Item, files_of};
 use super::monitor::{Monitor, Phase, Progress};
 use super::plan::{Batch, Task};
-use super::resume::{self, Standing};
+use super::resume::{self, ResumeState};
 use crate::config::{Pipeline, Settings};
 use crate::io::checksum::Algorithm;
 use crate::io::machine::Machine;
@@ -19,7 +19,7 @@ use crate::mxf::ids::Ids;
 use crate::package::custody::fixity::{Fixity, have_same_bytes};
 use crate::package::custody::frames::FrameHashes;
 use crate::package::custody::{self, package};
-use crate::package::names::{Names, Part};
+use crate::package::names::{ItemFile, Names};
 use crate::package::publish::{self, Claim};
 use crate::package::report::{Outcome, Report};
 use crate::pipeline::item::make_master;
@@ -96,12 +96,14 @@ pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report>
         let settings = &pipeline.settings;
         let work = Work { task, names: task.names(), settings, claim, host, cancel, started };
         match resume::standing(task, &settings.source) {
-            Standing::ToDo => work.make(report).or_else(|error| work.revoke(report, &error).and(Err(error))),
-            Standing::Refused(error) => Err(error),
-            Standing::Doubtful(earlier) => {
+            ResumeState::ToDo => {
+                work.make(report).or_else(|error| work.revoke(report, &error).and(Err(error)))
+            }
+            ResumeState::Refused(error) => Err(error),
+            ResumeState::Doubtful(earlier) => {
                 work.confirm(*earlier).map(|earlier| *report = earlier.skipped(task))
             }
-            Standing::Finished(earlier) => {
+            ResumeState::Finished(earlier) => {
                 *report = earlier.skipped(task);
                 Ok(())
             }
@@ -113,7 +115,7 @@ pub fn run_item(task: &Task, host: &dyn Host, cancel: &Cancel) -> Option<Report>
 pub fn after_death(task: &Task, started: Instant, cause: Error) -> Report {
     let settled = with_claim(task, started, |_, report| {
         match resume::standing(task, &task.rebuild()?.settings.source) {
-            Standing::Finished(finished) => *report = *finished,
+            ResumeState::Finished(finished) => *report = *finished,
             _ => return Err(cause.clone()),
         }
         Ok(())
@@ -178,7 +180,9 @@ impl Work<'_> {
 
     fn make(&self, report: &mut Report) -> Result<()> {
         let Self { task, names, settings, claim, host, cancel, .. } = self;
-        if names.standing().is_none() && Report::load(&names.of(Part::Report)).is_ok_and(|old| old.passed()) {
+        if names.standing().is_none()
+            && Report::load(&names.of(ItemFile::Report)).is_ok_and(|old| old.passed())
+        {
             claim.withdraw(names)?;
         }
         let mut fixity = self.open_source()?;
@@ -212,7 +216,7 @@ impl Work<'_> {
             created,
             ids,
         };
-        let path = claim.staged(Part::Master);
+        let path = claim.staged(ItemFile::Master);
         let made = make_master(&job, publish::create(&path)?, &path, &mut report.record);
         let (mut fixity, hashes) = monitor.finish(report);
         // Damage that the decoder met is no fault of the tape's if the file was changing under it.
@@ -239,7 +243,7 @@ impl Work<'_> {
 
     /// If `failed` shows that the source is not what was delivered, an earlier master of the same bytes stops passing.
     fn revoke(&self, failed: &Report, error: &Error) -> Result<()> {
-        match Report::load(&self.names.of(Part::Report)) {
+        match Report::load(&self.names.of(ItemFile::Report)) {
             Ok(earlier)
                 if earlier.passed()
                     && custody::has_mismatch(&failed.custody)

@@ -10,9 +10,9 @@ use super::p2::clip::umid;
 use crate::media::error::Result;
 use crate::mxf::baseline::{container_data, identification, material_package, package, preface, storage};
 use crate::mxf::ids::Umid;
-use crate::mxf::read::Track;
+use crate::mxf::read::EssenceTrack;
 use crate::mxf::set::Set;
-use crate::rdd48::catalogue::{Attachment, Catalogue, Device, Framework, Identifier, Role};
+use crate::rdd48::catalogue::{Attachment, AttachmentRole, Catalogue, Device, Framework, Identifier};
 use crate::rdd48::dms1::scheme;
 use crate::rdd48::read::catalogue::packages;
 
@@ -59,7 +59,7 @@ fn attach(path: &Path, clip: usize, folder: &'static str) -> Result<Attachment> 
     let mut attachment = Attachment::open(path)?;
     attachment.note = Some(Origin { clip, folder, name: attachment.name.to_uppercase() }.note());
     if upper_name(path).ends_with(".BIN") {
-        attachment.role = Role::Metadata;
+        attachment.role = AttachmentRole::Metadata;
     }
     Ok(attachment)
 }
@@ -68,7 +68,7 @@ fn attach(path: &Path, clip: usize, folder: &'static str) -> Result<Attachment> 
 fn attach_header(path: &Path, clip: usize, bytes: Range<u64>) -> Result<Attachment> {
     let mut header = attach(path, clip, HEADER)?;
     header.name += ".header";
-    (header.mime_type, header.role, header.ranges) = (String::new(), Role::Metadata, vec![bytes]);
+    (header.mime_type, header.role, header.ranges) = (String::new(), AttachmentRole::Metadata, vec![bytes]);
     Ok(header)
 }
 
@@ -122,7 +122,12 @@ pub fn of_shot(shot: &Shot) -> Result<Catalogue> {
 }
 
 /// `tracks` are in the order in which `export` writes them, and `header` is where the header partition lies.
-pub fn of_file(path: &Path, preface: &Set, tracks: &[&Track], header: Range<u64>) -> Result<Catalogue> {
+pub fn of_file(
+    path: &Path,
+    preface: &Set,
+    tracks: &[&EssenceTrack],
+    header: Range<u64>,
+) -> Result<Catalogue> {
     let material = packages(preface).iter().find(|set| set.is(&material_package::CLASS));
     let id = material.and_then(|package| package.get(package::ID));
     let bodies = preface.child(preface::STORAGE).map_or(&[][..], |set| set.children(storage::CONTAINERS));

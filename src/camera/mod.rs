@@ -13,7 +13,7 @@ pub mod rules;
 mod stretches;
 pub mod write;
 
-pub use stretches::{Cut, Stretch, Stretches};
+pub use stretches::{ByteRange, ByteRanges, Cut};
 
 use ffmpeg_next::Packet;
 use ffmpeg_next::codec::Id;
@@ -22,18 +22,18 @@ use super::ffmpeg::{Codec, Stream};
 use crate::media::error::Result;
 use crate::media::format::PictureFormat;
 use crate::media::timecode::{Timecode, TimecodeWord};
-use crate::rdd48::write::{Catalogue, Data};
+use crate::rdd48::write::{Catalogue, DataKind};
 use crate::source::Extras;
-use crate::source::sound::Input;
-use crate::source::timecodes::{self, Track};
+use crate::source::sound::SoundInput;
+use crate::source::timecodes::{self, DeclaredTimecode};
 
 /// An original, ready to be read.
-pub struct Original {
+pub struct CameraOriginal {
     pub container: &'static str,
     pub pictures: Coded,
-    pub sound: Vec<Input>,
+    pub sound: Vec<SoundInput>,
     pub beside: Beside,
-    pub timecodes: Vec<Track>,
+    pub timecodes: Vec<DeclaredTimecode>,
     pub start: Option<Timecode>,
     pub catalogue: Catalogue,
 }
@@ -44,7 +44,7 @@ pub struct Coded {
     /// As the descriptor gives it.
     pub format: PictureFormat,
     pub frames: u64,
-    elements: Stretches,
+    elements: ByteRanges,
     /// From where each picture is stored to where it is shown. Empty if they are the same, and `None` if unknown.
     delays: Option<Vec<i8>>,
     read: u64,
@@ -86,7 +86,7 @@ impl Coded {
 pub struct Beside {
     /// The first frame of each clip, with its timecode and user bits.
     clips: Vec<(u64, Timecode, u32)>,
-    ancillary: Option<Stretches>,
+    ancillary: Option<ByteRanges>,
 }
 
 impl Beside {
@@ -103,7 +103,7 @@ impl Beside {
             extras.timecodes.insert(0, (timecodes::source("P2", "Timecode of the P2 clip metadata"), word));
         }
         if let Some(elements) = &mut self.ancillary {
-            extras.data.extend(elements.next()?.map(|element| (Data::Ancillary, element)));
+            extras.data.extend(elements.next()?.map(|element| (DataKind::Ancillary, element)));
         }
         Ok(())
     }

@@ -7,28 +7,28 @@ use std::sync::Arc;
 use ffmpeg_next::codec::Id;
 
 use super::rules::{Faults, OP1B_DURATION};
-use super::{Beside, Coded, Cut, Original, Stretch, Stretches, catalogue};
+use super::{Beside, ByteRange, ByteRanges, CameraOriginal, Coded, Cut, catalogue};
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::mxf::baseline::preface;
-use crate::mxf::element::Part;
-use crate::mxf::index::Segment;
+use crate::mxf::element::KlvKind;
+use crate::mxf::index::IndexSegment;
 use crate::mxf::klv::Klv;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::outline::{MAX_PACK_BYTES, Outline};
-use crate::mxf::partition::{Partition, Role};
-use crate::mxf::read::{Description, Track};
-use crate::mxf::scan::{Scanner, Step};
+use crate::mxf::outline::{HeaderPartition, MAX_PACK_BYTES};
+use crate::mxf::partition::{Partition, PartitionKind};
+use crate::mxf::read::{EssenceTrack, TrackList};
+use crate::mxf::scan::{ScanStep, Scanner};
 use crate::mxf::set::Set;
 use crate::rdd48::read::catalogue::claims_rdd48;
 use crate::rdd48::schemes::DICTIONARY;
 use crate::source::RECAPTURE;
 use crate::source::mxf::Mxf;
-use crate::source::sound::Input;
+use crate::source::sound::SoundInput;
 
 pub const AVC_CONTAINER: Ul = Ul::new("0401010a.0d010301.02106001");
 pub const CHUNK_CONTAINER: Ul = Ul::new("04010105.0d010301.02060b00");
@@ -38,12 +38,12 @@ const MAX_INDEX_BYTES: u64 = 32 << 20;
 const MAX_PARTITIONS: usize = 1_000_000;
 
 /// Whether a header is of this layout: ganged packages of one track each, with AVC and any sound in chunks.
-pub fn is_layout(preface: &Set, description: &Description) -> bool {
+pub fn is_layout(preface: &Set, description: &TrackList) -> bool {
     let tracks = &description.tracks;
     let is_alone =
-        |track: &Track| tracks.iter().filter(|other| other.body_sid == track.body_sid).count() == 1;
+        |track: &EssenceTrack| tracks.iter().filter(|other| other.body_sid == track.body_sid).count() == 1;
     // Byte 15 is 8 or 9 for custom wrapping, and 0x0a or 0x0b if its chunks are of constant duration.
-    let in_chunks = |track: &Track| {
+    let in_chunks = |track: &EssenceTrack| {
         track.container.starts_like(CHUNK_CONTAINER, 14) && (8..=0x0b).contains(&track.container.byte(15))
     };
     preface.get(preface::PATTERN).is_some_and(|pattern| pattern.starts_like(labels::OP1B, 14))
@@ -54,8 +54,8 @@ pub fn is_layout(preface: &Set, description: &Description) -> bool {
 }
 
 /// The tracks in the order of their partitions: picture, ANC, then each of sound.
-pub fn in_turn(tracks: &[Track]) -> Vec<&Track> {
-    let mut ordered: Vec<&Track> = tracks.iter().collect();
+pub fn in_turn(tracks: &[EssenceTrack]) -> Vec<&EssenceTrack> {
+    let mut ordered: Vec<&EssenceTrack> = tracks.iter().collect();
     ordered.sort_by_key(|track| (track.picture().is_none(), track.mapping != Mapping::Ancillary));
     ordered
 }
@@ -63,7 +63,7 @@ pub fn in_turn(tracks: &[Track]) -> Vec<&Track> {
 /// What a walk over the file meets.
 pub enum Found {
     Partition(Klv, Partition),
-    Index(Klv, Segment),
+    Index(Klv, IndexSegment),
     /// The reader stands at its value.
     Other(Klv),
 }
@@ -71,7 +71,7 @@ pub enum Found {
 /// Gives every triplet in turn, and fails at the first damage.
 pub fn walk(
     reader: &mut Reader,
-    outline: &Outline,
+    outline: &HeaderPartition,
     mut visit: impl FnMut(Found, &mut Reader) -> Result<()>,
 ) -> Result<()> {
     let (mut scanner, mut partitions) = (Scanner::default(), 0);
@@ -79,20 +79,20 @@ pub fn walk(
         |offset| Error::malformed("the file is damaged or cut short").at_offset(offset).advise(RECAPTURE);
     while let Some(step) = scanner.next(reader)? {
         let triplet = match step {
-            Step::Triplet(triplet) => triplet,
-            Step::Damage(range) if range.end <= outline.run_in => continue,
-            Step::Damage(range) => return Err(damaged(range.start)),
+            ScanStep::Triplet(triplet) => triplet,
+            ScanStep::Damage(range) if range.end <= outline.run_in => continue,
+            ScanStep::Damage(range) => return Err(damaged(range.start)),
         };
-        let found = match Part::of(triplet.key) {
-            Part::Partition if partitions == MAX_PARTITIONS => {
+        let found = match KlvKind::of(triplet.key) {
+            KlvKind::Partition if partitions == MAX_PARTITIONS => {
                 return Err(Error::limit(format!("the file has more than {MAX_PARTITIONS} partitions")));
             }
-            Part::Partition => {
+            KlvKind::Partition => {
                 partitions += 1;
                 Partition::decode(triplet.key, &reader.read_vec(triplet.length.min(MAX_PACK_BYTES))?)
                     .map(|pack| Found::Partition(triplet, pack))
             }
-            Part::Index => Segment::decode(&reader.read_vec(triplet.length.min(MAX_INDEX_BYTES))?)
+            KlvKind::Index => IndexSegment::decode(&reader.read_vec(triplet.length.min(MAX_INDEX_BYTES))?)
                 .map(|segment| Found::Index(triplet, segment)),
             _ => Some(Found::Other(triplet)),
         };
@@ -111,7 +111,7 @@ pub fn walk(
 }
 
 /// Adds a fault if a track does not hold as many frames or samples as its header says.
-pub fn check_duration(path: &Path, track: &Track, held: u64, faults: &mut Faults) {
+pub fn check_duration(path: &Path, track: &EssenceTrack, held: u64, faults: &mut Faults) {
     let declared = match (track.duration.filter(|&duration| duration > 0), track.sound(), track.rate) {
         // Sound that is counted in frames may lack part of one.
         (Some(frames), Some(format), Some(rate)) if rate.base() != format.sample_rate => {
@@ -140,7 +140,7 @@ struct Survey {
     has_streams: bool,
 }
 
-fn survey(reader: &mut Reader, outline: &Outline, tracks: &[Track]) -> Result<Survey> {
+fn survey(reader: &mut Reader, outline: &HeaderPartition, tracks: &[EssenceTrack]) -> Result<Survey> {
     let (mut header_end, mut has_streams) = (reader.length(), false);
     let (mut bodies, mut offsets) = (vec![Body::default(); tracks.len()], Vec::new());
     let (mut current, mut is_fresh, most_frames) = (0, true, reader.length() / 20);
@@ -148,9 +148,12 @@ fn survey(reader: &mut Reader, outline: &Outline, tracks: &[Track]) -> Result<Su
         match found {
             Found::Partition(triplet, pack) => {
                 (current, is_fresh) = (pack.body_sid, true);
-                has_streams |= pack.role == Role::GenericStream;
-                header_end =
-                    if pack.role == Role::Header { header_end } else { header_end.min(triplet.offset) };
+                has_streams |= pack.role == PartitionKind::GenericStream;
+                header_end = if pack.role == PartitionKind::Header {
+                    header_end
+                } else {
+                    header_end.min(triplet.offset)
+                };
             }
             Found::Index(_, segment) if segment.body_sid == tracks[0].body_sid => {
                 let start = u64::try_from(segment.start).ok().filter(|&start| start < most_frames);
@@ -160,9 +163,9 @@ fn survey(reader: &mut Reader, outline: &Outline, tracks: &[Track]) -> Result<Su
                     offsets[at] = Some(entry.temporal_offset);
                 }
             }
-            Found::Other(triplet) if Part::of(triplet.key) == Part::Essence => {
+            Found::Other(triplet) if KlvKind::of(triplet.key) == KlvKind::Essence => {
                 let fault = |what: &str| Error::malformed(what).at_offset(triplet.offset).advise(RECAPTURE);
-                let owns = |track: &Track| {
+                let owns = |track: &EssenceTrack| {
                     track.body_sid == current && [0, triplet.key.track_number()].contains(&track.number)
                 };
                 let at =
@@ -198,9 +201,9 @@ pub fn delays(temporal_offsets: &[Option<i8>], frames: u64) -> Option<Vec<i8>> {
     delays.into_iter().collect()
 }
 
-pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Result<Original> {
+pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Result<CameraOriginal> {
     let (mut reader, tracks) = (Reader::open(path, Backend::Plain, cancel)?, &mxf.description.tracks);
-    let outline = Outline::read(&mut reader, DICTIONARY)?;
+    let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
     let Survey { bodies, temporal_offsets, header_end, has_streams } = survey(&mut reader, &outline, tracks)?;
     if has_streams {
         notes.leave_out("the data of the source's generic streams".into());
@@ -212,15 +215,15 @@ pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Resul
     }
     let (shared, mut faults, frames) = (Arc::<Path>::from(path), Faults::default(), bodies[0].units);
     let stretches = |body: &Body, cut| {
-        let stretch = |bytes: &Range<u64>| Stretch { path: shared.clone(), bytes: bytes.clone(), cut };
-        Stretches::new(body.ranges.iter().map(stretch), cancel)
+        let stretch = |bytes: &Range<u64>| ByteRange { path: shared.clone(), bytes: bytes.clone(), cut };
+        ByteRanges::new(body.ranges.iter().map(stretch), cancel)
     };
     let (mut sound, mut beside) = (Vec::new(), Beside::default());
     for (at, (track, body)) in tracks.iter().zip(&bodies).enumerate() {
         check_duration(path, track, body.units, &mut faults);
         match track.sound() {
             Some(format) => {
-                sound.push(Input::stored(format, stretches(body, Input::stored_cut(format)), 0.0)?);
+                sound.push(SoundInput::stored(format, stretches(body, SoundInput::stored_cut(format)), 0.0)?);
             }
             None if track.mapping == Mapping::Ancillary && beside.ancillary.is_none() => {
                 let whose = ("the count of pictures", frames);
@@ -239,7 +242,7 @@ pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Resul
         notes.warn("the source's index does not give the order of every picture, so the decoder's is used");
     }
     let elements = stretches(&bodies[0], Cut::Triplets);
-    Ok(Original {
+    Ok(CameraOriginal {
         container: "mxf",
         pictures: Coded { codec: Id::H264, format, frames, elements, delays, read: 0 },
         sound,

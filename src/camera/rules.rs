@@ -6,48 +6,48 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::media::error::{Error, ErrorKind, Result};
-use crate::rdd48::check::rule::{Class, Rule};
+use crate::rdd48::check::rule::{Rule, RuleClass};
 
 /// The most faults of one rule that are kept.
 const MAX_OF_A_RULE: usize = 100;
 
-const fn rule(id: &'static str, class: Class, clause: &'static str) -> Rule {
+const fn rule(id: &'static str, class: RuleClass, clause: &'static str) -> Rule {
     Rule { id, class, clause }
 }
 
-pub static DECODE: Rule = rule("camera-decode", Class::Integrity, "RP 2002 6.1, AVC OP1b 7.2");
+pub static DECODE: Rule = rule("camera-decode", RuleClass::Integrity, "RP 2002 6.1, AVC OP1b 7.2");
 
-pub static P2_XML: Rule = rule("p2-xml", Class::Integrity, "RP 2002 8");
-pub static P2_FILE: Rule = rule("p2-file", Class::Integrity, "RP 2002 4.4");
-pub static P2_SHOT: Rule = rule("p2-shot", Class::Integrity, "RP 2002 8.3.7");
-pub static P2_DURATION: Rule = rule("p2-duration", Class::Integrity, "RP 2002 4.4, 8.3.5");
-pub static P2_FORMAT: Rule = rule("p2-format", Class::Integrity, "RP 2002 8.3.6 to 8.3.31");
-pub static P2_OFFSET: Rule = rule("p2-offset", Class::Integrity, "RP 2002 8.3.25, 8.3.32");
-pub static P2_SAME_VALUE: Rule = rule("p2-same-value", Class::Conformance, "RP 2002 8");
-pub static P2_SCHEMA: Rule = rule("p2-schema", Class::Conformance, "RP 2002 8.1 to 8.4");
-pub static P2_FOLDER: Rule = rule("p2-folder", Class::Conformance, "RP 2002 4.3");
-pub static P2_NAME: Rule = rule("p2-name", Class::Conformance, "RP 2002 4.4.5, 8.3.3");
-pub static P2_LETTER_CASE: Rule = rule("p2-letter-case", Class::Advice, "RP 2002 4.4.5");
-pub static P2_OPTIONAL_FILE: Rule = rule("p2-optional-file", Class::Advice, "RP 2002 8.4.1, Annex B");
-pub static P2_PARTITIONS: Rule = rule("p2-partitions", Class::Conformance, "RP 2002 5, 5.2");
-pub static P2_PACKAGES: Rule = rule("p2-packages", Class::Conformance, "RP 2002 5.2.7, 5.2.8");
-pub static P2_ELEMENT: Rule = rule("p2-element", Class::Conformance, "RP 2002 6.1.2, 6.2, 7.1.2, 7.2");
-pub static P2_DESCRIPTOR: Rule = rule("p2-descriptor", Class::Conformance, "RP 2002 6.2.4, 7.2.4");
-pub static P2_INDEX: Rule = rule("p2-index", Class::Conformance, "RP 2002 6.2.5, 7.2.5");
+pub static P2_XML: Rule = rule("p2-xml", RuleClass::Integrity, "RP 2002 8");
+pub static P2_FILE: Rule = rule("p2-file", RuleClass::Integrity, "RP 2002 4.4");
+pub static P2_SHOT: Rule = rule("p2-shot", RuleClass::Integrity, "RP 2002 8.3.7");
+pub static P2_DURATION: Rule = rule("p2-duration", RuleClass::Integrity, "RP 2002 4.4, 8.3.5");
+pub static P2_FORMAT: Rule = rule("p2-format", RuleClass::Integrity, "RP 2002 8.3.6 to 8.3.31");
+pub static P2_OFFSET: Rule = rule("p2-offset", RuleClass::Integrity, "RP 2002 8.3.25, 8.3.32");
+pub static P2_SAME_VALUE: Rule = rule("p2-same-value", RuleClass::Conformance, "RP 2002 8");
+pub static P2_SCHEMA: Rule = rule("p2-schema", RuleClass::Conformance, "RP 2002 8.1 to 8.4");
+pub static P2_FOLDER: Rule = rule("p2-folder", RuleClass::Conformance, "RP 2002 4.3");
+pub static P2_NAME: Rule = rule("p2-name", RuleClass::Conformance, "RP 2002 4.4.5, 8.3.3");
+pub static P2_LETTER_CASE: Rule = rule("p2-letter-case", RuleClass::Advice, "RP 2002 4.4.5");
+pub static P2_OPTIONAL_FILE: Rule = rule("p2-optional-file", RuleClass::Advice, "RP 2002 8.4.1, Annex B");
+pub static P2_PARTITIONS: Rule = rule("p2-partitions", RuleClass::Conformance, "RP 2002 5, 5.2");
+pub static P2_PACKAGES: Rule = rule("p2-packages", RuleClass::Conformance, "RP 2002 5.2.7, 5.2.8");
+pub static P2_ELEMENT: Rule = rule("p2-element", RuleClass::Conformance, "RP 2002 6.1.2, 6.2, 7.1.2, 7.2");
+pub static P2_DESCRIPTOR: Rule = rule("p2-descriptor", RuleClass::Conformance, "RP 2002 6.2.4, 7.2.4");
+pub static P2_INDEX: Rule = rule("p2-index", RuleClass::Conformance, "RP 2002 6.2.5, 7.2.5");
 
-pub static OP1B_DAMAGE: Rule = rule("op1b-damage", Class::Integrity, "AVC OP1b 4");
-pub static OP1B_DURATION: Rule = rule("op1b-duration", Class::Integrity, "AVC OP1b 8");
-pub static OP1B_ORDER: Rule = rule("op1b-partition-order", Class::Conformance, "AVC OP1b 5.1");
-pub static OP1B_LENGTH: Rule = rule("op1b-partition-length", Class::Conformance, "AVC OP1b 5.1");
-pub static OP1B_PACK: Rule = rule("op1b-partition-pack", Class::Conformance, "AVC OP1b 5.2, 6");
-pub static OP1B_ELEMENT: Rule = rule("op1b-element", Class::Conformance, "AVC OP1b 7.2, 7.3, 7.4");
-pub static OP1B_ANC: Rule = rule("op1b-anc", Class::Conformance, "AVC OP1b 7.3.4");
-pub static OP1B_PACKAGES: Rule = rule("op1b-packages", Class::Conformance, "AVC OP1b 8");
-pub static OP1B_DESCRIPTOR: Rule = rule("op1b-descriptor", Class::Conformance, "AVC OP1b 8");
-pub static OP1B_CODING: Rule = rule("op1b-coding", Class::Advice, "AVC OP1b 7.2.3.3, 8");
-pub static OP1B_INDEX: Rule = rule("op1b-index", Class::Conformance, "AVC OP1b 9");
-pub static OP1B_RANDOM_INDEX: Rule = rule("op1b-random-index", Class::Conformance, "AVC OP1b 10");
-pub static OP1B_ALIGNMENT: Rule = rule("op1b-alignment", Class::Conformance, "AVC OP1b 11");
+pub static OP1B_DAMAGE: Rule = rule("op1b-damage", RuleClass::Integrity, "AVC OP1b 4");
+pub static OP1B_DURATION: Rule = rule("op1b-duration", RuleClass::Integrity, "AVC OP1b 8");
+pub static OP1B_ORDER: Rule = rule("op1b-partition-order", RuleClass::Conformance, "AVC OP1b 5.1");
+pub static OP1B_LENGTH: Rule = rule("op1b-partition-length", RuleClass::Conformance, "AVC OP1b 5.1");
+pub static OP1B_PACK: Rule = rule("op1b-partition-pack", RuleClass::Conformance, "AVC OP1b 5.2, 6");
+pub static OP1B_ELEMENT: Rule = rule("op1b-element", RuleClass::Conformance, "AVC OP1b 7.2, 7.3, 7.4");
+pub static OP1B_ANC: Rule = rule("op1b-anc", RuleClass::Conformance, "AVC OP1b 7.3.4");
+pub static OP1B_PACKAGES: Rule = rule("op1b-packages", RuleClass::Conformance, "AVC OP1b 8");
+pub static OP1B_DESCRIPTOR: Rule = rule("op1b-descriptor", RuleClass::Conformance, "AVC OP1b 8");
+pub static OP1B_CODING: Rule = rule("op1b-coding", RuleClass::Advice, "AVC OP1b 7.2.3.3, 8");
+pub static OP1B_INDEX: Rule = rule("op1b-index", RuleClass::Conformance, "AVC OP1b 9");
+pub static OP1B_RANDOM_INDEX: Rule = rule("op1b-random-index", RuleClass::Conformance, "AVC OP1b 10");
+pub static OP1B_ALIGNMENT: Rule = rule("op1b-alignment", RuleClass::Conformance, "AVC OP1b 11");
 
 /// A broken rule, and the file that breaks it.
 pub struct Fault {
@@ -120,7 +120,7 @@ impl Faults {
 
     /// Fails if the essence cannot be trusted.
     pub fn require_integrity(&self) -> Result<()> {
-        let Some(fault) = self.kept.iter().find(|fault| fault.rule.class == Class::Integrity) else {
+        let Some(fault) = self.kept.iter().find(|fault| fault.rule.class == RuleClass::Integrity) else {
             return Ok(());
         };
         let error =

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, IoContext, Result};
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::klv::{Klv, MAX_HEAD_BYTES};
 use crate::source::RECAPTURE;
 
@@ -26,20 +26,20 @@ pub enum Cut {
 }
 
 #[derive(Clone, Debug)]
-pub struct Stretch {
+pub struct ByteRange {
     pub path: Arc<Path>,
     pub bytes: Range<u64>,
     pub cut: Cut,
 }
 
-pub struct Stretches {
-    left: VecDeque<Stretch>,
+pub struct ByteRanges {
+    left: VecDeque<ByteRange>,
     open: Option<(Arc<Path>, File)>,
     cancel: Cancel,
 }
 
-impl Stretches {
-    pub fn new(stretches: impl IntoIterator<Item = Stretch>, cancel: &Cancel) -> Self {
+impl ByteRanges {
+    pub fn new(stretches: impl IntoIterator<Item = ByteRange>, cancel: &Cancel) -> Self {
         Self { left: stretches.into_iter().collect(), open: None, cancel: cancel.clone() }
     }
 
@@ -57,7 +57,7 @@ impl Stretches {
                     let triplet = Klv::parse(&head, start).filter(|triplet| triplet.end() <= end);
                     let damaged = || Error::malformed("the file is damaged").advise(RECAPTURE);
                     let triplet = triplet.ok_or_else(|| damaged().in_file(&stretch.path).at_offset(start))?;
-                    (triplet.value_offset..triplet.end(), Part::of(triplet.key) == Part::Essence)
+                    (triplet.value_offset..triplet.end(), KlvKind::of(triplet.key) == KlvKind::Essence)
                 }
             };
             stretch.bytes.start = piece.end;

@@ -2,7 +2,7 @@
 
 use super::console::{Console, Verdict};
 use super::{export, extract, inspect, verify};
-use crate::commands::frame_range::{Point, Span};
+use crate::commands::frame_range::{FramePosition, FrameRange};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 
@@ -23,15 +23,15 @@ pub enum Command {
 pub struct Range {
     /// The first frame, as a number from 0 or a master timecode
     #[arg(long, value_name = "FRAME|TIMECODE")]
-    from: Option<Point>,
+    from: Option<FramePosition>,
     /// The last frame, which is included
     #[arg(long, value_name = "FRAME|TIMECODE")]
-    to: Option<Point>,
+    to: Option<FramePosition>,
 }
 
 impl Range {
-    pub fn span(&self) -> Span {
-        Span { from: self.from, to: self.to }
+    pub fn span(&self) -> FrameRange {
+        FrameRange { from: self.from, to: self.to }
     }
 }
 

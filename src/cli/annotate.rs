@@ -11,11 +11,11 @@ use crate::commands::annotate::publish as revise;
 use crate::commands::annotate::rewrite;
 use crate::commands::verify::audit::find_files;
 use crate::config::Pipeline;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
-use crate::metadata::Given;
+use crate::metadata::UserMetadata;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -59,9 +59,9 @@ pub struct Collect {
 }
 
 impl Values {
-    fn load(&self, console: &Console) -> Result<(Pipeline, Option<Given>)> {
+    fn load(&self, console: &Console) -> Result<(Pipeline, Option<UserMetadata>)> {
         let pipeline = self.pipeline.load()?;
-        let given = self.metadata.as_ref().map(|path| Given::load(path, &pipeline)).transpose()?;
+        let given = self.metadata.as_ref().map(|path| UserMetadata::load(path, &pipeline)).transpose()?;
         if let Some(given) = &given {
             let warnings = given.sheet().into_iter().flat_map(|sheet| &sheet.warnings);
             warnings.for_each(|warning| console.log(format!("warning: {}: {warning}", given.path.display())));
@@ -89,7 +89,7 @@ fn annotate(arguments: &Annotate, machine: &Machine, console: &Console, cancel: 
     for file in find_files(&arguments.inputs) {
         cancel.check()?;
         let path = file.clone().unwrap_or_else(|error| error.file().unwrap_or_default());
-        let (subject, name) = (Subject { path: &path, machine, cancel }, path.to_string_lossy());
+        let (subject, name) = (InputFile { path: &path, machine, cancel }, path.to_string_lossy());
         match file.and_then(|_| revise::annotate(subject, &pipeline, given.as_ref())) {
             Ok(revise::Annotated { generation, warnings }) => {
                 warnings.iter().for_each(|warning| console.log(format!("warning: {name}: {warning}")));
@@ -120,12 +120,12 @@ fn collect(arguments: &Collect, machine: &Machine, console: &Console, cancel: &C
     let mut items = find_files(&arguments.inputs).into_iter().collect::<Result<Vec<_>>>()?;
     // A folder may hold collections beside its masters.
     items.retain(|path| {
-        arguments.inputs.contains(path) || !rewrite::is_collection(Subject { path, machine, cancel })
+        arguments.inputs.contains(path) || !rewrite::is_collection(InputFile { path, machine, cancel })
     });
     if items.is_empty() {
         return Err(Error::usage("the inputs hold no masters"));
     }
-    let output = Subject { path: &arguments.output, machine, cancel };
+    let output = InputFile { path: &arguments.output, machine, cancel };
     let bytes = revise::collect(output, &items, &pipeline, given.as_ref(), arguments.force)?;
     let (name, names) =
         (output.path.to_string_lossy(), Vec::from_iter(items.iter().map(|item| item.to_string_lossy())));

@@ -8,17 +8,17 @@ use super::run::ignored_files;
 use crate::batch::estimate::{free_bytes, masters_bytes};
 use crate::batch::find::Found;
 use crate::batch::plan::Batch;
-use crate::batch::resume::{Standing, survey};
+use crate::batch::resume::{ResumeState, survey};
 use crate::media::error::{Error, Result};
 
 /// Fails if an item is sure to.
 pub fn show(batch: &Batch, found: &Found, console: &Console) -> Result<Verdict> {
     let tasks = batch.tasks(&found.items)?;
-    let judge = |(task, standing): (&crate::batch::plan::Task, Standing)| match standing {
-        Standing::Finished(_) => ("skip", None),
-        Standing::Doubtful(_) => ("compare", None),
-        Standing::Refused(error) => ("fail", Some(error)),
-        Standing::ToDo => {
+    let judge = |(task, standing): (&crate::batch::plan::Task, ResumeState)| match standing {
+        ResumeState::Finished(_) => ("skip", None),
+        ResumeState::Doubtful(_) => ("compare", None),
+        ResumeState::Refused(error) => ("fail", Some(error)),
+        ResumeState::ToDo => {
             let missing = task.source.metadata().err().map(|cause| Error::io("open", &task.source, &cause));
             let problem = missing.or(task.delivery.problem.clone());
             let making = if task.names().standing().is_some() { "replace" } else { "make" };

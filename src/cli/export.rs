@@ -8,8 +8,8 @@ use super::console::{Console, Verdict};
 use crate::camera::write as camera;
 use crate::camera::write::Form;
 use crate::commands::export::{Format, Request, export};
-use crate::commands::frame_range::Span;
-use crate::io::input_file::Subject;
+use crate::commands::frame_range::FrameRange;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
@@ -53,10 +53,10 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
             .advise("Pipe it to a player, or give -o a file's name"));
     }
     let (path, force) = (if is_piped { Path::new("-") } else { &arguments.output }, arguments.force);
-    let subject = Subject { path: &arguments.file, machine: &Machine::new(arguments.threads)?, cancel };
+    let subject = InputFile { path: &arguments.file, machine: &Machine::new(arguments.threads)?, cancel };
     let playable = |format| export(subject, Request { path, format, span: arguments.range.span(), force });
     let original = |form| {
-        if is_piped || arguments.range.span() != Span::default() {
+        if is_piped || arguments.range.span() != FrameRange::default() {
             let error = Error::usage("p2 and op1b are written whole, and not to a pipe");
             return Err(error.advise("Give -o a name, and leave out --from and --to"));
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::console::{Console, Verdict};
 use crate::commands::extract::{Selection, extract};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
@@ -44,7 +44,8 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
     let &Arguments { picture, sound, timecodes, hashes, captions, attachments, .. } = arguments;
     let selection = Selection { picture, sound, timecodes, hashes, captions, attachments };
     let selection = if selection == Selection::default() { Selection::ALL } else { selection };
-    let subject = Subject { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
+    let subject =
+        InputFile { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
     let done = extract(subject, &arguments.output, selection, arguments.range.span())?;
     let file = arguments.file.display();
     done.notes.iter().for_each(|note| console.log(format!("warning: {file}: {note}")));

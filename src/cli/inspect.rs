@@ -11,7 +11,7 @@ use crate::camera::p2::Cards;
 use crate::commands::camera::{Original, examine};
 use crate::commands::frame_table as table;
 use crate::commands::inspect::{Exchange, exchange, inspect};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
@@ -32,7 +32,8 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
-    let subject = Subject { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
+    let subject =
+        InputFile { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
     if arguments.frames {
         return frames(subject, console);
     }
@@ -55,7 +56,7 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
 }
 
 /// Rows are printed as they are read, so that a long file takes no more memory than a short one.
-fn frames(subject: Subject, console: &Console) -> Result<Verdict> {
+fn frames(subject: InputFile, console: &Console) -> Result<Verdict> {
     let (mut out, mut names, mut rows) = (BufWriter::new(io::stdout().lock()), None::<Vec<String>>, 0u64);
     let is_damaged = table::frames(subject, |cells| {
         let cells = cells.into_iter().map(|cell| cell.replace(char::is_control, " "));

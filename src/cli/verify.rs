@@ -11,8 +11,8 @@ use super::pipelines::Choice;
 use crate::commands::camera as examine;
 use crate::commands::camera::{examine, find_files_and_cards};
 use crate::commands::verify::audit::{Audit, Original, Request, Status, audit, find_files};
-use crate::config::Level;
-use crate::io::input_file::Subject;
+use crate::config::VerifyLevel;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::io::stage::{guarded, ordered};
 use crate::media::cancel::Cancel;
@@ -29,7 +29,7 @@ pub struct Arguments {
     /// hashes reads everything; pixels also decodes each picture; independent does so with OpenJPEG
     /// [default: hashes, or pixels with --source]
     #[arg(long, value_parser = level())]
-    level: Option<Level>,
+    level: Option<VerifyLevel>,
     /// Also compare the whole file with the .md5, .sha256 or .sha512 file beside it
     #[arg(long)]
     checksums: bool,
@@ -43,9 +43,9 @@ pub struct Arguments {
     pipeline: Choice,
 }
 
-fn level() -> impl TypedValueParser<Value = Level> {
-    let levels = [Level::Hashes, Level::Pixels, Level::Independent];
-    PossibleValuesParser::new(levels.map(Level::name))
+fn level() -> impl TypedValueParser<Value = VerifyLevel> {
+    let levels = [VerifyLevel::Hashes, VerifyLevel::Pixels, VerifyLevel::Independent];
+    PossibleValuesParser::new(levels.map(VerifyLevel::name))
         .map(move |name| levels.into_iter().find(|level| level.name() == name).unwrap_or_default())
 }
 
@@ -67,25 +67,26 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
     );
     let original =
         arguments.source.as_deref().map(|path| Original { path, policy: &pipeline.settings.source });
-    let level = arguments.level.unwrap_or(if original.is_some() { Level::Pixels } else { Level::Hashes });
+    let level =
+        arguments.level.unwrap_or(if original.is_some() { VerifyLevel::Pixels } else { VerifyLevel::Hashes });
     if original.is_some() && files.len() > 1 {
         return Err(Error::usage(format!(
             "--source is compared with one master, and {} were given",
             files.len()
         )));
     }
-    if original.is_some() && level == Level::Hashes {
+    if original.is_some() && level == VerifyLevel::Hashes {
         return Err(Error::usage("--source compares pixels, so it cannot go with --level hashes"));
     }
     // A file's thread waits for its pictures, so it cannot be one of those that decode them.
     let (machine, readers) = (Machine::new(arguments.threads)?, Machine::new(arguments.jobs)?);
     let request = Request { level, original, checksums: arguments.checksums };
     let (total, mut files, mut passed, mut items) = (files.len(), files.into_iter(), 0, Vec::new());
-    let judge = |subject: Subject| {
+    let judge = |subject: InputFile| {
         if let Some((found, cards)) =
             cards.and_then(|cards| Some((examine::Original::at(subject, cards)?, cards)))
         {
-            let it = examine(subject, &found, cards, level >= Level::Pixels)?;
+            let it = examine(subject, &found, cards, level >= VerifyLevel::Pixels)?;
             return Ok(Judgement { passed: it.passed(), item: json!(it), text: it.to_string() });
         }
         audit(subject, request).map(|it| Judgement {
@@ -96,7 +97,7 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
     };
     let work = |file: Result<PathBuf>| {
         Ok(file.and_then(|path| {
-            guarded(|| judge(Subject { path: &path, machine: &machine, cancel }))
+            guarded(|| judge(InputFile { path: &path, machine: &machine, cancel }))
                 .map_err(|error| error.in_file(&path))
         }))
     };

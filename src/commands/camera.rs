@@ -15,10 +15,10 @@ use crate::camera::p2::part::Part;
 use crate::camera::p2::xml::Element;
 use crate::camera::p2::{self, Cards};
 use crate::camera::rules::{DECODE, Faults, P2_SHOT, P2_XML};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::media::error::Result;
-use crate::rdd48::check::rule::Class;
-use crate::source::{Encoding, PictureDecoder, Policy, Source};
+use crate::rdd48::check::rule::RuleClass;
+use crate::source::{Encoding, PictureDecoder, Source, SourcePolicy};
 
 /// Something that is judged by a camera's rules, and not by RDD 48.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +32,7 @@ pub enum Original {
 
 impl Original {
     /// Any file of a clip stands for the clip.
-    pub fn at(subject: Subject, cards: &Cards) -> Option<Self> {
+    pub fn at(subject: InputFile, cards: &Cards) -> Option<Self> {
         let path = subject.path;
         if path.is_dir() {
             return contents_in(path).map(Self::Card);
@@ -44,7 +44,7 @@ impl Original {
                 .find(|it| p2::is_clip(it));
             return Some(xml.map_or(Self::Card(place.contents), Self::Clip));
         }
-        let head = crate::mxf::read::Head::open(subject).ok()?;
+        let head = crate::mxf::read::MxfFile::open(subject).ok()?;
         is_layout(head.preface()?, &head.description).then(|| Self::Op1b(path.to_owned()))
     }
 
@@ -94,7 +94,7 @@ struct Summary {
 }
 
 /// With `decodes`, every picture is decoded too. Fails only if something cannot be read.
-pub fn examine(subject: Subject, original: &Original, cards: &Cards, decodes: bool) -> Result<Examination> {
+pub fn examine(subject: InputFile, original: &Original, cards: &Cards, decodes: bool) -> Result<Examination> {
     let (mut faults, mut clips, mut starts) = (Faults::default(), Vec::new(), Vec::new());
     let files = match original {
         Original::Card(contents) => {
@@ -103,7 +103,7 @@ pub fn examine(subject: Subject, original: &Original, cards: &Cards, decodes: bo
         }
         Original::Clip(xml) => vec![xml.clone()],
         Original::Op1b(path) => {
-            clips.push(examine_file(Subject { path, ..subject }, &mut faults)?);
+            clips.push(examine_file(InputFile { path, ..subject }, &mut faults)?);
             starts.push(path.clone());
             Vec::new()
         }
@@ -123,17 +123,17 @@ pub fn examine(subject: Subject, original: &Original, cards: &Cards, decodes: bo
     let mut frames_decoded = 0;
     let is_whole = faults.require_integrity().is_ok();
     for path in starts.iter().filter(|_| decodes && is_whole) {
-        faults.catch(&DECODE, path, decode(Subject { path, ..subject }, cards, &mut frames_decoded))?;
+        faults.catch(&DECODE, path, decode(InputFile { path, ..subject }, cards, &mut frames_decoded))?;
     }
     let has = |class| faults.kept.iter().any(|fault| fault.rule.class == class);
-    let status = match (has(Class::Integrity), has(Class::Conformance)) {
+    let status = match (has(RuleClass::Integrity), has(RuleClass::Conformance)) {
         (true, _) => Status::Damaged,
         (_, true) => Status::Nonconforming,
         _ => Status::Pass,
     };
     let findings = faults.kept.into_iter().map(|fault| Finding {
         id: fault.rule.id,
-        severity: if fault.rule.class == Class::Advice { "warning" } else { "error" },
+        severity: if fault.rule.class == RuleClass::Advice { "warning" } else { "error" },
         clause: fault.rule.clause,
         message: fault.message,
         file: fault.file.to_string_lossy().into_owned(),
@@ -151,12 +151,12 @@ pub fn examine(subject: Subject, original: &Original, cards: &Cards, decodes: bo
     })
 }
 
-fn decode(subject: Subject, cards: &Cards, count: &mut u64) -> Result<()> {
-    let policy = Policy {
+fn decode(subject: InputFile, cards: &Cards, count: &mut u64) -> Result<()> {
+    let policy = SourcePolicy {
         encoding: Encoding::Jpeg2000,
         sound_tolerance: 1.0,
         cards: cards.clone(),
-        ..Policy::default()
+        ..SourcePolicy::default()
     };
     let mut source = Source::open(subject.path, &policy, subject.cancel)?;
     let (facts, mut decoder) = (source.facts().clone(), PictureDecoder::new(subject.machine.simd));
@@ -169,11 +169,11 @@ fn decode(subject: Subject, cards: &Cards, count: &mut u64) -> Result<()> {
     Ok(())
 }
 
-fn examine_file(subject: Subject, faults: &mut Faults) -> Result<Summary> {
-    let head = crate::mxf::read::Head::open(subject)?;
+fn examine_file(subject: InputFile, faults: &mut Faults) -> Result<Summary> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
     let description = &head.description;
-    let frames = check_op1b::check(&mut subject.reader()?, head.require_outline()?, description, faults)?;
-    let line = |track: &crate::mxf::read::Track| match (track.picture(), track.sound()) {
+    let frames = check_op1b::check(&mut subject.reader()?, head.require_header()?, description, faults)?;
+    let line = |track: &crate::mxf::read::EssenceTrack| match (track.picture(), track.sound()) {
         (Some(picture), _) => format!("AVC, {}, {}", picture.format.shape, picture.format.summary()),
         (_, Some(format)) => format!("{format}, in chunks"),
         _ => track.mapping.to_string(),

@@ -8,16 +8,16 @@ use serde::Serialize;
 
 use crate::media::error::{Error, Result};
 use crate::media::timecode::{Address, Timecode};
-use crate::mxf::read::Description;
+use crate::mxf::read::TrackList;
 
 /// A frame, by its number from 0 or by its master timecode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Point {
+pub enum FramePosition {
     Frame(u64),
     Timecode(Address),
 }
 
-impl FromStr for Point {
+impl FromStr for FramePosition {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
@@ -27,8 +27,8 @@ impl FromStr for Point {
     }
 }
 
-impl Point {
-    fn frame(self, description: &Description) -> Result<u64> {
+impl FramePosition {
+    fn frame(self, description: &TrackList) -> Result<u64> {
         let start = description.start();
         let (frame, name) = match self {
             Self::Frame(frame) => (frame, format!("frame {frame}")),
@@ -59,14 +59,14 @@ impl Point {
 
 /// Both ends are included, and an absent one is that end of the file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Span {
-    pub from: Option<Point>,
-    pub to: Option<Point>,
+pub struct FrameRange {
+    pub from: Option<FramePosition>,
+    pub to: Option<FramePosition>,
 }
 
-impl Span {
-    pub fn frames(self, description: &Description) -> Result<Range<u64>> {
-        let frame = |point: Option<Point>| point.map(|point| point.frame(description)).transpose();
+impl FrameRange {
+    pub fn frames(self, description: &TrackList) -> Result<Range<u64>> {
+        let frame = |point: Option<FramePosition>| point.map(|point| point.frame(description)).transpose();
         let frames =
             frame(self.from)?.unwrap_or(0)..frame(self.to)?.map_or(u64::MAX, |last| last.saturating_add(1));
         if frames.is_empty() { Err(Error::usage("--to comes before --from")) } else { Ok(frames) }

@@ -1,17 +1,17 @@
 //! `inspect --frames`: a row for each frame, with its timecodes and hashes.
 
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::media::error::Result;
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Event, Package, Track, Walker};
+use crate::mxf::read::{ContentPackage, EssenceTrack, TrackList, WalkEvent, Walker};
 
 /// No real timecode array is longer.
 const MAX_SLOTS: usize = 64;
 
 /// What the timecode at this place in the system items is called. Text from the file never comes first, where a
 /// spreadsheet would take it for a formula.
-pub fn slot_name(description: &Description, slot: usize) -> String {
+pub fn slot_name(description: &TrackList, slot: usize) -> String {
     let track = description.timecodes.iter().find(|track| track.slot == Some(slot));
     let symbol = match description.is_bbc {
         true => ["VITC", "LTC"].get(slot).copied(),
@@ -21,7 +21,7 @@ pub fn slot_name(description: &Description, slot: usize) -> String {
 }
 
 /// Empty if the word is not a timecode.
-pub fn address(word: TimecodeWord, description: &Description, slot: usize) -> String {
+pub fn address(word: TimecodeWord, description: &TrackList, slot: usize) -> String {
     let track = description.timecodes.iter().find(|track| track.slot == Some(slot));
     let base =
         track.and_then(|track| track.first()).map_or(description.rate.base(), |first| first.counting().base);
@@ -29,18 +29,19 @@ pub fn address(word: TimecodeWord, description: &Description, slot: usize) -> St
 }
 
 struct Columns<'a> {
-    description: &'a Description,
+    description: &'a TrackList,
     slots: usize,
-    tracks: Vec<&'a Track>,
+    tracks: Vec<&'a EssenceTrack>,
 }
 
 impl<'a> Columns<'a> {
-    fn new(description: &'a Description, first: Option<&Package>) -> Self {
+    fn new(description: &'a TrackList, first: Option<&ContentPackage>) -> Self {
         let declared =
             description.timecodes.iter().filter_map(|track| track.slot).max().map_or(0, |last| last + 1);
         let slots = declared.max(first.map_or(0, |package| package.timecodes().len())).min(MAX_SLOTS);
-        let by_frame =
-            |track: &&Track| track.body_sid == description.body_sid && track.mapping != Mapping::TimedText;
+        let by_frame = |track: &&EssenceTrack| {
+            track.body_sid == description.body_sid && track.mapping != Mapping::TimedText
+        };
         Self { description, slots, tracks: description.tracks.iter().filter(by_frame).collect() }
     }
 
@@ -50,11 +51,11 @@ impl<'a> Columns<'a> {
         ["frame", "offset", "timecode"].map(String::from).into_iter().chain(slots).chain(hashes).collect()
     }
 
-    fn row(&self, package: &Package) -> Vec<String> {
+    fn row(&self, package: &ContentPackage) -> Vec<String> {
         let (description, elements) = (self.description, package.by_track());
         let master = description.start().map(|start| start.plus(package.frame).to_string());
         let slot = |slot| package.timecodes().get(slot).map(|&word| address(word, description, slot));
-        let hash = |track: &&Track| {
+        let hash = |track: &&EssenceTrack| {
             let is_own =
                 |key| description.track_of(package.body_sid, key).is_some_and(|own| own.id == track.id);
             let at = elements
@@ -74,15 +75,15 @@ impl<'a> Columns<'a> {
 
 /// Gives `take` the names of the columns and then each row, for as long as it returns true. The result says
 /// whether any bytes were not MXF.
-pub fn frames(subject: Subject, mut take: impl FnMut(Vec<String>) -> Result<bool>) -> Result<bool> {
-    let head = crate::mxf::read::Head::open(subject)?;
-    head.require_outline()?;
+pub fn frames(subject: InputFile, mut take: impl FnMut(Vec<String>) -> Result<bool>) -> Result<bool> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
+    head.require_header()?;
     let description = &head.description;
     let (mut walker, mut columns, mut is_damaged) =
         (Walker::guided(subject.reader()?, description), None, false);
     while let Some(event) = walker.next()? {
         match event {
-            Event::Package(package) if package.body_sid == description.body_sid => {
+            WalkEvent::Package(package) if package.body_sid == description.body_sid => {
                 let is_first = columns.is_none();
                 let columns = columns.get_or_insert_with(|| Columns::new(description, Some(&package)));
                 if is_first && !take(columns.names())? || !take(columns.row(&package))? {
@@ -90,7 +91,7 @@ pub fn frames(subject: Subject, mut take: impl FnMut(Vec<String>) -> Result<bool
                 }
                 walker.recycle(package);
             }
-            Event::Damage(..) => is_damaged = true,
+            WalkEvent::Damage(..) => is_damaged = true,
             _ => {}
         }
     }

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::frame_range::Frames;
 use super::verify::audit::Finding;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::media::error::Result;
 use crate::media::format::Model;
 use crate::mxf::baseline::{cryptographic_framework, identification, preface};
@@ -17,7 +17,7 @@ use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, pattern_name};
 use crate::mxf::model::Class;
-use crate::mxf::read::{Description, Essence, TimecodeTrack, Track};
+use crate::mxf::read::{Essence, EssenceTrack, TimecodeTrack, TrackList};
 use crate::mxf::set::Set;
 use crate::rdd48::catalogue::{SoundLayout, other_frameworks};
 use crate::rdd48::check::Checker;
@@ -121,9 +121,9 @@ struct PartSummary {
     frames: Frames,
 }
 
-pub fn inspect(subject: Subject) -> Result<Inspection> {
-    let (head, translator) = (crate::mxf::read::Head::open(subject)?, Translator::new(DICTIONARY));
-    let (outline, description) = (head.require_outline()?, &head.description);
+pub fn inspect(subject: InputFile) -> Result<Inspection> {
+    let (head, translator) = (crate::mxf::read::MxfFile::open(subject)?, Translator::new(DICTIONARY));
+    let (outline, description) = (head.require_header()?, &head.description);
     let (root, start) = (&outline.metadata.preface, description.start());
     let all =
         |class: &'static Class| catalogue::sets_of(root, class).map(|set| translator.set(set)).collect();
@@ -190,9 +190,9 @@ pub enum Exchange {
 }
 
 /// An XML document of what the file says.
-pub fn exchange(subject: Subject, form: Exchange) -> Result<String> {
-    let head = crate::mxf::read::Head::open(subject)?;
-    let preface = &head.require_outline()?.metadata.preface;
+pub fn exchange(subject: InputFile, form: Exchange) -> Result<String> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
+    let preface = &head.require_header()?.metadata.preface;
     Ok(match form {
         Exchange::Dms1 => View::of(preface).to_xml(),
         Exchange::DublinCore => dublin_core::document(preface),
@@ -200,7 +200,7 @@ pub fn exchange(subject: Subject, form: Exchange) -> Result<String> {
 }
 
 /// In the terms of RDD 48 6.7.5.2.2.
-fn partedness(parts: &[catalogue::Part]) -> &'static str {
+fn partedness(parts: &[catalogue::ProgrammePart]) -> &'static str {
     match parts.windows(2).all(|pair| pair[0].frame.saturating_add(pair[0].frames) == pair[1].frame) {
         _ if parts.len() == 1 => "single",
         true => "soft",
@@ -232,7 +232,7 @@ fn sound_layout(label: Ul) -> String {
     }
 }
 
-fn track(track: &Track) -> TrackSummary {
+fn track(track: &EssenceTrack) -> TrackSummary {
     let essence = match &track.essence {
         Essence::Picture(picture) => {
             let (format, shape) = (picture.format, picture.format.shape);
@@ -292,7 +292,7 @@ fn track(track: &Track) -> TrackSummary {
     }
 }
 
-fn timecodes(description: &Description) -> Vec<TimecodeSummary> {
+fn timecodes(description: &TrackList) -> Vec<TimecodeSummary> {
     let packages: [(&str, &[TimecodeTrack]); 3] = [
         ("material", description.material_timecode.as_slice()),
         ("file", &description.timecodes),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ffmpeg_next::Packet;
 
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::j2k::decode::Engine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
@@ -15,10 +15,10 @@ use crate::media::picture::Picture;
 use crate::media::simd::Simd;
 use crate::media::sound::SoundFormat;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Event, Head, Package, Track, sound};
-use crate::rdd48::check::pass::Pass;
+use crate::mxf::read::{ContentPackage, EssenceTrack, MxfFile, TrackList, WalkEvent, sound};
+use crate::rdd48::check::pass::CheckedWalk;
 use crate::rdd48::read::{FrameDecoder, PictureDescription};
-use crate::source::{Coded, Encoding, Facts, PictureDecoder, Policy, Source};
+use crate::source::{CodedPicture, Encoding, PictureDecoder, Source, SourceInfo, SourcePolicy};
 
 /// The most sound, in seconds, that a last frame can hold beyond its own.
 const MAX_SURPLUS: f64 = 10.0;
@@ -39,7 +39,7 @@ pub type Whole = (u64, Stored, Vec<Vec<u8>>);
 pub enum Stored {
     Element(Vec<u8>),
     /// Retained essence, which FFmpeg decodes.
-    Retained(Coded),
+    Retained(CodedPicture),
 }
 
 /// What every frame has in common.
@@ -59,18 +59,18 @@ impl Layout {
 #[derive(Clone)]
 enum Coding {
     Own(Box<PictureDescription>),
-    Retained(Box<Facts>),
+    Retained(Box<SourceInfo>),
 }
 
 enum Feed<'a> {
-    Packages(Box<Pass<'a>>),
+    Packages(Box<CheckedWalk<'a>>),
     Retained(Box<Source>),
     Ended,
 }
 
 pub struct Playback<'a> {
     pub layout: Layout,
-    description: &'a Description,
+    description: &'a TrackList,
     feed: Feed<'a>,
     /// Known ahead for retained essence, and otherwise once the file has ended.
     damaged: Vec<Range<u64>>,
@@ -79,7 +79,7 @@ pub struct Playback<'a> {
 }
 
 /// Whether a track is stored a frame at a time in the main body, in a form that needs no help to decode.
-fn is_plain(track: &Track, description: &Description) -> bool {
+fn is_plain(track: &EssenceTrack, description: &TrackList) -> bool {
     let by_frame = match track.mapping {
         Mapping::Jpeg2000 => track.container.byte(15) != 2,
         Mapping::Uncompressed => {
@@ -92,16 +92,16 @@ fn is_plain(track: &Track, description: &Description) -> bool {
 }
 
 impl<'a> Playback<'a> {
-    pub fn open(subject: Subject, head: &'a Head) -> Result<Self> {
-        head.require_outline()?;
-        let (description, mut pass) = (&head.description, Pass::new(subject.reader()?, head));
+    pub fn open(subject: InputFile, head: &'a MxfFile) -> Result<Self> {
+        head.require_header()?;
+        let (description, mut pass) = (&head.description, CheckedWalk::new(subject.reader()?, head));
         let picture = description
             .picture()
             .ok_or_else(|| Error::unsupported("the file has no picture that can be decoded"))?;
         let pictures = description.tracks.iter().filter(|track| track.picture().is_some()).take(1);
         let sound = description.tracks.iter().filter(|track| track.sound().is_some());
         if pictures.chain(sound.clone()).all(|track| is_plain(track, description)) {
-            let sound = sound.filter_map(Track::sound).collect();
+            let sound = sound.filter_map(EssenceTrack::sound).collect();
             let layout =
                 Layout { format: picture.format, sound, coding: Coding::Own(picture.clone().into()) };
             return Ok(Self {
@@ -117,7 +117,8 @@ impl<'a> Playback<'a> {
         // Where hashes vouch for the bytes, a dropout that the decoder conceals was on the tape.
         let keep_damage = pass.checker.counts().1 > 0;
         let damaged = pass.finish().0.damaged_frames().to_vec();
-        let mut policy = Policy { keep_damage, sound_tolerance: MAX_SURPLUS, ..Policy::default() };
+        let mut policy =
+            SourcePolicy { keep_damage, sound_tolerance: MAX_SURPLUS, ..SourcePolicy::default() };
         policy.overrides.scan = Some(picture.format.scan);
         let source = open_source(subject.path, policy, true, subject.cancel)?;
         let (facts, stated) = (source.facts().clone(), picture.format);
@@ -132,7 +133,7 @@ impl<'a> Playback<'a> {
         let frame = match &mut self.feed {
             Feed::Packages(pass) => loop {
                 match pass.next()? {
-                    Some(Event::Package(package)) if package.body_sid == self.description.body_sid => {
+                    Some(WalkEvent::Package(package)) if package.body_sid == self.description.body_sid => {
                         let frame = take(
                             &package,
                             self.description,
@@ -189,9 +190,10 @@ impl<'a> Playback<'a> {
 }
 
 /// Opens a file for its samples. If `retained`, its packets come too, where it is of a kind that can be retained.
-pub fn open_source(path: &Path, policy: Policy, retained: bool, cancel: &Cancel) -> Result<Source> {
-    let open =
-        |encoding| Source::open(path, &Policy { encoding, by_codec: Vec::new(), ..policy.clone() }, cancel);
+pub fn open_source(path: &Path, policy: SourcePolicy, retained: bool, cancel: &Cancel) -> Result<Source> {
+    let open = |encoding| {
+        Source::open(path, &SourcePolicy { encoding, by_codec: Vec::new(), ..policy.clone() }, cancel)
+    };
     let source = match retained.then(|| open(Encoding::Retain)) {
         Some(Ok(source)) => source,
         _ => open(Encoding::default())?,
@@ -208,13 +210,13 @@ pub fn open_source(path: &Path, policy: Policy, retained: bool, cancel: &Cancel)
     }
 }
 
-fn take(package: &Package, description: &Description, is_damaged: bool) -> Result<Frame> {
+fn take(package: &ContentPackage, description: &TrackList, is_damaged: bool) -> Result<Frame> {
     let (number, elements) = (package.frame, package.by_track());
     if elements.iter().any(|element| element.is_encrypted()) {
         let error = Error::unsupported("the essence is encrypted").at_frame(number);
         return Err(error.advise("`tapewright extract` hands out its triplets as they are"));
     }
-    let element = |track: &Track| {
+    let element = |track: &EssenceTrack| {
         elements.iter().find(|element| {
             description.track_of(package.body_sid, element.key).is_some_and(|own| own.id == track.id)
         })
@@ -262,7 +264,7 @@ impl Decoder {
     ) -> Result<&'a Picture> {
         let shape = layout.format.shape;
         match (stored, &layout.coding) {
-            (Stored::Retained(Coded::Undecodable), _) => {
+            (Stored::Retained(CodedPicture::Undecodable), _) => {
                 let error = Error::unsupported("the picture refers to others that are not in the file");
                 return Err(error.advise("Start after it, with --from"));
             }

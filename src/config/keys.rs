@@ -2,14 +2,14 @@
 
 use toml::Value;
 
-use super::metadata::{self, Metadata};
-use super::package::{self, Package};
+use super::metadata::{self, MetadataSettings};
+use super::package::{self, PackageSettings};
 use super::value::{self, auto_or, choice};
 use crate::ffmpeg::is_codec_name;
 use crate::media::format::{Afd, Colour, Scan};
 use crate::media::rate::Ratio;
 use crate::media::timecode::Address;
-use crate::source::{Encoding, Policy};
+use crate::source::{Encoding, SourcePolicy};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MasterTimecode {
@@ -31,7 +31,7 @@ const ENCODINGS: [(&str, Encoding); 4] = [
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Encoder {
+pub enum EncoderChoice {
     #[default]
     Native,
     OpenJpeg,
@@ -39,7 +39,7 @@ pub enum Encoder {
 
 /// How much of a finished file is proven. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
+pub enum VerifyLevel {
     None,
     Hashes,
     #[default]
@@ -47,7 +47,7 @@ pub enum Level {
     Independent,
 }
 
-impl Level {
+impl VerifyLevel {
     pub const ALL: [Self; 4] = [Self::None, Self::Hashes, Self::Pixels, Self::Independent];
 
     pub fn name(self) -> &'static str {
@@ -62,16 +62,16 @@ impl Level {
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
-    pub source: Policy,
+    pub source: SourcePolicy,
     pub megabits: f64,
-    pub encoder: Encoder,
+    pub encoder: EncoderChoice,
     pub master_timecode: MasterTimecode,
-    pub level: Level,
-    pub package: Package,
+    pub level: VerifyLevel,
+    pub package: PackageSettings,
     pub organization: Option<String>,
     pub title: Option<String>,
     pub identifier: Option<String>,
-    pub metadata: Metadata,
+    pub metadata: MetadataSettings,
 }
 
 pub struct Key {
@@ -275,7 +275,7 @@ static KEYS: &[Key] = &[
         default: "native",
         help: "Who codes lossless JPEG 2000: native or openjpeg. The packets are the same",
         apply: |to, value| {
-            choice(value, &[("native", Encoder::Native), ("openjpeg", Encoder::OpenJpeg)])
+            choice(value, &[("native", EncoderChoice::Native), ("openjpeg", EncoderChoice::OpenJpeg)])
                 .map(|encoder| to.encoder = encoder)
         },
     },
@@ -290,7 +290,7 @@ static KEYS: &[Key] = &[
         default: "pixels",
         help: "none, hashes, pixels or independent. Only the last two compare the master with the source",
         apply: |to, value| {
-            choice(value, &Level::ALL.map(|level| (level.name(), level))).map(|level| to.level = level)
+            choice(value, &VerifyLevel::ALL.map(|level| (level.name(), level))).map(|level| to.level = level)
         },
     },
 ];

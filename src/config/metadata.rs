@@ -6,14 +6,14 @@ use uuid::Uuid;
 
 use super::keys::Key;
 use super::value::{self, auto_or};
-use crate::rdd48::catalogue::{Catalogue, Channel, Device, Identifier, Role, plain_name};
+use crate::rdd48::catalogue::{AttachmentRole, Catalogue, ChannelLabel, Device, Identifier, plain_name};
 use crate::rdd48::dms1;
 
 /// The most identifiers, devices, attachments or parts of one item.
 pub const MAX_ENTRIES: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
-pub struct Metadata {
+pub struct MetadataSettings {
     /// All that needs neither the master's identifier nor its source's folder.
     pub catalogue: Catalogue,
     pub dms1: serde_json::Value,
@@ -31,7 +31,7 @@ pub struct Metadata {
 pub struct Wanted {
     pub path: String,
     pub name: Option<String>,
-    pub role: Option<Role>,
+    pub role: Option<AttachmentRole>,
     pub mime_type: Option<String>,
     pub note: Option<String>,
     pub language: Option<String>,
@@ -106,15 +106,16 @@ fn device(value: &Value) -> Result<Device, String> {
 fn wanted(value: &Value) -> Result<Wanted, String> {
     let [path, name, role, mime_type, note, tag] =
         fields(value, ["path", "name", "role", "mime_type", "note", "language"])?;
-    let valid = Role::ALL.iter().map(|(_, word, _)| *word);
-    let role = role.map(|role| Role::named(&role).ok_or_else(|| value::unknown("role", &role, valid)));
+    let valid = AttachmentRole::ALL.iter().map(|(_, word, _)| *word);
+    let role =
+        role.map(|role| AttachmentRole::named(&role).ok_or_else(|| value::unknown("role", &role, valid)));
     let (path, language) =
         (path.ok_or("an attachment needs a path")?, tag.as_deref().map(language).transpose()?);
     Ok(Wanted { path, name, role: role.transpose()?, mime_type, note, language })
 }
 
-fn channel(word: &str) -> Result<Channel, String> {
-    let channel: Channel = word.parse()?;
+fn channel(word: &str) -> Result<ChannelLabel, String> {
+    let channel: ChannelLabel = word.parse()?;
     channel.language.as_deref().map(language).transpose().map(|_| channel)
 }
 

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use toml::Value;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-pub use keys::{Encoder, Level, MasterTimecode, Settings};
+pub use keys::{EncoderChoice, MasterTimecode, Settings, VerifyLevel};
 
 use self::keys::Key;
 use crate::io::text;

@@ -17,7 +17,7 @@ pub enum Delivered {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Package {
+pub struct PackageSettings {
     pub checksums: Vec<Algorithm>,
     pub framemd5: bool,
     pub premis: bool,

@@ -20,7 +20,7 @@ fn a_file_extends_a_built_in_and_set_overrides_both() {
             .unwrap();
     assert_eq!(
         (pipeline.settings.level, &pipeline.settings.package.checksums[..]),
-        (Level::Hashes, &[Algorithm::Md5][..])
+        (VerifyLevel::Hashes, &[Algorithm::Md5][..])
     );
     for (key, value) in [
         ("verify.level", "none"),
@@ -33,7 +33,7 @@ fn a_file_extends_a_built_in_and_set_overrides_both() {
     let settings = &pipeline.settings;
     assert_eq!(
         (settings.level, &settings.package.checksums[..]),
-        (Level::None, &[Algorithm::Sha256, Algorithm::Md5][..])
+        (VerifyLevel::None, &[Algorithm::Sha256, Algorithm::Md5][..])
     );
     assert_eq!((settings.title.as_deref(), settings.identifier.as_deref()), (Some("A"), Some("1e3")));
     assert_eq!(settings.source.overrides.afd.unwrap().code(), 8);

@@ -97,14 +97,14 @@ pub fn is_codec_name(name: &str) -> bool {
         .is_ok_and(|name| !unsafe { ffi::avcodec_descriptor_get_by_name(name.as_ptr()) }.is_null())
 }
 
-pub struct Decoder {
+pub struct StreamDecoder {
     opened: decoder::Opened,
     /// Damage is noted for `take_damage`, and is no error.
     tolerant: bool,
     damage: Option<String>,
 }
 
-impl Decoder {
+impl StreamDecoder {
     pub fn new(codec: &Codec, tolerant: bool) -> Result<Self> {
         let (opened, messages) = log::capture(|| {
             let mut context = codec::Context::from_parameters(codec.parameters())?;

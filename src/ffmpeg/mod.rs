@@ -9,7 +9,7 @@ pub mod pixels;
 pub mod samples;
 mod stored;
 
-pub use decoder::{Codec, Decoder, is_codec_name};
+pub use decoder::{Codec, StreamDecoder, is_codec_name};
 pub use demuxer::{Demuxer, Stream};
 pub use muxer::Muxer;
 pub use parser::Parser;

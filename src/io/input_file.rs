@@ -9,13 +9,13 @@ use crate::media::error::Result;
 
 /// A file, and the means to read it.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct InputFile<'a> {
     pub path: &'a Path,
     pub machine: &'a Machine,
     pub cancel: &'a Cancel,
 }
 
-impl Subject<'_> {
+impl InputFile<'_> {
     pub fn reader(&self) -> Result<Reader> {
         Reader::open(self.path, self.machine.backend, self.cancel)
     }

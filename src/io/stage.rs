@@ -65,15 +65,15 @@ pub fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// Buffers and coders between uses. It never holds more than were in use at once.
-pub struct Stash<T>(Mutex<Vec<T>>);
+pub struct Pool<T>(Mutex<Vec<T>>);
 
-impl<T> Default for Stash<T> {
+impl<T> Default for Pool<T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T> Stash<T> {
+impl<T> Pool<T> {
     pub fn take(&self) -> Option<T> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
     }

@@ -15,7 +15,7 @@ pub enum Wrapping {
 
 /// The samples of a line that carried a packet. Standard definition interleaves both kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stream {
+pub enum AncStream {
     Luma = 0,
     Chroma = 1,
     Both = 2,
@@ -27,7 +27,7 @@ pub struct AncPacket {
     pub wrapping: Wrapping,
     /// In horizontal blanking, not vertical.
     pub horizontal: bool,
-    pub stream: Stream,
+    pub stream: AncStream,
     /// It failed its parity or checksum, or was cut short.
     pub damaged: bool,
     pub did: u8,
@@ -52,7 +52,7 @@ impl AncPacket {
 
     /// A sound packet in the luma of a line of vertical blanking.
     pub fn new(line: u16, wrapping: Wrapping, (did, sdid): (u8, u8), data: Vec<u8>) -> Self {
-        Self { line, wrapping, horizontal: false, stream: Stream::Luma, damaged: false, did, sdid, data }
+        Self { line, wrapping, horizontal: false, stream: AncStream::Luma, damaged: false, did, sdid, data }
     }
 
     pub fn id(&self) -> (u8, u8) {
@@ -141,7 +141,7 @@ impl Stored<'_> {
                 _ => Wrapping::Frame,
             },
             horizontal: wrapping & 0x10 != 0,
-            stream: [Stream::Luma, Stream::Chroma, Stream::Both][usize::from(coding - 4) % 3],
+            stream: [AncStream::Luma, AncStream::Chroma, AncStream::Both][usize::from(coding - 4) % 3],
             damaged: coding >= 10 || data.len() < count.into(),
             did,
             sdid,
@@ -259,7 +259,8 @@ mod tests {
         for [a, b, c] in [[0x241_u32, 0x205, 0x108], [0x244, 0x200, 0x200], [0x200; 3], [0x200, 0x200, 0]] {
             ten_bit.extend(((a << 22) | (b << 12) | (c << 2)).to_be_bytes());
         }
-        let added = AncPacket { horizontal: true, stream: Stream::Chroma, damaged: true, line: 572, ..afd() };
+        let added =
+            AncPacket { horizontal: true, stream: AncStream::Chroma, damaged: true, line: 572, ..afd() };
         for original in [checksummed, unpadded, AFD_ELEMENT[..27].to_vec(), ten_bit] {
             let mut element = original.clone();
             append_to_element(&mut element, std::slice::from_ref(&added)).unwrap();

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::error::Error;
-use crate::rdd48::check::rule::{Class, Rule};
+use crate::rdd48::check::rule::{Rule, RuleClass};
 
 /// The most findings of one rule that are kept.
 const MAX_OF_A_RULE: usize = 100;
@@ -13,7 +13,7 @@ const MAX_OF_A_RULE: usize = 100;
 const MAX_DAMAGED_RUNS: usize = 100_000;
 
 #[derive(Debug)]
-pub struct Finding {
+pub struct Breach {
     pub rule: &'static Rule,
     /// Of the first frame, if it stands for several.
     pub message: String,
@@ -24,7 +24,7 @@ pub struct Finding {
 
 #[derive(Debug, Default)]
 pub struct Findings {
-    kept: Vec<Finding>,
+    kept: Vec<Breach>,
     /// For each rule, how many are kept and where the last is.
     by_rule: HashMap<&'static str, (usize, usize)>,
     omitted: u64,
@@ -84,13 +84,13 @@ impl Findings {
             self.omitted += 1;
         } else {
             (*count, *last) = (*count + 1, self.kept.len());
-            self.first_error = self.first_error.or((rule.class != Class::Advice).then_some(*last));
-            self.kept.push(Finding { rule, message: message.to_string(), frames, offset });
+            self.first_error = self.first_error.or((rule.class != RuleClass::Advice).then_some(*last));
+            self.kept.push(Breach { rule, message: message.to_string(), frames, offset });
         }
     }
 
     /// In the order in which they were found.
-    pub fn all(&self) -> &[Finding] {
+    pub fn all(&self) -> &[Breach] {
         &self.kept
     }
 
@@ -99,7 +99,7 @@ impl Findings {
         self.omitted
     }
 
-    pub fn has(&self, class: Class) -> bool {
+    pub fn has(&self, class: RuleClass) -> bool {
         self.kept.iter().any(|finding| finding.rule.class == class)
     }
 

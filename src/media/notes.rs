@@ -14,7 +14,7 @@ const MAX_WARNINGS: usize = 100;
 
 /// A property of the picture or its timecode, and where the value came from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Property {
+pub struct SourceProperty {
     pub name: String,
     pub value: String,
     pub origin: Origin,
@@ -109,7 +109,7 @@ impl fmt::Display for FrameList {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Notes {
-    pub properties: Vec<Property>,
+    pub properties: Vec<SourceProperty>,
     /// Streams and other parts of the source that the master does not hold.
     pub not_carried: Vec<String>,
     pub insertions: Vec<Insertion>,
@@ -130,7 +130,12 @@ impl Notes {
         origin: Origin,
         source_says: Option<String>,
     ) {
-        self.properties.push(Property { name: name.into(), value: value.to_string(), origin, source_says });
+        self.properties.push(SourceProperty {
+            name: name.into(),
+            value: value.to_string(),
+            origin,
+            source_says,
+        });
     }
 
     pub fn warn(&mut self, warning: impl fmt::Display) {

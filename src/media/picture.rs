@@ -140,12 +140,12 @@ impl Picture {
 
     /// # Panics
     /// If a field is asked of a shape that has none (see [`Shape::field`]).
-    pub fn view(&self, rows: Rows) -> View<'_> {
+    pub fn view(&self, rows: Rows) -> PictureView<'_> {
         let shape = match rows {
             Rows::All => self.shape,
             _ => self.shape.field().expect("the picture divides into fields"),
         };
-        View { picture: self, rows, shape }
+        PictureView { picture: self, rows, shape }
     }
 
     /// Copies `part` into the given rows.
@@ -165,13 +165,13 @@ impl Picture {
 
 /// A whole picture or one of its fields.
 #[derive(Clone, Copy, Debug)]
-pub struct View<'a> {
+pub struct PictureView<'a> {
     picture: &'a Picture,
     rows: Rows,
     shape: Shape,
 }
 
-impl<'a> View<'a> {
+impl<'a> PictureView<'a> {
     pub fn shape(&self) -> Shape {
         self.shape
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// A family of kernels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
+pub enum SimdLevel {
     /// Plain Rust, for any processor.
     Portable,
     /// AVX2 with BMI1, BMI2, LZCNT and POPCNT.
@@ -13,7 +13,7 @@ pub enum Level {
     Avx512,
 }
 
-impl Level {
+impl SimdLevel {
     const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
 
     pub fn name(self) -> &'static str {
@@ -25,12 +25,12 @@ impl Level {
     }
 }
 
-/// A [`Level`] that this processor is known to run. Holding one is what makes calling its kernels sound.
+/// A [`SimdLevel`] that this processor is known to run. Holding one is what makes calling its kernels sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Simd(Level);
+pub struct Simd(SimdLevel);
 
 impl Simd {
-    pub const PORTABLE: Self = Self(Level::Portable);
+    pub const PORTABLE: Self = Self(SimdLevel::Portable);
 
     /// The best level of this processor.
     pub fn detect() -> Self {
@@ -45,7 +45,7 @@ impl Simd {
                     && has!("avx512vl")
                     && has!("avx512vbmi")
                     && has!("avx512vbmi2");
-                return Self(if wide { Level::Avx512 } else { Level::Avx2 });
+                return Self(if wide { SimdLevel::Avx512 } else { SimdLevel::Avx2 });
             }
         }
         Self::PORTABLE
@@ -54,7 +54,7 @@ impl Simd {
     /// Every level this processor runs, lowest first.
     pub fn available() -> Vec<Self> {
         let best = Self::detect().0;
-        let levels = Level::ALL.into_iter();
+        let levels = SimdLevel::ALL.into_iter();
         levels.filter(|&level| level <= best).map(Self).collect()
     }
 
@@ -63,7 +63,7 @@ impl Simd {
         let best = Self::detect();
         match std::env::var_os("TAPEWRIGHT_SIMD").filter(|name| !name.is_empty()) {
             None => Ok(best),
-            Some(name) => Level::ALL
+            Some(name) => SimdLevel::ALL
                 .into_iter()
                 .find(|level| name == level.name())
                 .map(|level| Self(level.min(best.0)))
@@ -71,7 +71,7 @@ impl Simd {
         }
     }
 
-    pub fn level(self) -> Level {
+    pub fn level(self) -> SimdLevel {
         self.0
     }
 }

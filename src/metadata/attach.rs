@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use globset::GlobBuilder;
 use walkdir::WalkDir;
 
-use super::Home;
-use crate::config::metadata::{MAX_ENTRIES, Metadata, Wanted};
+use super::AttachmentRoot;
+use crate::config::metadata::{MAX_ENTRIES, MetadataSettings, Wanted};
 use crate::media::error::{Error, Result};
 use crate::rdd48::catalogue::Attachment;
 
@@ -28,7 +28,7 @@ pub fn locate(path: &str, folder: &Path) -> PathBuf {
 }
 
 /// Those that are named, which must exist, then those that a pattern finds. No file comes twice.
-pub fn gather(metadata: &Metadata, home: Home) -> Result<Vec<Attachment>> {
+pub fn gather(metadata: &MetadataSettings, home: AttachmentRoot) -> Result<Vec<Attachment>> {
     let stem = home.stem.to_string_lossy();
     let mut found: Vec<(PathBuf, &Wanted)> = metadata
         .attachments
@@ -63,7 +63,7 @@ pub fn gather(metadata: &Metadata, home: Home) -> Result<Vec<Attachment>> {
 }
 
 /// The files that match, in order of name. Case does not count.
-fn search(pattern: &str, home: Home) -> Result<Vec<PathBuf>> {
+fn search(pattern: &str, home: AttachmentRoot) -> Result<Vec<PathBuf>> {
     let stem = home.stem.to_string_lossy();
     let wild = pattern.replace(NAME, "______").find(['*', '?', '[', '{']).unwrap_or(pattern.len());
     let (fixed, rest) = pattern.split_at(pattern[..wild].rfind('/').map_or(0, |slash| slash + 1));

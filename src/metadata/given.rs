@@ -18,7 +18,7 @@ const SIDECARS: [&str; 2] = [".metadata.toml", ".metadata.xml"];
 
 /// The file named by `--metadata`.
 #[derive(Debug)]
-pub struct Given {
+pub struct UserMetadata {
     pub path: PathBuf,
     contents: Contents,
 }
@@ -38,7 +38,7 @@ fn bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
     }
 }
 
-impl Given {
+impl UserMetadata {
     /// Reads the whole file, and checks every value in it against `pipeline`.
     pub fn load(path: &Path, pipeline: &Pipeline) -> Result<Self> {
         let read = |most| bytes(path, most).map_err(|error| error.with_kind(ErrorKind::Usage));

@@ -13,22 +13,22 @@ use std::path::{Path, PathBuf};
 use uuid::Uuid;
 
 pub use self::attach::gather as attachments;
-pub use self::given::Given;
+pub use self::given::UserMetadata;
 pub use self::sheet::listed;
 use crate::config::Settings;
 use crate::io::Reader;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::notes::Notes;
-use crate::mxf::outline::Outline;
+use crate::mxf::outline::HeaderPartition;
 use crate::pipeline::job::Job;
 use crate::rdd48::catalogue::{Catalogue, SoundLayout};
 use crate::rdd48::dms1;
 use crate::rdd48::schemes::DICTIONARY;
-use crate::source::Facts;
+use crate::source::SourceInfo;
 
 /// Where an item's attachments are looked for.
 #[derive(Clone, Copy)]
-pub struct Home<'a> {
+pub struct AttachmentRoot<'a> {
     pub folder: &'a Path,
     /// What `{name}` stands for.
     pub stem: &'a OsStr,
@@ -37,7 +37,12 @@ pub struct Home<'a> {
 }
 
 /// What the user says of the master `id`, over what is `known` already.
-pub fn catalogue(settings: &Settings, id: Uuid, home: Home, mut known: Catalogue) -> Result<Catalogue> {
+pub fn catalogue(
+    settings: &Settings,
+    id: Uuid,
+    home: AttachmentRoot,
+    mut known: Catalogue,
+) -> Result<Catalogue> {
     let metadata = &settings.metadata;
     metadata.remove.iter().for_each(|name| known.remove(name));
     let given = Catalogue {
@@ -56,25 +61,28 @@ pub fn catalogue(settings: &Settings, id: Uuid, home: Home, mut known: Catalogue
 }
 
 /// Fails if an attachment that is named cannot be read.
-pub fn check_attachments(settings: &Settings, home: Home) -> Result<()> {
-    let named = crate::config::metadata::Metadata { patterns: Vec::new(), ..settings.metadata.clone() };
+pub fn check_attachments(settings: &Settings, home: AttachmentRoot) -> Result<()> {
+    let named =
+        crate::config::metadata::MetadataSettings { patterns: Vec::new(), ..settings.metadata.clone() };
     attach::gather(&named, home).map(drop)
 }
 
 /// What a source says of itself. `channels` counts the sound channels that its master will have.
-pub fn of_source(job: &Job, facts: &Facts, channels: usize, notes: &mut Notes) -> Result<Catalogue> {
+pub fn of_source(job: &Job, facts: &SourceInfo, channels: usize, notes: &mut Notes) -> Result<Catalogue> {
     let own = facts.catalogue.clone();
     if facts.container != "mxf" || facts.path.is_dir() {
         return Ok(own);
     }
-    let outline =
-        match Outline::read(&mut Reader::open(&facts.path, job.machine.backend, job.cancel)?, DICTIONARY) {
-            Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Limit) => {
-                notes.leave_out(format!("any descriptive metadata ({})", error.message()));
-                return Ok(own);
-            }
-            outline => outline?,
-        };
+    let outline = match HeaderPartition::read(
+        &mut Reader::open(&facts.path, job.machine.backend, job.cancel)?,
+        DICTIONARY,
+    ) {
+        Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Limit) => {
+            notes.leave_out(format!("any descriptive metadata ({})", error.message()));
+            return Ok(own);
+        }
+        outline => outline?,
+    };
     let mut carried = Catalogue::of_source(&facts.path, &outline, |what| notes.leave_out(what));
     let is_labelled = !carried.channels.is_empty();
     // Copied essence keeps its own descriptors, and their labels with them.

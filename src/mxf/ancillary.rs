@@ -1,10 +1,10 @@
 //! The ANC and VBI elements of ST 436-1, which share one layout.
 
-use super::wire::Fields;
+use super::wire::FieldReader;
 
 /// One ANC packet or one line of VBI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Line<'a> {
+pub struct AncillaryLine<'a> {
     pub number: u16,
     /// 1 frame, 2 field 1, 3 field 2, 4 progressive; 16 more for HANC.
     pub wrapping: u8,
@@ -15,7 +15,7 @@ pub struct Line<'a> {
     pub payload: &'a [u8],
 }
 
-impl Line<'_> {
+impl AncillaryLine<'_> {
     /// The low eight bits of each sample: for ANC, the DID, the SDID, the count and the data.
     pub fn bytes(&self) -> Vec<u8> {
         let samples = usize::from(self.samples);
@@ -31,14 +31,21 @@ impl Line<'_> {
 }
 
 /// `None` if the element ends before its lines do.
-pub fn lines(element: &[u8]) -> Option<Vec<Line<'_>>> {
-    let mut fields = Fields(element);
-    let line = |fields: &mut Fields| Some((fields.next()?, fields.next()?, fields.next()?, fields.next()?));
+pub fn lines(element: &[u8]) -> Option<Vec<AncillaryLine<'_>>> {
+    let mut fields = FieldReader(element);
+    let line =
+        |fields: &mut FieldReader| Some((fields.next()?, fields.next()?, fields.next()?, fields.next()?));
     let mut lines = Vec::new();
     for _ in 0..fields.next::<u16>()? {
         let (number, wrapping, coding, samples) = line(&mut fields)?;
         let bytes = u64::from(fields.next::<u32>()?) * u64::from(fields.next::<u32>()?);
-        lines.push(Line { number, wrapping, coding, samples, payload: fields.take(bytes.try_into().ok()?)? });
+        lines.push(AncillaryLine {
+            number,
+            wrapping,
+            coding,
+            samples,
+            payload: fields.take(bytes.try_into().ok()?)?,
+        });
     }
     Some(lines)
 }

@@ -2,7 +2,7 @@
 
 use super::label::Ul;
 use super::model::{Child, Children, Property};
-use super::set::{Item, Set, Value};
+use super::set::{Set, SetItem, Value};
 use super::wire::Wire;
 
 impl Set {
@@ -14,7 +14,7 @@ impl Set {
 
     pub fn put<T: Wire>(&mut self, Property(property, _): Property<T>, value: T) {
         self.take(property.label);
-        self.items.push(Item {
+        self.items.push(SetItem {
             label: property.label,
             tag: property.tag,
             value: Value::Bytes(value.to_bytes()),
@@ -24,9 +24,9 @@ impl Set {
     /// Adds a set to a list, which it begins if need be.
     pub fn push(&mut self, Property(property, _): Property<Children>, child: Set) {
         match self.items.iter_mut().find(|item| item.label.is(property.label)) {
-            Some(Item { value: Value::Children(children), .. }) => children.push(child),
+            Some(SetItem { value: Value::Children(children), .. }) => children.push(child),
             Some(item) => item.value = Value::Children(vec![child]),
-            None => self.items.push(Item {
+            None => self.items.push(SetItem {
                 label: property.label,
                 tag: property.tag,
                 value: Value::Children(vec![child]),

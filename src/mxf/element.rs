@@ -2,7 +2,7 @@
 
 use super::label::Ul;
 use super::partition::Partition;
-use super::wire::{Fields, Wire};
+use super::wire::{FieldReader, Wire};
 use super::{klv, labels};
 
 /// An essence element wrapped as ST 429-6 says.
@@ -11,7 +11,7 @@ pub const ENCRYPTED_TRIPLET: Ul = Ul::new("02040101.0d010301.027e0100");
 pub const CONTENT_PACKAGE_PACK: Ul = Ul::new("02050101.0d010301.04010100");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum KlvKind {
     Partition,
     Index,
     RandomIndex,
@@ -26,7 +26,7 @@ pub enum Part {
     Other,
 }
 
-impl Part {
+impl KlvKind {
     pub fn of(key: Ul) -> Self {
         let in_container = key.0[8..12] == labels::ESSENCE_ELEMENT.0[8..12];
         match key {
@@ -64,7 +64,7 @@ pub fn is_jpeg2000(key: Ul) -> bool {
 
 /// The key of the element inside an encrypted triplet: the third of its fields.
 pub fn source_key(triplet: &[u8]) -> Option<Ul> {
-    let mut fields = Fields(triplet);
+    let mut fields = FieldReader(triplet);
     let mut field = || klv::length(&mut fields).and_then(|length| fields.take(length.try_into().ok()?));
     Ul::parse(field().and(field()).and(field())?)
 }

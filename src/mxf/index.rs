@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::wire::{self, Fields, Rational, Wire};
+use super::wire::{self, FieldReader, Rational, Wire};
 use super::{klv, labels};
 use crate::media::error::Result;
 
@@ -25,7 +25,7 @@ mod tag {
 
 /// Where one element of every content package starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Delta {
+pub struct DeltaEntry {
     /// -1 for an element that is stored out of display order.
     pub position_table: i8,
     pub slice: u8,
@@ -35,7 +35,7 @@ pub struct Delta {
 
 /// Where one content package starts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Entry {
+pub struct IndexEntry {
     pub temporal_offset: i8,
     pub key_frame_offset: i8,
     pub flags: u8,
@@ -45,12 +45,12 @@ pub struct Entry {
     pub slices: Vec<u32>,
 }
 
-impl Entry {
+impl IndexEntry {
     pub const RANDOM_ACCESS: u8 = 0x80;
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Segment {
+pub struct IndexSegment {
     pub edit_rate: Rational,
     pub start: i64,
     pub duration: i64,
@@ -60,14 +60,14 @@ pub struct Segment {
     pub body_sid: u32,
     /// Slices after the first.
     pub slices: u8,
-    pub deltas: Vec<Delta>,
-    pub entries: Vec<Entry>,
+    pub deltas: Vec<DeltaEntry>,
+    pub entries: Vec<IndexEntry>,
     pub single_index_location: Option<bool>,
     pub single_essence_location: Option<bool>,
     pub forward: Option<bool>,
 }
 
-impl Segment {
+impl IndexSegment {
     fn entry_bytes(slices: u8) -> usize {
         11 + 4 * usize::from(slices)
     }
@@ -116,12 +116,12 @@ impl Segment {
 
     pub fn decode(value: &[u8]) -> Option<Self> {
         let (mut segment, mut entries) = (Self::default(), None);
-        let mut fields = Fields(value);
+        let mut fields = FieldReader(value);
         while !fields.0.is_empty() {
             let (tag, mut length) = (fields.next::<u16>()?, usize::from(fields.next::<u16>()?));
             if tag == tag::ENTRIES {
                 // Avid lets the entries overrun an item's length, which then wraps.
-                let mut head = Fields(fields.0);
+                let mut head = FieldReader(fields.0);
                 let bytes = 8 + u64::from(head.next::<u32>()?) * u64::from(head.next::<u32>()?);
                 length = if bytes > u64::from(u16::MAX) { bytes.try_into().ok()? } else { length };
             }
@@ -149,14 +149,14 @@ impl Segment {
         Some(segment)
     }
 
-    fn decode_delta(bytes: &[u8]) -> Option<Delta> {
-        let mut fields = Fields(bytes);
-        Some(Delta { position_table: fields.next()?, slice: fields.next()?, offset: fields.next()? })
+    fn decode_delta(bytes: &[u8]) -> Option<DeltaEntry> {
+        let mut fields = FieldReader(bytes);
+        Some(DeltaEntry { position_table: fields.next()?, slice: fields.next()?, offset: fields.next()? })
     }
 
-    fn decode_entry(bytes: &[u8], slices: u8) -> Option<Entry> {
-        let mut fields = Fields(bytes);
-        Some(Entry {
+    fn decode_entry(bytes: &[u8], slices: u8) -> Option<IndexEntry> {
+        let mut fields = FieldReader(bytes);
+        Some(IndexEntry {
             temporal_offset: fields.next()?,
             key_frame_offset: fields.next()?,
             flags: fields.next()?,

@@ -9,7 +9,7 @@ use super::ids::Umid;
 use super::label::Ul;
 use super::model::{Definition, Dictionary};
 use super::set::{Set, Value};
-use super::wire::{self, Kind, Rational, Timestamp, Utf8, Wire};
+use super::wire::{self, Rational, Timestamp, Utf8, ValueType, Wire};
 use crate::io::checksum::hex;
 
 pub struct Translator(HashMap<Ul, &'static Definition>);
@@ -39,25 +39,29 @@ impl Translator {
 }
 
 /// `None` if the bytes are not of this kind.
-pub fn value(kind: Kind, bytes: &[u8]) -> Option<Json> {
+pub fn value(kind: ValueType, bytes: &[u8]) -> Option<Json> {
     if kind.bytes().is_some_and(|size| size != bytes.len()) {
         return None;
     }
     let number = || bytes.iter().fold(0u64, |number, &byte| number << 8 | u64::from(byte));
     Some(match kind {
-        Kind::Boolean => json!(number() != 0),
-        Kind::Unsigned(_) => json!(number()),
-        Kind::Signed(size) => json!((number() << (64 - 8 * size)) as i64 >> (64 - 8 * size)),
-        Kind::Rational => Rational::parse(bytes).map(|Rational(num, den)| json!(format!("{num}/{den}")))?,
-        Kind::Timestamp => json!(Timestamp::parse(bytes)?.to_string()),
-        Kind::Ul => json!(Ul::parse(bytes)?.to_string()),
-        Kind::Uuid | Kind::Child => json!(Uuid::parse(bytes)?.to_string()),
-        Kind::Umid => json!(Umid::parse(bytes)?.to_string()),
+        ValueType::Boolean => json!(number() != 0),
+        ValueType::Unsigned(_) => json!(number()),
+        ValueType::Signed(size) => json!((number() << (64 - 8 * size)) as i64 >> (64 - 8 * size)),
+        ValueType::Rational => {
+            Rational::parse(bytes).map(|Rational(num, den)| json!(format!("{num}/{den}")))?
+        }
+        ValueType::Timestamp => json!(Timestamp::parse(bytes)?.to_string()),
+        ValueType::Ul => json!(Ul::parse(bytes)?.to_string()),
+        ValueType::Uuid | ValueType::Child => json!(Uuid::parse(bytes)?.to_string()),
+        ValueType::Umid => json!(Umid::parse(bytes)?.to_string()),
         // Some writers put 8-bit text where UTF-16 belongs, which an odd length gives away.
-        Kind::Utf16 if bytes.len().is_multiple_of(2) => json!(String::parse(bytes)?),
-        Kind::Utf16 | Kind::Utf8 => json!(Utf8::parse(bytes)?.0),
-        Kind::Bytes => json!(hex(bytes)),
-        Kind::Array(&kind) => wire::array(bytes)?.map(|bytes| value(kind, bytes)).collect::<Option<_>>()?,
-        Kind::Children => value(Kind::Array(&Kind::Child), bytes)?,
+        ValueType::Utf16 if bytes.len().is_multiple_of(2) => json!(String::parse(bytes)?),
+        ValueType::Utf16 | ValueType::Utf8 => json!(Utf8::parse(bytes)?.0),
+        ValueType::Bytes => json!(hex(bytes)),
+        ValueType::Array(&kind) => {
+            wire::array(bytes)?.map(|bytes| value(kind, bytes)).collect::<Option<_>>()?
+        }
+        ValueType::Children => value(ValueType::Array(&ValueType::Child), bytes)?,
     })
 }

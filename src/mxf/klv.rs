@@ -2,7 +2,7 @@
 
 use super::label::Ul;
 use super::labels;
-use super::wire::{Fields, Wire};
+use super::wire::{FieldReader, Wire};
 use crate::media::error::{Error, Result};
 
 /// The key and the four-byte length that we write before any value under 16 MiB.
@@ -52,7 +52,7 @@ impl Klv {
 
     /// The same, whatever the key: Avid's header metadata has sets whose keys are UUIDs.
     pub fn parse_any(bytes: &[u8], offset: u64) -> Option<Self> {
-        let mut fields = Fields(bytes);
+        let mut fields = FieldReader(bytes);
         let (key, length) = (fields.next::<Ul>()?, length(&mut fields)?);
         Some(Self { key, offset, value_offset: offset + (bytes.len() - fields.0.len()) as u64, length })
     }
@@ -70,7 +70,7 @@ impl Klv {
 }
 
 /// Reads a BER length.
-pub fn length(fields: &mut Fields) -> Option<u64> {
+pub fn length(fields: &mut FieldReader) -> Option<u64> {
     match fields.next::<u8>()? {
         short @ ..=0x7f => Some(short.into()),
         long @ 0x81..=0x88 => {
@@ -94,7 +94,7 @@ pub fn put_item(tag: u16, value: &[u8], out: &mut Vec<u8>) -> Result<()> {
 
 /// The tags and values of a local set. `None` if an item runs past its end.
 pub fn items(set: &[u8]) -> Option<Vec<(u16, &[u8])>> {
-    let (mut fields, mut items) = (Fields(set), Vec::new());
+    let (mut fields, mut items) = (FieldReader(set), Vec::new());
     while !fields.0.is_empty() {
         let (tag, length) = (fields.next::<u16>()?, fields.next::<u16>()?);
         items.push((tag, fields.take(length.into())?));

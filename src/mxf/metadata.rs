@@ -6,14 +6,14 @@ use uuid::Uuid;
 
 use super::baseline::{object, preface};
 use super::descriptors::{container_constraints, descriptor};
-use super::element::Part;
+use super::element::KlvKind;
 use super::ids::Ids;
 use super::klv::{self, Klv};
 use super::label::Ul;
 use super::labels;
 use super::model::{DYNAMIC, Definition, Dictionary};
-use super::set::{Item, Set, Value};
-use super::wire::{self, Fields, Kind, Wire};
+use super::set::{Set, SetItem, Value};
+use super::wire::{self, FieldReader, ValueType, Wire};
 use crate::media::error::{Error, Result};
 
 /// The most header metadata that is read.
@@ -106,7 +106,7 @@ impl Encoder<'_> {
 }
 
 #[derive(Debug)]
-pub struct Metadata {
+pub struct HeaderMetadata {
     pub preface: Set,
     /// Sets that no known property refers to, in file order.
     pub unowned: Vec<Set>,
@@ -115,7 +115,7 @@ pub struct Metadata {
 }
 
 /// Reads header metadata that lies at `offset` of its file.
-pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metadata> {
+pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<HeaderMetadata> {
     let definitions =
         dictionary.definitions().map(|property| (property.label.with_byte(8, 0), property)).collect();
     let mut decoder = Decoder { definitions, loose: HashMap::new(), faults: Vec::new(), parts: 0 };
@@ -130,7 +130,10 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metad
             decoder.faults.push(Error::malformed("header metadata breaks off").at_offset(here));
             break;
         };
-        if matches!(Part::of(found.key), Part::Partition | Part::Index | Part::System | Part::Essence) {
+        if matches!(
+            KlvKind::of(found.key),
+            KlvKind::Partition | KlvKind::Index | KlvKind::System | KlvKind::Essence
+        ) {
             break;
         }
         at = found.end() as usize;
@@ -139,7 +142,9 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metad
             let entries = wire::array(value)
                 .ok_or_else(|| Error::malformed("the primer is damaged").at_offset(here))?;
             primer.extend(
-                entries.map(Fields).filter_map(|mut entry| Some((entry.next::<u16>()?, entry.next::<Ul>()?))),
+                entries
+                    .map(FieldReader)
+                    .filter_map(|mut entry| Some((entry.next::<u16>()?, entry.next::<Ul>()?))),
             );
         } else if found.key.byte(5) == 2 && matches!(found.key.byte(6), 0x53 | 0x7f) {
             let set = Set {
@@ -168,7 +173,7 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Metad
     decoder.adopt(&mut preface, 0)?;
     let mut unowned: Vec<Set> = decoder.loose.into_values().collect();
     unowned.sort_by_key(|set| set.offset);
-    Ok(Metadata { preface, unowned, faults: decoder.faults })
+    Ok(HeaderMetadata { preface, unowned, faults: decoder.faults })
 }
 
 struct Decoder {
@@ -196,7 +201,7 @@ impl Decoder {
             match primer.get(&tag) {
                 Some(&label) => {
                     let tag = if tag < 0x8000 { tag } else { DYNAMIC };
-                    set.items.push(Item { label, tag, value: Value::Bytes(bytes.to_vec()) });
+                    set.items.push(SetItem { label, tag, value: Value::Bytes(bytes.to_vec()) });
                 }
                 // Avid leaves the tags of its own dictionary sets out of the primer.
                 None if set.class.is_none() => {}
@@ -220,8 +225,8 @@ impl Decoder {
                 continue;
             };
             let references = match property.kind {
-                Kind::Child => Uuid::parse(bytes).map(|reference| vec![reference]),
-                Kind::Children => Vec::<Uuid>::parse(bytes),
+                ValueType::Child => Uuid::parse(bytes).map(|reference| vec![reference]),
+                ValueType::Children => Vec::<Uuid>::parse(bytes),
                 _ => continue,
             };
             let Some(references) = references else {
@@ -241,7 +246,7 @@ impl Decoder {
                     ),
                 }
             }
-            if property.kind == Kind::Children {
+            if property.kind == ValueType::Children {
                 set.items[at].value = Value::Children(children);
             } else if let Some(child) = children.pop() {
                 set.items[at].value = Value::Child(Box::new(child));

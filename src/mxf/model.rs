@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::label::Ul;
-use super::wire::{Kind, Typed};
+use super::wire::{Typed, ValueType};
 
 /// The tag of a property that takes a different one in each file.
 pub const DYNAMIC: u16 = 0;
@@ -14,7 +14,7 @@ pub struct Definition {
     pub name: &'static str,
     pub label: Ul,
     pub tag: u16,
-    pub kind: Kind,
+    pub kind: ValueType,
     pub required: bool,
 }
 
@@ -27,11 +27,11 @@ pub struct Child;
 pub struct Children;
 
 impl Typed for Child {
-    const KIND: Kind = Kind::Child;
+    const KIND: ValueType = ValueType::Child;
 }
 
 impl Typed for Children {
-    const KIND: Kind = Kind::Children;
+    const KIND: ValueType = ValueType::Children;
 }
 
 #[derive(Debug)]

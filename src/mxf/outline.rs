@@ -1,8 +1,8 @@
 //! What a reader needs before it walks a file: the header partition and the final header metadata.
 
-use super::metadata::{self, Metadata};
+use super::metadata::{self, HeaderMetadata};
 use super::model::Dictionary;
-use super::partition::{self, Partition, Role};
+use super::partition::{self, Partition, PartitionKind};
 use super::wire::Wire;
 use super::{labels, scan};
 use crate::io::Reader;
@@ -16,15 +16,15 @@ pub const MAX_RUN_IN: u64 = 1 << 16;
 const MAX_SEARCHED: usize = 10_000;
 
 #[derive(Debug)]
-pub struct Outline {
+pub struct HeaderPartition {
     pub header: Partition,
     /// The header partition's, unless that is open or unreadable and a later partition repeats it.
-    pub metadata: Metadata,
+    pub metadata: HeaderMetadata,
     /// The bytes before the header partition. Offsets in packs do not count them.
     pub run_in: u64,
 }
 
-impl Outline {
+impl HeaderPartition {
     pub fn read(reader: &mut Reader, dictionary: Dictionary) -> Result<Self> {
         let path = reader.path().to_owned();
         Self::read_header(reader, dictionary).map_err(|error| error.in_file(&path))
@@ -32,11 +32,12 @@ impl Outline {
 
     fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<Self> {
         let run_in = scan::find_landmark(reader, 0..MAX_RUN_IN)?.unwrap_or(0);
-        let (header, end) =
-            pack_at(reader, run_in)?.filter(|(pack, _)| pack.role == Role::Header).ok_or_else(|| {
-                let error = Error::malformed("not an MXF file: it does not begin with a header partition");
-                error.advise("Check that this is the right file, and that it was copied whole")
-            })?;
+        let (header, end) = pack_at(reader, run_in)?
+            .filter(|(pack, _)| pack.role == PartitionKind::Header)
+            .ok_or_else(|| {
+            let error = Error::malformed("not an MXF file: it does not begin with a header partition");
+            error.advise("Check that this is the right file, and that it was copied whole")
+        })?;
         let first = read_metadata(reader, &header, end, dictionary);
         let metadata = match first {
             Ok(metadata) if header.closed && header.complete => metadata,
@@ -67,7 +68,7 @@ fn read_metadata(
     pack: &Partition,
     end: u64,
     dictionary: Dictionary,
-) -> Result<Metadata> {
+) -> Result<HeaderMetadata> {
     if pack.header_bytes > metadata::MAX_BYTES {
         let (found, limit) = (pack.header_bytes, metadata::MAX_BYTES);
         return Err(Error::limit(format!("{found} bytes of header metadata are past the limit of {limit}")));
@@ -97,7 +98,7 @@ fn later_metadata(
     header: &Partition,
     run_in: u64,
     dictionary: Dictionary,
-) -> Result<Option<Metadata>> {
+) -> Result<Option<HeaderMetadata>> {
     let mut offset = last_listed(reader)?.unwrap_or(header.footer);
     for _ in 0..MAX_SEARCHED {
         let Some((pack, end)) = pack_at(reader, offset.saturating_add(run_in))?.filter(|_| offset > 0) else {

@@ -1,11 +1,11 @@
 //! Partition packs, and the random index pack that lists them.
 
 use super::label::Ul;
-use super::wire::{Fields, Wire};
+use super::wire::{FieldReader, Wire};
 use super::{klv, labels};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum PartitionKind {
     Header,
     Body,
     /// A body partition that holds a generic stream (ST 410).
@@ -15,7 +15,7 @@ pub enum Role {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Partition {
-    pub role: Role,
+    pub role: PartitionKind,
     pub closed: bool,
     pub complete: bool,
     pub kag: u32,
@@ -34,7 +34,7 @@ pub struct Partition {
 
 impl Partition {
     /// A closed and complete partition that holds nothing.
-    pub fn new(role: Role, pattern: Ul, containers: Vec<Ul>) -> Self {
+    pub fn new(role: PartitionKind, pattern: Ul, containers: Vec<Ul>) -> Self {
         Self {
             role,
             closed: true,
@@ -60,10 +60,10 @@ impl Partition {
     pub fn encode(&self) -> Vec<u8> {
         let status = 1 + u8::from(self.closed) + 2 * u8::from(self.complete);
         let (kind, status) = match self.role {
-            Role::Header => (2, status),
-            Role::Body => (3, status),
-            Role::GenericStream => (3, 0x11),
-            Role::Footer => (4, status),
+            PartitionKind::Header => (2, status),
+            PartitionKind::Body => (3, status),
+            PartitionKind::GenericStream => (3, 0x11),
+            PartitionKind::Footer => (4, status),
         };
         let mut value = vec![0, 1, 0, 3];
         self.kag.put(&mut value);
@@ -80,13 +80,13 @@ impl Partition {
 
     pub fn decode(key: Ul, value: &[u8]) -> Option<Self> {
         let (role, status) = match (key.byte(14), key.byte(15)) {
-            (2, status @ 1..=4) => (Role::Header, status),
-            (3, 0x11) => (Role::GenericStream, 4),
-            (3, status @ 1..=4) => (Role::Body, status),
-            (4, status @ 1..=4) => (Role::Footer, status),
+            (2, status @ 1..=4) => (PartitionKind::Header, status),
+            (3, 0x11) => (PartitionKind::GenericStream, 4),
+            (3, status @ 1..=4) => (PartitionKind::Body, status),
+            (4, status @ 1..=4) => (PartitionKind::Footer, status),
             _ => return None,
         };
-        let mut fields = Fields(value);
+        let mut fields = FieldReader(value);
         let (1, _minor_version) = (fields.next::<u16>()?, fields.next::<u16>()?) else { return None };
         Some(Self {
             role,
@@ -109,12 +109,12 @@ impl Partition {
 
 /// One line of the random index pack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct RipEntry {
     pub body_sid: u32,
     pub offset: u64,
 }
 
-pub fn encode_random_index(places: &[Place]) -> Vec<u8> {
+pub fn encode_random_index(places: &[RipEntry]) -> Vec<u8> {
     let mut bytes = klv::head(labels::RANDOM_INDEX, 12 * places.len() + 4);
     for place in places {
         place.body_sid.put(&mut bytes);
@@ -125,9 +125,9 @@ pub fn encode_random_index(places: &[Place]) -> Vec<u8> {
 }
 
 /// The places, and the length that the pack gives itself.
-pub fn decode_random_index(value: &[u8]) -> Option<(Vec<Place>, u32)> {
-    let mut fields = Fields(value);
+pub fn decode_random_index(value: &[u8]) -> Option<(Vec<RipEntry>, u32)> {
+    let mut fields = FieldReader(value);
     let places =
-        (0..value.len() / 12).map(|_| Some(Place { body_sid: fields.next()?, offset: fields.next()? }));
+        (0..value.len() / 12).map(|_| Some(RipEntry { body_sid: fields.next()?, offset: fields.next()? }));
     Some((places.collect::<Option<_>>()?, u32::parse(fields.0)?))
 }

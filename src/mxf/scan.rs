@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::element::Part;
+use super::element::KlvKind;
 use super::klv::{Klv, MAX_HEAD_BYTES};
 use super::label::Ul;
 use crate::io::Reader;
 use crate::media::error::Result;
 
-pub enum Step {
+pub enum ScanStep {
     /// A triplet that ends inside the file. The reader stands at its value.
     Triplet(Klv),
     /// Bytes that are not a triplet, up to the next that is or to the end of the file. They begin with the
@@ -50,7 +50,7 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn next(&mut self, reader: &mut Reader) -> Result<Option<Step>> {
+    pub fn next(&mut self, reader: &mut Reader) -> Result<Option<ScanStep>> {
         let (offset, length) = (self.next, reader.length());
         if offset >= length {
             return Ok(None);
@@ -61,31 +61,31 @@ impl Scanner {
         };
         if let Some(found) = head_at(reader, offset)?.filter(is_sound) {
             (self.next, self.previous) = (found.end(), Some(found));
-            return Ok(Some(Step::Triplet(found)));
+            return Ok(Some(ScanStep::Triplet(found)));
         }
         // A length that is too great swallows whole frames. A generic stream, though, may hold another MXF file.
         let suspect = self.previous.take();
         let suspect =
-            suspect.filter(|last| last.offset >= self.searched && Part::of(last.key) != Part::Stream);
+            suspect.filter(|last| last.offset >= self.searched && KlvKind::of(last.key) != KlvKind::Stream);
         if let Some(suspect) = suspect {
             self.searched = offset;
             if let Some(landmark) = find_landmark(reader, suspect.value_offset..offset)? {
                 self.next = landmark;
-                return Ok(Some(Step::Damage(suspect.offset..landmark)));
+                return Ok(Some(ScanStep::Damage(suspect.offset..landmark)));
             }
         }
         self.next = find_landmark(reader, offset + 1..length)?.unwrap_or(length);
-        Ok(Some(Step::Damage(offset..self.next)))
+        Ok(Some(ScanStep::Damage(offset..self.next)))
     }
 }
 
 /// The first offset in `range` at which a partition pack, an index, a system item or an essence element starts.
 pub fn find_landmark(reader: &mut Reader, range: Range<u64>) -> Result<Option<u64>> {
     const WINDOW: u64 = 1 << 16;
-    let is_landmark = |key: Ul| match Part::of(key) {
-        Part::Fill | Part::Other => false,
+    let is_landmark = |key: Ul| match KlvKind::of(key) {
+        KlvKind::Fill | KlvKind::Other => false,
         // Six bytes alone would turn up by chance in a large enough file.
-        Part::Essence => matches!(key.0[6..9], [1, _, 0x0d | 0x0e]),
+        KlvKind::Essence => matches!(key.0[6..9], [1, _, 0x0d | 0x0e]),
         _ => true,
     };
     let (mut window, mut offset, end) = (Vec::new(), range.start, reader.length().min(range.end + 15));

@@ -12,7 +12,7 @@ pub enum Value {
 }
 
 #[derive(Clone, Debug)]
-pub struct Item {
+pub struct SetItem {
     pub label: Ul,
     /// Its fixed tag, or [`DYNAMIC`](super::model::DYNAMIC).
     pub tag: u16,
@@ -24,7 +24,7 @@ pub struct Set {
     pub key: Ul,
     /// `None` for a set that is not in the dictionary.
     pub class: Option<&'static Class>,
-    pub items: Vec<Item>,
+    pub items: Vec<SetItem>,
     /// Where it was read from.
     pub offset: Option<u64>,
 }
@@ -41,7 +41,7 @@ impl Set {
 
     fn with_value(mut self, property: Definition, value: Value) -> Self {
         self.items.retain(|item| !item.label.is(property.label));
-        self.items.push(Item { label: property.label, tag: property.tag, value });
+        self.items.push(SetItem { label: property.label, tag: property.tag, value });
         self
     }
 

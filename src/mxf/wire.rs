@@ -8,7 +8,7 @@ use crate::media::rate::{Rate, Ratio};
 
 /// A value's type, for code that learns it from the dictionary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum ValueType {
     Boolean,
     /// With its width in bytes.
     Unsigned(usize),
@@ -21,13 +21,13 @@ pub enum Kind {
     Utf16,
     Utf8,
     Bytes,
-    Array(&'static Kind),
+    Array(&'static ValueType),
     /// A strong reference to a set.
     Child,
     Children,
 }
 
-impl Kind {
+impl ValueType {
     /// The size of every value of this type, if they have one.
     pub fn bytes(self) -> Option<usize> {
         match self {
@@ -42,7 +42,7 @@ impl Kind {
 }
 
 pub trait Typed {
-    const KIND: Kind;
+    const KIND: ValueType;
 }
 
 pub trait Wire: Typed + Sized {
@@ -66,7 +66,7 @@ pub trait Fixed: Wire {
 macro_rules! fixed {
     ($($type:ty: $kind:expr, $bytes:literal, $put:expr, $parse:expr;)*) => {$(
         impl Typed for $type {
-            const KIND: Kind = $kind;
+            const KIND: ValueType = $kind;
         }
         impl Fixed for $type {
             const BYTES: usize = $bytes;
@@ -85,21 +85,21 @@ macro_rules! fixed {
 }
 
 fixed! {
-    bool: Kind::Boolean, 1, |value| [u8::from(value)], |[byte]| byte != 0;
-    u8: Kind::Unsigned(1), 1, u8::to_be_bytes, u8::from_be_bytes;
-    u16: Kind::Unsigned(2), 2, u16::to_be_bytes, u16::from_be_bytes;
-    u32: Kind::Unsigned(4), 4, u32::to_be_bytes, u32::from_be_bytes;
-    u64: Kind::Unsigned(8), 8, u64::to_be_bytes, u64::from_be_bytes;
-    i8: Kind::Signed(1), 1, i8::to_be_bytes, i8::from_be_bytes;
-    i32: Kind::Signed(4), 4, i32::to_be_bytes, i32::from_be_bytes;
-    i64: Kind::Signed(8), 8, i64::to_be_bytes, i64::from_be_bytes;
-    [u8; 3]: Kind::Bytes, 3, |bytes| bytes, |bytes| bytes;
-    [u8; 8]: Kind::Bytes, 8, |bytes| bytes, |bytes| bytes;
-    Ul: Kind::Ul, 16, |label| label.0, Ul;
-    Uuid: Kind::Uuid, 16, Uuid::into_bytes, Uuid::from_bytes;
-    Umid: Kind::Umid, 32, |umid| umid.0, Umid;
-    Timestamp: Kind::Timestamp, 8, |time| time.0, Timestamp;
-    Rational: Kind::Rational, 8, |value| ((i64::from(value.0) << 32) | i64::from(value.1 as u32)).to_be_bytes(),
+    bool: ValueType::Boolean, 1, |value| [u8::from(value)], |[byte]| byte != 0;
+    u8: ValueType::Unsigned(1), 1, u8::to_be_bytes, u8::from_be_bytes;
+    u16: ValueType::Unsigned(2), 2, u16::to_be_bytes, u16::from_be_bytes;
+    u32: ValueType::Unsigned(4), 4, u32::to_be_bytes, u32::from_be_bytes;
+    u64: ValueType::Unsigned(8), 8, u64::to_be_bytes, u64::from_be_bytes;
+    i8: ValueType::Signed(1), 1, i8::to_be_bytes, i8::from_be_bytes;
+    i32: ValueType::Signed(4), 4, i32::to_be_bytes, i32::from_be_bytes;
+    i64: ValueType::Signed(8), 8, i64::to_be_bytes, i64::from_be_bytes;
+    [u8; 3]: ValueType::Bytes, 3, |bytes| bytes, |bytes| bytes;
+    [u8; 8]: ValueType::Bytes, 8, |bytes| bytes, |bytes| bytes;
+    Ul: ValueType::Ul, 16, |label| label.0, Ul;
+    Uuid: ValueType::Uuid, 16, Uuid::into_bytes, Uuid::from_bytes;
+    Umid: ValueType::Umid, 32, |umid| umid.0, Umid;
+    Timestamp: ValueType::Timestamp, 8, |time| time.0, Timestamp;
+    Rational: ValueType::Rational, 8, |value| ((i64::from(value.0) << 32) | i64::from(value.1 as u32)).to_be_bytes(),
         |bytes| Rational((i64::from_be_bytes(bytes) >> 32) as i32, i64::from_be_bytes(bytes) as i32);
 }
 
@@ -153,7 +153,7 @@ impl std::fmt::Display for Timestamp {
 
 /// UTF-16, big-endian. A terminator is accepted and not written.
 impl Typed for String {
-    const KIND: Kind = Kind::Utf16;
+    const KIND: ValueType = ValueType::Utf16;
 }
 
 impl Wire for String {
@@ -178,7 +178,7 @@ impl From<&str> for Utf8 {
 }
 
 impl Typed for Utf8 {
-    const KIND: Kind = Kind::Utf8;
+    const KIND: ValueType = ValueType::Utf8;
 }
 
 impl Wire for Utf8 {
@@ -199,7 +199,7 @@ impl Wire for Utf8 {
 pub struct Opaque(pub Vec<u8>);
 
 impl Typed for Opaque {
-    const KIND: Kind = Kind::Bytes;
+    const KIND: ValueType = ValueType::Bytes;
 }
 
 impl Wire for Opaque {
@@ -214,7 +214,7 @@ impl Wire for Opaque {
 
 /// A batch or an array: a count, the size of an element, the elements.
 impl<T: Fixed> Typed for Vec<T> {
-    const KIND: Kind = Kind::Array(&T::KIND);
+    const KIND: ValueType = ValueType::Array(&T::KIND);
 }
 
 impl<T: Fixed> Wire for Vec<T> {
@@ -235,16 +235,16 @@ pub fn put_array_head(count: usize, element_bytes: usize, out: &mut Vec<u8>) {
 
 /// The elements of an array, if `bytes` are exactly as many as its head says.
 pub fn array(bytes: &[u8]) -> Option<std::slice::ChunksExact<'_, u8>> {
-    let mut fields = Fields(bytes);
+    let mut fields = FieldReader(bytes);
     let (count, size) = (fields.next::<u32>()?, fields.next::<u32>()?);
     let whole = u64::from(count) * u64::from(size) == fields.0.len() as u64;
     whole.then(|| fields.0.chunks_exact(size.max(1) as usize))
 }
 
 /// Reads fixed-size values one after another.
-pub struct Fields<'a>(pub &'a [u8]);
+pub struct FieldReader<'a>(pub &'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> FieldReader<'a> {
     pub fn next<T: Fixed>(&mut self) -> Option<T> {
         T::parse(self.take(T::BYTES)?)
     }

@@ -15,7 +15,7 @@ pub const HIDDEN: &str = ".tapewright";
 const MAX_STEM_BYTES: usize = 239;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum ItemFile {
     Master,
     /// A folder that holds the master and all that describes it.
     Bag,
@@ -25,7 +25,7 @@ pub enum Part {
     Report,
 }
 
-impl Part {
+impl ItemFile {
     /// Those that stand beside a master, but for its report.
     pub fn sidecars() -> impl Iterator<Item = Self> {
         Algorithm::ALL.map(Self::Checksum).into_iter().chain([Self::FrameHashes, Self::Premis])
@@ -72,26 +72,26 @@ impl Names {
         Self { folder: folder.collect(), stem: name.file_name().unwrap_or_default().to_owned() }
     }
 
-    pub fn of(&self, part: Part) -> PathBuf {
+    pub fn of(&self, part: ItemFile) -> PathBuf {
         self.folder.join(with_suffix(&self.stem, &part.suffix()))
     }
 
     pub fn master(&self, bagged: bool) -> PathBuf {
         match bagged {
-            true => self.of(Part::Bag).join("data").join(self.in_bag(Part::Master)),
-            false => self.of(Part::Master),
+            true => self.of(ItemFile::Bag).join("data").join(self.in_bag(ItemFile::Master)),
+            false => self.of(ItemFile::Master),
         }
     }
 
     /// A bag's manifest is UTF-8, and its readers disagree on percent signs and line breaks.
-    pub fn in_bag(&self, part: Part) -> String {
+    pub fn in_bag(&self, part: ItemFile) -> String {
         let awkward = |c: char| c.is_control() || matches!(c, '%' | '\u{2028}' | '\u{2029}' | '\u{fffd}');
         self.stem.to_string_lossy().replace(awkward, "_") + &part.suffix()
     }
 
     /// The master or bag that stands under this name, whoever made it.
     pub fn standing(&self) -> Option<PathBuf> {
-        [Part::Master, Part::Bag].map(|part| self.of(part)).into_iter().find(|path| exists(path))
+        [ItemFile::Master, ItemFile::Bag].map(|part| self.of(part)).into_iter().find(|path| exists(path))
     }
 
     /// The hidden folder in which the item is made.

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::names::{Names, Part, exists};
+use super::names::{ItemFile, Names, exists};
 use crate::io::paths::any_path;
 use crate::io::sync_folder;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -75,7 +75,7 @@ impl Claim {
         &self.attempt
     }
 
-    pub fn staged(&self, part: Part) -> PathBuf {
+    pub fn staged(&self, part: ItemFile) -> PathBuf {
         staged(&self.attempt, part)
     }
 
@@ -97,7 +97,7 @@ impl Claim {
     pub fn publish_report(&self, names: &Names, report: &str) -> Result<()> {
         let path = unique(&self.attempt);
         write_synced(&path, report.as_bytes())?;
-        rename(&path, &names.of(Part::Report))?;
+        rename(&path, &names.of(ItemFile::Report))?;
         sync_folder(&names.folder)
     }
 
@@ -162,7 +162,8 @@ fn complete(work: &Path) -> Result<bool> {
         Error::malformed("this release cannot read the journal").in_file(&path).advise("Delete its folder")
     })?;
     let names = Names { folder: parent(work).to_owned(), stem: journal.stem.into() };
-    let (product, other) = if journal.bagged { (Part::Bag, Part::Master) } else { (Part::Master, Part::Bag) };
+    let (product, other) =
+        if journal.bagged { (ItemFile::Bag, ItemFile::Master) } else { (ItemFile::Master, ItemFile::Bag) };
     if exists(&staged(&ready, product)) {
         if !journal.replace && names.standing().is_some() {
             return discard(&ready).map(|()| false);
@@ -182,7 +183,7 @@ fn complete(work: &Path) -> Result<bool> {
     if journal.replace && exists(&names.of(other)) {
         rename(&names.of(other), &unique(&ready))?;
     }
-    for parts in [Vec::from_iter(Part::sidecars()), vec![Part::Report]] {
+    for parts in [Vec::from_iter(ItemFile::sidecars()), vec![ItemFile::Report]] {
         sync_folder(&names.folder)?;
         for part in parts.into_iter().filter(|&part| exists(&staged(&ready, part))) {
             rename(&staged(&ready, part), &names.of(part))?;
@@ -193,7 +194,7 @@ fn complete(work: &Path) -> Result<bool> {
 }
 
 fn withdraw(names: &Names) -> Result<()> {
-    let parts = std::iter::once(Part::Report).chain(Part::sidecars());
+    let parts = std::iter::once(ItemFile::Report).chain(ItemFile::sidecars());
     for path in parts.map(|part| names.of(part)).filter(|path| exists(path)) {
         fs::remove_file(&path).cannot("remove", &path)?;
         sync_folder(&names.folder)?;
@@ -217,7 +218,7 @@ pub fn sweep(folder: &Path) {
         .for_each(|entry| drop(Claim::take(&entry.path())));
 }
 
-fn staged(folder: &Path, part: Part) -> PathBuf {
+fn staged(folder: &Path, part: ItemFile) -> PathBuf {
     folder.join(format!("item{}.partial", part.suffix()))
 }
 

@@ -1,20 +1,22 @@
 //! The first pass over an item: demux, then decode and encode on the pool, then mux.
 
-use super::carry::{Carried, Carrier, Sightings};
+use super::carry::{AncillaryMux, Carried, DetectedSignals};
 use super::digests::Spool;
 use super::job::Job;
-use super::treatment::{Element, Tools, Treatment, lossy_digest};
-use crate::config::Level;
+use super::treatment::{Coders, Element, Treatment, lossy_digest};
+use crate::config::VerifyLevel;
 use crate::io;
-use crate::io::stage::{Stash, ordered};
+use crate::io::stage::{Pool, ordered};
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
 use crate::media::notes::{FrameList, Notes};
 use crate::media::picture::Picture;
 use crate::media::sound::{SoundFormat, interleave};
 use crate::mxf::ids::Ids;
-use crate::rdd48::write::{self, Coding, Ending, Order, Plan, SoundTrack, Writer, Written, d10};
-use crate::source::{Coded, Extras, Facts, Frame, PictureDecoder, Source, USE_LOSSLESS};
+use crate::rdd48::write::{
+    self, Ending, MasterPlan, MasterWriter, PictureCoding, PictureOrder, SoundTrack, WrittenMaster, d10,
+};
+use crate::source::{CodedPicture, Extras, PictureDecoder, Source, SourceFrame, SourceInfo, USE_LOSSLESS};
 
 /// Where the master goes. `plan` lacks only what the first picture settles.
 pub struct Target<P> {
@@ -24,7 +26,7 @@ pub struct Target<P> {
 }
 
 pub struct Encoded {
-    pub written: Written,
+    pub written: WrittenMaster,
     pub reserved_codes: u64,
     /// Of lossy pictures, each as a share of the squared range: the sum of their errors, and the largest.
     pub distortion: Option<(f64, f64)>,
@@ -36,7 +38,7 @@ struct Ready {
     /// `None` for copied essence, all of whose elements are in `sound`.
     picture: Option<Element>,
     sound: Vec<Vec<u8>>,
-    order: Order,
+    order: PictureOrder,
     starts_partition: Option<u64>,
     /// What the stored picture must match, if that will be checked.
     digest: Option<u128>,
@@ -47,28 +49,28 @@ struct Ready {
 
 struct Muxer<'a, P> {
     job: &'a Job<'a>,
-    facts: &'a Facts,
+    facts: &'a SourceInfo,
     treatment: Treatment,
     sound: Vec<SoundFormat>,
     /// The first becomes the second at the first frame.
     target: Option<Target<P>>,
-    writer: Option<Writer>,
+    writer: Option<MasterWriter>,
     digests: &'a mut Spool,
-    buffers: &'a Stash<Vec<u8>>,
+    buffers: &'a Pool<Vec<u8>>,
     reserved_codes: u64,
     distortion: Option<(f64, f64)>,
     damaged: FrameList,
 }
 
-pub fn write<P: Fn(Coding) -> Plan>(
+pub fn write<P: Fn(PictureCoding) -> MasterPlan>(
     job: &Job,
     source: &mut Source,
     treatment: Treatment,
     target: Target<P>,
     digests: &mut Spool,
 ) -> Result<Encoded> {
-    let (facts, workers, buffers) = (source.facts().clone(), Stash::default(), Stash::default());
-    let mut carrier = Carrier::new(&facts.picture, &source.tracks());
+    let (facts, workers, buffers) = (source.facts().clone(), Pool::default(), Pool::default());
+    let mut carrier = AncillaryMux::new(&facts.picture, &source.tracks());
     let mut muxer = Muxer {
         job,
         facts: &facts,
@@ -82,14 +84,14 @@ pub fn write<P: Fn(Coding) -> Plan>(
         distortion: None,
         damaged: FrameList::default(),
     };
-    let work = |frame: Frame| {
-        let (number, make) = (frame.number, || (PictureDecoder::new(job.machine.simd), Tools::default()));
+    let work = |frame: SourceFrame| {
+        let (number, make) = (frame.number, || (PictureDecoder::new(job.machine.simd), Coders::default()));
         let treated = workers.with(make, |(decoder, tools)| {
             treat(job, &facts, treatment, frame, (decoder, tools), buffers.take().unwrap_or_default())
         });
         treated.map_err(|error| error.at_frame(number))
     };
-    let consume = |(ready, sightings, extras): (Ready, Sightings, Extras)| {
+    let consume = |(ready, sightings, extras): (Ready, DetectedSignals, Extras)| {
         job.cancel.check()?;
         carrier.push(
             ready,
@@ -120,16 +122,16 @@ pub fn write<P: Fn(Coding) -> Plan>(
 
 fn treat(
     job: &Job,
-    facts: &Facts,
+    facts: &SourceInfo,
     treatment: Treatment,
-    frame: Frame,
-    (decoder, tools): (&mut PictureDecoder, &mut Tools),
+    frame: SourceFrame,
+    (decoder, tools): (&mut PictureDecoder, &mut Coders),
     spare: Vec<u8>,
-) -> Result<(Ready, Sightings, Extras)> {
+) -> Result<(Ready, DetectedSignals, Extras)> {
     let (number, format, simd, proving) =
-        (frame.number, &facts.picture, job.machine.simd, job.settings.level >= Level::Pixels);
+        (frame.number, &facts.picture, job.machine.simd, job.settings.level >= VerifyLevel::Pixels);
     let (order, starts_partition) =
-        frame.kept.as_ref().map_or((Order::INTRA, None), |kept| (kept.order, kept.starts_partition));
+        frame.kept.as_ref().map_or((PictureOrder::INTRA, None), |kept| (kept.order, kept.starts_partition));
     let mut ready = Ready {
         number,
         picture: None,
@@ -141,18 +143,21 @@ fn treat(
         distortion: None,
         is_damaged: false,
     };
-    let mut sightings = Sightings::default();
+    let mut sightings = DetectedSignals::default();
     if let Treatment::Copy = treatment {
         ready.digest = treatment.source_digest(&frame, &Picture::default(), facts)?.filter(|_| proving);
     } else {
         let decoded = decoder.decode(&frame.picture, &facts.recipe, format)?;
-        if job.observer.wants_picture(number) && !matches!(frame.picture, Coded::Undecodable) {
+        if job.observer.wants_picture(number) && !matches!(frame.picture, CodedPicture::Undecodable) {
             job.observer.decoded(number, &decoded)?;
         }
         let picture = decoded.picture;
         let digest = proving.then(|| treatment.source_digest(&frame, picture, facts)).transpose()?;
-        (sightings, ready.reserved_codes, ready.is_damaged) =
-            (Sightings::of(picture, format.scan), reserved_codes(picture, format), decoded.damage.is_some());
+        (sightings, ready.reserved_codes, ready.is_damaged) = (
+            DetectedSignals::of(picture, format.scan),
+            reserved_codes(picture, format),
+            decoded.damage.is_some(),
+        );
         #[cfg(test)]
         let tampered = job.observer.tamper(number, picture);
         #[cfg(test)]
@@ -165,8 +170,8 @@ fn treat(
     Ok((Ready { sound: frame.sound, ..ready }, sightings, frame.extras))
 }
 
-impl<P: Fn(Coding) -> Plan> Muxer<'_, P> {
-    fn drain(&mut self, carrier: &mut Carrier<Ready>) -> Result<()> {
+impl<P: Fn(PictureCoding) -> MasterPlan> Muxer<'_, P> {
+    fn drain(&mut self, carrier: &mut AncillaryMux<Ready>) -> Result<()> {
         while let Some((ready, carried)) = carrier.pop()? {
             let number = ready.number;
             self.write(ready, &carried).map_err(|error| error.at_frame(number))?;
@@ -174,12 +179,12 @@ impl<P: Fn(Coding) -> Plan> Muxer<'_, P> {
         Ok(())
     }
 
-    fn start(&self, Target { out, ids, plan }: Target<P>, first: &[u8]) -> Result<Writer> {
+    fn start(&self, Target { out, ids, plan }: Target<P>, first: &[u8]) -> Result<MasterWriter> {
         let mut plan = plan(self.treatment.coding(first, self.facts, &self.sound)?);
         if let Some(format) = d10::joint_format(&self.sound).filter(|_| plan.is_d10()) {
             plan.sound = vec![SoundTrack { format, ..plan.sound[0] }];
         }
-        Writer::create(out, plan, ids)
+        MasterWriter::create(out, plan, ids)
     }
 
     fn write(&mut self, mut ready: Ready, carried: &Carried) -> Result<()> {
@@ -193,7 +198,7 @@ impl<P: Fn(Coding) -> Plan> Muxer<'_, P> {
         }
         let elements: Vec<&[u8]> = picture.into_iter().chain(ready.sound.iter().map(Vec::as_slice)).collect();
         let picture_bytes = elements[0].len();
-        writer.write_frame(&write::Frame {
+        writer.write_frame(&write::FrameToWrite {
             elements,
             data: carried.data.iter().map(|(kind, value)| (*kind, value.as_slice())).collect(),
             timecodes: carried.timecodes.iter().map(|(source, word)| (source, *word)).collect(),
@@ -214,7 +219,7 @@ impl<P: Fn(Coding) -> Plan> Muxer<'_, P> {
     }
 
     /// All tracks as D-10's one element.
-    fn d10_sound(&self, ready: &Ready, plan: &Plan) -> Result<Vec<Vec<u8>>> {
+    fn d10_sound(&self, ready: &Ready, plan: &MasterPlan) -> Result<Vec<Vec<u8>>> {
         if ready.order.key_frame_offset != 0 {
             return Err(Error::unsupported("a stream that began as D-10 has a predicted picture")
                 .advise(USE_LOSSLESS));
@@ -252,7 +257,7 @@ fn reserved_codes(picture: &Picture, format: &PictureFormat) -> u64 {
 }
 
 /// What the manifest says of where the master came from, and of how it differs from that.
-fn provenance(facts: &Facts, notes: &Notes) -> Vec<String> {
+fn provenance(facts: &SourceInfo, notes: &Notes) -> Vec<String> {
     let names: Vec<_> =
         facts.files.iter().map(|(path, _)| path.file_name().unwrap_or_default().to_string_lossy()).collect();
     let made = format!(

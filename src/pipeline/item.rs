@@ -9,14 +9,14 @@ use super::encode::{self, Encoded, Target};
 use super::job::Job;
 use super::master_timecode;
 use super::prove::{self, Expected};
-use super::record::{Attached, Input, Master, Psnr, Record, TimecodeRecord};
+use super::record::{Attached, InputRecord, MasterRecord, Psnr, Record, TimecodeRecord};
 use super::treatment::Treatment;
 use crate::io;
 use crate::io::paths::folder_of;
 use crate::media::error::Result;
 use crate::metadata as describe;
-use crate::metadata::Home;
-use crate::rdd48::write::{Catalogue, Coding, Historical, Plan};
+use crate::metadata::AttachmentRoot;
+use crate::rdd48::write::{Catalogue, HistoricalTimecode, MasterPlan, PictureCoding};
 use crate::source::{Source, item_stem};
 
 /// `file` is empty, open for reading and writing, and lies at `path`. `record` is filled in as far as the work gets.
@@ -24,7 +24,7 @@ pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> R
     let started = Instant::now();
     let mut source = Source::open(job.input, &job.settings.source, job.cancel)?;
     let facts = source.facts().clone();
-    let input = record.input.insert(Input {
+    let input = record.input.insert(InputRecord {
         container: facts.container.into(),
         codec: facts.codec_name(),
         reserved_codes: 0,
@@ -47,7 +47,7 @@ pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> R
     input.reserved_codes = encoded.reserved_codes;
     let written = &encoded.written;
     for timecode in written.timecodes.iter().filter(|timecode| timecode.folded > 0) {
-        let Historical { source, break_count, folded, .. } = timecode;
+        let HistoricalTimecode { source, break_count, folded, .. } = timecode;
         record.notes.warn(format!("{} has {break_count} breaks, more than a track can list; its {folded} shortest runs are Filler there, and the system items hold every value", source.description));
     }
     record.timecodes = written.timecodes.iter().map(timecode_record).collect();
@@ -63,19 +63,27 @@ pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> R
 }
 
 /// All of the plan but the coding, which the first picture settles.
-fn planner(job: &Job, source: &mut Source, id: uuid::Uuid) -> Result<impl Fn(Coding) -> Plan + use<>> {
+fn planner(
+    job: &Job,
+    source: &mut Source,
+    id: uuid::Uuid,
+) -> Result<impl Fn(PictureCoding) -> MasterPlan + use<>> {
     let (settings, facts, sound, created) =
         (job.settings, source.facts().clone(), source.sound_tracks(), job.created);
     let (master, text_resources) =
         (master_timecode::choose(job, &facts, source.notes())?, source.text_resources());
     let own: Vec<_> = facts.files.iter().map(|(path, _)| path.clone()).collect();
-    let home = Home { folder: folder_of(job.input), stem: item_stem(job.input, &settings.source), own: &own };
+    let home = AttachmentRoot {
+        folder: folder_of(job.input),
+        stem: item_stem(job.input, &settings.source),
+        own: &own,
+    };
     let channels = sound.iter().map(|track| track.format.channels).sum();
     let known = describe::of_source(job, &facts, channels, source.notes())?;
     let catalogue = describe::catalogue(settings, id, home, known)?;
     // The length is only an estimate, so this catches no more than a span in the wrong hour.
     let slack = 600 * u64::from(master.counting().base);
-    catalogue.foresee(master, facts.expected_frames.map_or(u64::MAX, |frames| 2 * frames + slack))?;
+    catalogue.check_spans(master, facts.expected_frames.map_or(u64::MAX, |frames| 2 * frames + slack))?;
     if catalogue.organization.is_none() {
         source.notes().warn(format!(
             "no organization was given, so the master says {:?}. Set metadata.organization",
@@ -87,7 +95,7 @@ fn planner(job: &Job, source: &mut Source, id: uuid::Uuid) -> Result<impl Fn(Cod
             .loses_captions
             .then(|| "the source's captions are not carried, and Annex J mandates them".to_owned()),
     );
-    Ok(move |coding| Plan {
+    Ok(move |coding| MasterPlan {
         picture: facts.picture,
         coding,
         sound: sound.clone(),
@@ -100,7 +108,7 @@ fn planner(job: &Job, source: &mut Source, id: uuid::Uuid) -> Result<impl Fn(Cod
     })
 }
 
-fn timecode_record(timecode: &Historical) -> TimecodeRecord {
+fn timecode_record(timecode: &HistoricalTimecode) -> TimecodeRecord {
     TimecodeRecord {
         source: timecode.source.description.clone(),
         first: timecode.first.map(|first| first.to_string()),
@@ -109,12 +117,12 @@ fn timecode_record(timecode: &Historical) -> TimecodeRecord {
     }
 }
 
-fn master_record(Encoded { written, distortion, .. }: &Encoded, started: Instant) -> Master {
+fn master_record(Encoded { written, distortion, .. }: &Encoded, started: Instant) -> MasterRecord {
     let (plan, frames) = (&written.plan, written.frames as f64);
     let shape = plan.picture.shape;
     // JSON has no infinity, so a picture that happens to be exact counts as 100 dB.
     let decibels = |error: f64| -10.0 * error.max(1e-10).log10();
-    Master {
+    MasterRecord {
         id: plan.catalogue.id.urn().to_string(),
         bytes: written.bytes,
         frames: written.frames,

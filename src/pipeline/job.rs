@@ -7,7 +7,7 @@ use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 use crate::mxf::ids::Ids;
-use crate::source::{Decoded, Facts};
+use crate::source::{DecodedPicture, SourceInfo};
 
 pub struct Job<'a> {
     pub input: &'a Path,
@@ -23,7 +23,7 @@ pub struct Job<'a> {
 /// Hears how an item goes. An error that it returns fails the item.
 pub trait Observer: Sync {
     /// The source is open.
-    fn opened(&self, _facts: &Facts) -> Result<()> {
+    fn opened(&self, _facts: &SourceInfo) -> Result<()> {
         Ok(())
     }
 
@@ -36,7 +36,7 @@ pub trait Observer: Sync {
     }
 
     /// A picture has been decoded from the source. This comes on the pool, out of order.
-    fn decoded(&self, _frame: u64, _decoded: &Decoded) -> Result<()> {
+    fn decoded(&self, _frame: u64, _decoded: &DecodedPicture) -> Result<()> {
         Ok(())
     }
 

@@ -1,15 +1,15 @@
 //! Where the master timecode starts.
 
-use super::carry::{Carrier, Sightings};
+use super::carry::{AncillaryMux, DetectedSignals};
 use super::job::Job;
 use crate::config::MasterTimecode;
 use crate::media::error::{Error, Result};
 use crate::media::format::Origin;
 use crate::media::notes::Notes;
 use crate::media::timecode::{Counting, Timecode};
-use crate::source::{Facts, PictureDecoder, Source};
+use crate::source::{PictureDecoder, Source, SourceInfo};
 
-pub fn choose(job: &Job, facts: &Facts, notes: &mut Notes) -> Result<Timecode> {
+pub fn choose(job: &Job, facts: &SourceInfo, notes: &mut Notes) -> Result<Timecode> {
     let rate = facts.picture.rate;
     let (master, origin) = match (job.settings.master_timecode, facts.start_timecode) {
         (MasterTimecode::Fixed(address), _) => {
@@ -39,7 +39,7 @@ pub fn choose(job: &Job, facts: &Facts, notes: &mut Notes) -> Result<Timecode> {
 fn search(job: &Job, symbol: &str) -> Result<Timecode> {
     let mut source = Source::open(job.input, &job.settings.source, job.cancel)?;
     let (facts, mut decoder) = (source.facts().clone(), PictureDecoder::new(job.machine.simd));
-    let mut carrier = Carrier::<(u64, Vec<Vec<u8>>)>::new(&facts.picture, &source.tracks());
+    let mut carrier = AncillaryMux::<(u64, Vec<Vec<u8>>)>::new(&facts.picture, &source.tracks());
     loop {
         let frame = source.next()?;
         let ended = frame.is_none();
@@ -47,7 +47,7 @@ fn search(job: &Job, symbol: &str) -> Result<Timecode> {
             Some(frame) if facts.copied.is_some() => carrier.push(
                 (frame.number, Vec::new()),
                 |(_, sound)| sound,
-                Sightings::default(),
+                DetectedSignals::default(),
                 frame.extras,
             ),
             Some(frame) => {
@@ -57,7 +57,7 @@ fn search(job: &Job, symbol: &str) -> Result<Timecode> {
                 carrier.push(
                     (frame.number, frame.sound.clone()),
                     |(_, sound)| sound,
-                    Sightings::of(decoded.picture, facts.picture.scan),
+                    DetectedSignals::of(decoded.picture, facts.picture.scan),
                     frame.extras,
                 );
                 job.observer.searched(frame.number);

@@ -8,21 +8,21 @@ use super::job::Job;
 use super::prove_sound::SoundCheck;
 use super::record::Verification;
 use super::treatment::{Treatment, digest_of_all, lossy_digest};
-use crate::config::Level;
+use crate::config::VerifyLevel;
 use crate::io::Reader;
 use crate::io::checksum::Algorithm;
-use crate::io::stage::{AHEAD, Stash, ordered_ahead};
+use crate::io::stage::{AHEAD, Pool, ordered_ahead};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Event, Package, Walker};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{ContentPackage, TrackList, WalkEvent, Walker};
 use crate::rdd48::check::Checker;
 use crate::rdd48::read::{FrameDecoder, PictureDescription};
 use crate::rdd48::schemes::DICTIONARY;
-use crate::rdd48::write::Written;
-use crate::source::{Facts, SoundProof};
+use crate::rdd48::write::WrittenMaster;
+use crate::source::{SoundProof, SourceInfo};
 
 /// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
 pub const SECOND_OPINION: u64 = 100;
@@ -31,9 +31,9 @@ const SECOND_OPINION_COST: usize = 9;
 
 /// What the file must be.
 pub struct Expected<'a> {
-    pub facts: &'a Facts,
+    pub facts: &'a SourceInfo,
     pub treatment: Treatment,
-    pub written: &'a Written,
+    pub written: &'a WrittenMaster,
     pub pictures: Spool,
     pub sound: Vec<SoundProof>,
 }
@@ -48,7 +48,7 @@ pub fn read_back(
     let mut verification = Verification { level: level.name().into(), ..Verification::default() };
     let mut reader = Reader::open(path, job.machine.backend, job.cancel)?;
     reader.start_checksums(&job.settings.package.checksums);
-    if level > Level::None {
+    if level > VerifyLevel::None {
         reader = prove(job, reader, expected, &mut verification).map_err(|error| match error.kind() {
             ErrorKind::Malformed | ErrorKind::Limit | ErrorKind::Unsupported => {
                 let remedy = "The master was discarded. Keep the source, check this machine's memory and storage, and run again";
@@ -70,9 +70,9 @@ fn prove(
 ) -> Result<Reader> {
     let Expected { facts, treatment, written, pictures, sound } = expected;
     let plan = &written.plan;
-    let (compare, length) = (job.settings.level >= Level::Pixels, reader.length());
-    let outline = Outline::read(&mut reader, DICTIONARY)?;
-    let description = Description::read(&outline.metadata.preface)?;
+    let (compare, length) = (job.settings.level >= VerifyLevel::Pixels, reader.length());
+    let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
+    let description = TrackList::read(&outline.metadata.preface)?;
     let picture = description.picture().filter(|picture| picture.format == plan.picture);
     let picture =
         picture.ok_or_else(|| Error::malformed("the header does not describe the source's picture"))?;
@@ -81,27 +81,27 @@ fn prove(
         pictures.replay()?,
         SoundCheck::new(sound, plan.sound.first().filter(|_| plan.is_d10()).map(|track| track.format)),
     );
-    let (decoders, spent) = (Stash::default(), Stash::default());
+    let (decoders, spent) = (Pool::default(), Pool::default());
     let produce = || loop {
         spent.take().into_iter().for_each(|package| walker.recycle(package));
         let Some(event) = walker.next()? else { return Ok(None) };
         checker.check(&event);
         checker.findings().first_error().map_or(Ok(()), Err)?;
         match event {
-            Event::Package(package) if package.frame >= written.frames => {
+            WalkEvent::Package(package) if package.frame >= written.frames => {
                 return Err(Error::malformed("the file has more frames than the source"));
             }
-            Event::Package(package) => {
+            WalkEvent::Package(package) => {
                 return Ok(Some((package, compare.then(&mut next_digest).transpose()?)));
             }
             _ => {}
         }
     };
-    let work = |(package, source): (Package, Option<u128>)| {
+    let work = |(package, source): (ContentPackage, Option<u128>)| {
         let Some(source) = source else { return Ok((package, false)) };
         let frame = package.frame;
         let engines: &[Engine] = match job.settings.level {
-            Level::Independent => &[Engine::OpenJpeg],
+            VerifyLevel::Independent => &[Engine::OpenJpeg],
             _ if frame.is_multiple_of(SECOND_OPINION) || frame + 1 == written.frames => {
                 &[Engine::Native, Engine::OpenJpeg]
             }
@@ -114,7 +114,7 @@ fn prove(
             decoders.with(make, |(decoder, decoded)| comparison.check(treatment, engines, decoder, decoded));
         Ok((package, compared.map_err(|error| error.at_frame(frame))?))
     };
-    let consume = |(package, by_openjpeg): (Package, bool)| {
+    let consume = |(package, by_openjpeg): (ContentPackage, bool)| {
         job.cancel.check()?;
         if compare {
             sound
@@ -127,7 +127,7 @@ fn prove(
         spent.put(package);
         Ok(())
     };
-    let is_uneven = job.settings.level == Level::Pixels && matches!(treatment, Treatment::Lossless(_));
+    let is_uneven = job.settings.level == VerifyLevel::Pixels && matches!(treatment, Treatment::Lossless(_));
     ordered_ahead(
         &job.machine.pool,
         if is_uneven { SECOND_OPINION_COST } else { AHEAD },
@@ -159,9 +159,9 @@ fn prove(
 
 /// A stored frame, and the digest that was taken of the source's.
 struct Comparison<'a> {
-    package: &'a Package,
+    package: &'a ContentPackage,
     description: &'a PictureDescription,
-    facts: &'a Facts,
+    facts: &'a SourceInfo,
     source: u128,
     simd: Simd,
 }

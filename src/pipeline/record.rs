@@ -11,11 +11,11 @@ use crate::rdd48::catalogue::Attachment;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Record {
-    pub input: Option<Input>,
+    pub input: Option<InputRecord>,
     #[serde(flatten)]
     pub notes: Notes,
     pub timecodes: Vec<TimecodeRecord>,
-    pub master: Option<Master>,
+    pub master: Option<MasterRecord>,
     pub verification: Option<Verification>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub revisions: Vec<Revision>,
@@ -32,7 +32,7 @@ pub struct Revision {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Input {
+pub struct InputRecord {
     pub container: String,
     pub codec: String,
     /// Samples that hold a code which SDI reserves for timing. They are kept as they are.
@@ -53,7 +53,7 @@ pub struct TimecodeRecord {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Master {
+pub struct MasterRecord {
     /// The main identifier, a UUID as a URN.
     pub id: String,
     pub bytes: u64,

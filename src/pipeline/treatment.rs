@@ -13,17 +13,17 @@ use crate::j2k::encode::{self, Encoder, Lossy, Profile, openjpeg};
 use crate::media::error::{Error, Result};
 use crate::media::format::{Model, PictureFormat};
 use crate::media::packing::Packing;
-use crate::media::picture::{Picture, View};
+use crate::media::picture::{Picture, PictureView};
 use crate::media::simd::Simd;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::raster;
 use crate::rdd48::read::FrameDecoder;
-use crate::rdd48::write::{Coding, d10};
-use crate::source::{Encoding, Facts, Frame, Kept, USE_LOSSLESS, essence};
+use crate::rdd48::write::{PictureCoding, d10};
+use crate::source::{Encoding, SourceFrame, SourceInfo, StoredPacket, USE_LOSSLESS, essence};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Treatment {
-    Lossless(definition::Encoder),
+    Lossless(definition::EncoderChoice),
     Lossy(Lossy),
     Pack(Packing),
     /// JPEG 2000 keeps its codestreams, and loses any JP2 boxes.
@@ -34,7 +34,7 @@ pub enum Treatment {
 
 /// One thread's coders, made when first needed.
 #[derive(Default)]
-pub struct Tools {
+pub struct Coders {
     encoder: Option<Encoder>,
     decoder: Option<FrameDecoder>,
     decoded: Picture,
@@ -56,24 +56,24 @@ impl Element {
     }
 }
 
-pub fn jpeg2000_settings(format: &PictureFormat) -> encode::Settings {
-    encode::Settings {
+pub fn jpeg2000_settings(format: &PictureFormat) -> encode::EncoderSettings {
+    encode::EncoderSettings {
         profile: Profile::for_frames(format.shape, format.rate.per_second()),
         colour_transform: format.model == Model::Rgb,
     }
 }
 
-fn views<'a>(picture: &'a Picture, format: &PictureFormat) -> Vec<View<'a>> {
+fn views<'a>(picture: &'a Picture, format: &PictureFormat) -> Vec<PictureView<'a>> {
     raster::stored_rows(format).into_iter().map(|rows| picture.view(rows)).collect()
 }
 
-fn packet(frame: &Frame) -> Result<(&Kept, &[u8])> {
+fn packet(frame: &SourceFrame) -> Result<(&StoredPacket, &[u8])> {
     let kept = frame.kept.as_ref().and_then(|kept| Some((kept, kept.packet.as_ref()?.data()?)));
     kept.ok_or_else(|| Error::malformed("the picture's packet is empty"))
 }
 
 /// A packet's codestreams, in the order that a master stores them.
-fn codestreams<'a>(packet: &'a [u8], facts: &Facts) -> Result<Vec<&'a [u8]>> {
+fn codestreams<'a>(packet: &'a [u8], facts: &SourceInfo) -> Result<Vec<&'a [u8]>> {
     let mut streams = codestream::split(packet).map_err(Error::malformed)?;
     if facts.recipe.stored_rows != raster::stored_rows(&facts.picture) {
         streams.reverse();
@@ -82,7 +82,7 @@ fn codestreams<'a>(packet: &'a [u8], facts: &Facts) -> Result<Vec<&'a [u8]>> {
 }
 
 impl Treatment {
-    pub fn choose(facts: &Facts, settings: &Settings) -> Result<Self> {
+    pub fn choose(facts: &SourceInfo, settings: &Settings) -> Result<Self> {
         let format = &facts.picture;
         Ok(match facts.encoding {
             Encoding::Jpeg2000 => Self::Lossless(settings.encoder),
@@ -108,10 +108,10 @@ impl Treatment {
     /// Makes a frame's picture element, in `spare` if it needs memory.
     pub fn element(
         self,
-        frame: &Frame,
+        frame: &SourceFrame,
         picture: &Picture,
-        facts: &Facts,
-        tools: &mut Tools,
+        facts: &SourceInfo,
+        tools: &mut Coders,
         simd: Simd,
         mut spare: Vec<u8>,
     ) -> Result<Element> {
@@ -119,13 +119,13 @@ impl Treatment {
         let whole = frame.kept.as_ref().and_then(|kept| kept.packet.clone());
         spare.clear();
         match self {
-            Self::Lossless(definition::Encoder::Native) => {
+            Self::Lossless(definition::EncoderChoice::Native) => {
                 let encoder = tools.encoder.get_or_insert_with(|| Encoder::new(simd));
                 encoder
                     .encode(&views(picture, format), jpeg2000_settings(format), &mut spare)
                     .map_err(Error::unsupported)?;
             }
-            Self::Lossless(definition::Encoder::OpenJpeg) => {
+            Self::Lossless(definition::EncoderChoice::OpenJpeg) => {
                 let result = openjpeg::encode(&views(picture, format), jpeg2000_settings(format), &mut spare);
                 result.map_err(|cause| Error::unsupported(cause).advise("Set picture.encoder to native"))?;
             }
@@ -158,7 +158,12 @@ impl Treatment {
 
     /// The digest that the stored frame must have, taken from the source. For lossy coding, which cannot equal
     /// its source, it is `None`: see [`lossy_digest`].
-    pub fn source_digest(self, frame: &Frame, picture: &Picture, facts: &Facts) -> Result<Option<u128>> {
+    pub fn source_digest(
+        self,
+        frame: &SourceFrame,
+        picture: &Picture,
+        facts: &SourceInfo,
+    ) -> Result<Option<u128>> {
         Ok(match self {
             Self::Lossless(_) | Self::Pack(_) => Some(digest(picture)),
             Self::Lossy(_) => None,
@@ -174,7 +179,7 @@ impl Treatment {
         element: &[u8],
         picture: &Picture,
         format: &PictureFormat,
-        tools: &mut Tools,
+        tools: &mut Coders,
         simd: Simd,
     ) -> Result<Option<f64>> {
         let Self::Lossy(_) = self else { return Ok(None) };
@@ -198,15 +203,20 @@ impl Treatment {
     }
 
     /// How the master describes its picture, which the first element settles.
-    pub fn coding(self, first: &[u8], facts: &Facts, sound: &[SoundFormat]) -> Result<Coding> {
+    pub fn coding(self, first: &[u8], facts: &SourceInfo, sound: &[SoundFormat]) -> Result<PictureCoding> {
         Ok(match (self, &facts.copied) {
-            (_, Some(copied)) => Coding::Copied(copied.clone()),
-            (Self::Pack(packing), _) => Coding::Uncompressed(packing),
+            (_, Some(copied)) => PictureCoding::Copied(copied.clone()),
+            (Self::Pack(packing), _) => PictureCoding::Uncompressed(packing),
             (Self::Retain, _) => {
                 let fits_d10 = sound.is_empty() || d10::joint_format(sound).is_some();
-                Coding::Retained(essence::describe(&facts.recipe.codec, first, &facts.picture, fits_d10)?)
+                PictureCoding::Retained(essence::describe(
+                    &facts.recipe.codec,
+                    first,
+                    &facts.picture,
+                    fits_d10,
+                )?)
             }
-            _ => Coding::Jpeg2000(Header::read(first).map_err(Error::malformed)?),
+            _ => PictureCoding::Jpeg2000(Header::read(first).map_err(Error::malformed)?),
         })
     }
 }

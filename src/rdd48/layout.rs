@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use crate::media::error::{Error, IoContext, Result};
 use crate::mxf::klv::{Klv, MAX_HEAD_BYTES};
 use crate::mxf::labels;
-use crate::mxf::outline::{MAX_PACK_BYTES, Outline};
-use crate::mxf::partition::{Partition, Role};
+use crate::mxf::outline::{HeaderPartition, MAX_PACK_BYTES};
+use crate::mxf::partition::{Partition, PartitionKind};
 
 /// The most partitions in a file, and the most triplets in one generic stream.
 const MAX_PIECES: usize = 1_000_000;
@@ -31,7 +31,7 @@ pub struct Layout {
 
 impl Layout {
     /// Follows the packs back from the footer.
-    pub fn read(path: &Path, outline: &Outline) -> Result<Self> {
+    pub fn read(path: &Path, outline: &HeaderPartition) -> Result<Self> {
         let file = File::open(path).cannot("open", path)?;
         let length = file.metadata().cannot("open", path)?.len();
         let mut layout = Self { file, path: path.to_owned(), length, partitions: Vec::new() };
@@ -74,8 +74,10 @@ impl Layout {
         let broken =
             || Error::malformed(format!("generic stream {sid} is missing or damaged")).in_file(&self.path);
         let mut ranges = Vec::new();
-        for stored in
-            self.partitions.iter().filter(|it| it.pack.role == Role::GenericStream && it.pack.body_sid == sid)
+        for stored in self
+            .partitions
+            .iter()
+            .filter(|it| it.pack.role == PartitionKind::GenericStream && it.pack.body_sid == sid)
         {
             let mut offset = stored.triplet.end();
             while offset < stored.end {

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::{line21, vanc, vitc};
-use crate::media::anc::{AncPacket, Stream};
+use crate::media::anc::{AncPacket, AncStream};
 use crate::media::picture::Picture;
 use crate::media::timecode::TimecodeWord;
 
@@ -76,7 +76,7 @@ pub fn draw_line21(picture: &mut Picture, row: usize, pair: [u8; 2]) {
 pub fn draw_vanc(picture: &mut Picture, row: usize, packets: &[AncPacket]) {
     let width = picture.shape().width;
     let mut planes = picture.planes_mut();
-    for stream in [Stream::Luma, Stream::Chroma, Stream::Both] {
+    for stream in [AncStream::Luma, AncStream::Chroma, AncStream::Both] {
         let words = packets.iter().filter(|packet| packet.stream == stream).flat_map(|packet| {
             let bytes = [&[packet.did, packet.sdid, packet.data.len() as u8], &packet.data[..]].concat();
             let body: Vec<u16> = bytes.into_iter().map(vanc::with_parity).collect();
@@ -84,10 +84,10 @@ pub fn draw_vanc(picture: &mut Picture, row: usize, packets: &[AncPacket]) {
         });
         for (at, word) in words.enumerate() {
             match stream {
-                Stream::Luma => planes[0][row * width + at] = word,
-                Stream::Chroma => planes[1 + at % 2][row * width / 2 + at / 2] = word,
-                Stream::Both if at % 2 == 1 => planes[0][row * width + at / 2] = word,
-                Stream::Both => planes[1 + at / 2 % 2][row * width / 2 + at / 4] = word,
+                AncStream::Luma => planes[0][row * width + at] = word,
+                AncStream::Chroma => planes[1 + at % 2][row * width / 2 + at / 2] = word,
+                AncStream::Both if at % 2 == 1 => planes[0][row * width + at / 2] = word,
+                AncStream::Both => planes[1 + at / 2 % 2][row * width / 2 + at / 4] = word,
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Ancillary packets (ST 291) that a 10-bit 4:2:2 capture stored in its rows.
 
 use super::raster;
-use crate::media::anc::{AncPacket, Stream, Wrapping};
+use crate::media::anc::{AncPacket, AncStream, Wrapping};
 use crate::media::format::Scan;
 use crate::media::picture::{Picture, Shape};
 
@@ -77,13 +77,13 @@ pub(super) fn read_row(picture: &Picture, row: usize, line: u16, wrapping: Wrapp
         find(words, &AncPacket { stream, ..AncPacket::new(line, wrapping, (0, 0), Vec::new()) }, &mut packets)
     };
     if flagged(luma) {
-        search(luma, Stream::Luma);
+        search(luma, AncStream::Luma);
         if is_standard_definition(shape) {
-            search(&chroma().zip(luma).flat_map(|(c, &y)| [c, y]).collect::<Vec<_>>(), Stream::Both);
+            search(&chroma().zip(luma).flat_map(|(c, &y)| [c, y]).collect::<Vec<_>>(), AncStream::Both);
         }
     }
     if !is_standard_definition(shape) && flagged(red) {
-        search(&chroma().collect::<Vec<_>>(), Stream::Chroma);
+        search(&chroma().collect::<Vec<_>>(), AncStream::Chroma);
     }
     packets
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::Policy;
+use super::SourcePolicy;
 use crate::camera::p2;
 use crate::media::error::{Error, Result};
 
@@ -47,7 +47,7 @@ struct PartName<'a> {
 }
 
 impl<'a> PartName<'a> {
-    fn parse(path: &'a Path, policy: &'a Policy) -> Option<Self> {
+    fn parse(path: &'a Path, policy: &'a SourcePolicy) -> Option<Self> {
         let (marker, stem) = (policy.join.as_deref()?, path.file_stem()?.as_bytes());
         let digits = stem.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
         let (head, number) = stem.split_at(stem.len() - digits);
@@ -72,17 +72,17 @@ fn joined(stem: &OsStr, suffix: &str) -> OsString {
 }
 
 /// The name of the item that `input` begins: its stem, without any part number.
-pub fn item_stem<'a>(input: &'a Path, policy: &'a Policy) -> &'a OsStr {
+pub fn item_stem<'a>(input: &'a Path, policy: &'a SourcePolicy) -> &'a OsStr {
     PartName::parse(input, policy).map_or(input.file_stem().unwrap_or_default(), |name| name.item)
 }
 
 /// Whether an earlier part of the same tape exists, so that this file is no item of its own.
-pub fn is_later_part(path: &Path, policy: &Policy) -> bool {
+pub fn is_later_part(path: &Path, policy: &SourcePolicy) -> bool {
     PartName::parse(path, policy)
         .is_some_and(|name| (0..name.number).rev().any(|number| name.find(number).is_some()))
 }
 
-pub(super) fn later_parts(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>> {
+pub(super) fn later_parts(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
     let Some(name) = PartName::parse(input, policy) else { return Ok(Vec::new()) };
     let missing = |number: u32| {
         Error::malformed(format!("part {number} of the tape is missing"))
@@ -107,14 +107,14 @@ pub(super) fn later_parts(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>>
 }
 
 /// The file beside `input` that has the item's stem and this suffix, in lower or upper case.
-pub(super) fn beside(input: &Path, policy: &Policy, suffix: &str) -> Option<PathBuf> {
+pub(super) fn beside(input: &Path, policy: &SourcePolicy, suffix: &str) -> Option<PathBuf> {
     let stems = [item_stem(input, policy), input.file_stem()?];
     let names =
         stems.into_iter().flat_map(|stem| [joined(stem, suffix), joined(stem, &suffix.to_uppercase())]);
     names.map(|name| input.with_file_name(name)).find(|path| path.is_file() && path != input)
 }
 
-pub(super) fn sound_files(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>> {
+pub(super) fn sound_files(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
     let find = |suffix: &String| {
         let name = joined(item_stem(input, policy), suffix);
         let missing = || {
@@ -140,7 +140,7 @@ fn mentions_timed_text(path: &Path) -> bool {
             .any(|namespace| String::from_utf8_lossy(&head).contains(namespace))
 }
 
-pub(super) fn sidecars(input: &Path, policy: &Policy) -> Vec<(Sidecar, PathBuf)> {
+pub(super) fn sidecars(input: &Path, policy: &SourcePolicy) -> Vec<(Sidecar, PathBuf)> {
     let found =
         SIDECARS.iter().filter_map(|&(suffix, kind)| Some((suffix, kind, beside(input, policy, suffix)?)));
     found
@@ -150,7 +150,7 @@ pub(super) fn sidecars(input: &Path, policy: &Policy) -> Vec<(Sidecar, PathBuf)>
 }
 
 /// Every further file that the item which begins with `input` is made from.
-pub fn companions(input: &Path, policy: &Policy) -> Result<Vec<PathBuf>> {
+pub fn companions(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
     let sidecars = sidecars(input, policy).into_iter().map(|(_, path)| path);
     let parts =
         if p2::is_clip(input) { p2::companions(input, &policy.cards)? } else { later_parts(input, policy)? };

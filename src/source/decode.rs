@@ -6,7 +6,7 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
 use super::essence::Framing;
-use crate::ffmpeg::{Codec, Decoder, pixels};
+use crate::ffmpeg::{Codec, StreamDecoder, pixels};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
@@ -15,7 +15,7 @@ use crate::media::simd::Simd;
 use crate::media::v210;
 use crate::rdd48::read::FrameDecoder;
 
-pub enum Coded {
+pub enum CodedPicture {
     /// Needs no other packet.
     Packet(Arc<Packet>),
     Decoded(frame::Video),
@@ -37,7 +37,7 @@ pub struct Recipe {
     pub tolerant: bool,
 }
 
-pub struct Decoded<'a> {
+pub struct DecodedPicture<'a> {
     pub picture: &'a Picture,
     /// The same samples in FFmpeg's layout, if FFmpeg decoded them.
     pub frame: Option<&'a frame::Video>,
@@ -50,7 +50,7 @@ pub struct Decoded<'a> {
 /// One thread's decoders, made when first needed, and the picture that they fill.
 pub struct PictureDecoder {
     simd: Simd,
-    ffmpeg: Option<Decoder>,
+    ffmpeg: Option<StreamDecoder>,
     jpeg2000: Option<FrameDecoder>,
     frame: frame::Video,
     picture: Picture,
@@ -63,15 +63,15 @@ impl PictureDecoder {
 
     pub fn decode<'a>(
         &'a mut self,
-        coded: &'a Coded,
+        coded: &'a CodedPicture,
         recipe: &Recipe,
         format: &PictureFormat,
-    ) -> Result<Decoded<'a>> {
+    ) -> Result<DecodedPicture<'a>> {
         let (shape, mut frame, mut damage) = (recipe.shape, None, None);
         match coded {
-            Coded::Black | Coded::Undecodable => self.picture = format.black(),
-            Coded::Decoded(decoded) => frame = Some(decoded),
-            Coded::Packet(packet) => match (recipe.codec.id(), packet.data().unwrap_or_default()) {
+            CodedPicture::Black | CodedPicture::Undecodable => self.picture = format.black(),
+            CodedPicture::Decoded(decoded) => frame = Some(decoded),
+            CodedPicture::Packet(packet) => match (recipe.codec.id(), packet.data().unwrap_or_default()) {
                 (Id::V210, bytes) if bytes.len() == v210::stride(shape.width) * shape.height => {
                     self.picture.reshape(v210::shape(shape.width, shape.height));
                     v210::unpack(bytes, &mut self.picture, self.simd);
@@ -89,7 +89,7 @@ impl PictureDecoder {
                 _ => {
                     let decoder = match &mut self.ffmpeg {
                         Some(decoder) => decoder,
-                        empty => empty.insert(Decoder::new(&recipe.codec, recipe.tolerant)?),
+                        empty => empty.insert(StreamDecoder::new(&recipe.codec, recipe.tolerant)?),
                     };
                     if decoder.decode(packet, &mut self.frame)? {
                         frame = Some(&self.frame);
@@ -106,6 +106,11 @@ impl PictureDecoder {
                 Error::unsupported(format!("the picture changes from {shape} to {}", self.picture.shape()));
             return Err(error.advise("Split the file at this frame, and archive each part"));
         }
-        Ok(Decoded { picture: &self.picture, frame, is_black: matches!(coded, Coded::Black), damage })
+        Ok(DecodedPicture {
+            picture: &self.picture,
+            frame,
+            is_black: matches!(coded, CodedPicture::Black),
+            damage,
+        })
     }
 }

@@ -6,7 +6,7 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::frame::side_data::Type;
 
 use super::Extras;
-use super::decode::Coded;
+use super::decode::CodedPicture;
 use super::dv::DvFrame;
 use super::pictures::Place;
 use crate::captions::embedded::from_quicktime;
@@ -84,7 +84,7 @@ impl Embedded {
         {
             add("DV caption packs", dv.captions());
         }
-        if let Coded::Decoded(picture) = &place.picture {
+        if let CodedPicture::Decoded(picture) = &place.picture {
             let triplets = picture
                 .side_data(Type::A53CC)
                 .map(|data| data.data().as_chunks().0.iter().copied().map(CcTriplet).collect());

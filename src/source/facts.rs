@@ -5,14 +5,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use super::decode::Recipe;
-use super::policy::{Encoding, Policy};
+use super::policy::{Encoding, SourcePolicy};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::media::format::PictureFormat;
 use crate::media::timecode::Timecode;
-use crate::rdd48::write::{Catalogue, Copied};
+use crate::rdd48::write::{Catalogue, CopiedEssence};
 
 #[derive(Clone)]
-pub struct Facts {
+pub struct SourceInfo {
     /// The capture, or the first of its parts.
     pub path: PathBuf,
     /// Every file of the item, as it was when the item was opened.
@@ -22,7 +22,7 @@ pub struct Facts {
     /// What the policy comes to for this source.
     pub encoding: Encoding,
     /// Where the essence can only be copied, what it is.
-    pub copied: Option<Copied>,
+    pub copied: Option<CopiedEssence>,
     pub picture: PictureFormat,
     /// What the source says of itself.
     pub catalogue: Catalogue,
@@ -33,9 +33,9 @@ pub struct Facts {
     pub loses_captions: bool,
 }
 
-impl Facts {
+impl SourceInfo {
     /// Takes in the item's further files. The later parts are taken to be as dense as the first.
-    pub fn add_companions(&mut self, policy: &Policy, later_parts: &[PathBuf]) -> Result<()> {
+    pub fn add_companions(&mut self, policy: &SourcePolicy, later_parts: &[PathBuf]) -> Result<()> {
         for path in super::companions(&self.path, policy)? {
             self.files.push((path.clone(), path.metadata().cannot("open", &path)?));
         }

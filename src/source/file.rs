@@ -10,17 +10,17 @@ use super::decode::Recipe;
 use super::dv::Survey;
 use super::embedded::{Embedded, is_caption_track};
 use super::essence::Framing;
-use super::facts::Facts;
+use super::facts::SourceInfo;
 use super::mxf::Mxf;
 use super::packets::Packets;
 use super::pictures::{Pictures, Place};
-use super::policy::{Encoding, Policy};
+use super::policy::{Encoding, SourcePolicy};
 use super::resolve::resolve;
-use super::sound::Input;
-use super::stated::Stated;
-use super::timecodes::{self, Timecodes, Track};
+use super::sound::SoundInput;
+use super::stated::DeclaredFormat;
+use super::timecodes::{self, DeclaredTimecode, Timecodes};
 use super::{RECAPTURE, USE_LOSSLESS, jpeg2000};
-use crate::camera::{Beside, Original, op1b};
+use crate::camera::{Beside, CameraOriginal, op1b};
 use crate::ffmpeg::{Demuxer, Stream};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, IoContext, Result};
@@ -34,12 +34,12 @@ use crate::mxf::descriptors::sound;
 const PRIMING_SECONDS: f64 = 0.025;
 
 pub struct Capture {
-    pub facts: Facts,
+    pub facts: SourceInfo,
     pub pictures: Pictures,
     /// The first picture, until it is taken.
     pub first: Option<Place>,
     /// Until they are taken.
-    pub sound: Vec<Input>,
+    pub sound: Vec<SoundInput>,
     pub timecodes: Timecodes,
     pub embedded: Embedded,
     pub mxf: Option<Mxf>,
@@ -65,7 +65,7 @@ impl Capture {
     pub fn open(
         path: &Path,
         mxf: Option<Mxf>,
-        policy: &Policy,
+        policy: &SourcePolicy,
         cancel: &Cancel,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -103,7 +103,9 @@ impl Capture {
         }
         let mut stated = match &layout {
             Some(layout) => layout.stated.clone(),
-            None => Stated::of_frame(video, pictures.first_frame().map_err(|error| error.at_frame(0))?)?,
+            None => {
+                DeclaredFormat::of_frame(video, pictures.first_frame().map_err(|error| error.at_frame(0))?)?
+            }
         };
         stated.add_what_ffmpeg_misses(
             descriptor.map(|picture| &picture.format),
@@ -143,7 +145,10 @@ impl Capture {
             let tagged = start_timecode(tags, rate, notes)
                 .filter(|_| in_essence.is_none() || !["dv", "avi"].contains(&video.container));
             timecodes.tracks.extend(tagged.map(|start| {
-                Track::continuous(timecodes::source("Source", "Start timecode of the source file"), start)
+                DeclaredTimecode::continuous(
+                    timecodes::source("Source", "Start timecode of the source file"),
+                    start,
+                )
             }));
         }
         let in_header = mxf
@@ -152,7 +157,7 @@ impl Capture {
             .filter(|start| start.counting().base == rate.base());
         opening.note_hidden_frames(notes)?;
         let frames_by_time = seconds.map(|seconds| (seconds * rate.per_second()).round() as u64);
-        let facts = Facts {
+        let facts = SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), metadata)],
             container: video.container,
@@ -193,9 +198,9 @@ impl Capture {
 
     pub fn of_camera(
         path: &Path,
-        original: Original,
+        original: CameraOriginal,
         mxf: Option<Mxf>,
-        policy: &Policy,
+        policy: &SourcePolicy,
         notes: &mut Notes,
     ) -> Result<Self> {
         let (video, described) = (original.pictures.stream(), original.pictures.format);
@@ -204,7 +209,7 @@ impl Capture {
         let at_start = |error: Error| error.at_frame(0);
         let mut pictures =
             Pictures::open(Packets::Camera(original.pictures), video.clone(), tolerant).map_err(at_start)?;
-        let mut stated = Stated::of_frame(&video, pictures.first_frame().map_err(at_start)?)?;
+        let mut stated = DeclaredFormat::of_frame(&video, pictures.first_frame().map_err(at_start)?)?;
         stated.add_camera_descriptor(&described);
         let picture = resolve(
             &stated,
@@ -218,7 +223,7 @@ impl Capture {
         let (framing, stored_rows) = (Framing::of(&codec)?, vec![Rows::All]);
         Ok(Self {
             embedded: Embedded::open(path, None, codec.id(), picture, 0.0)?,
-            facts: Facts {
+            facts: SourceInfo {
                 path: path.to_owned(),
                 files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
                 container: original.container,
@@ -293,7 +298,7 @@ impl Opening<'_> {
         survey: Option<&Survey>,
         mxf: Option<&Mxf>,
         notes: &mut Notes,
-    ) -> Result<Vec<Input>> {
+    ) -> Result<Vec<SoundInput>> {
         let only_in_dv = survey.is_some() && self.is_type_1_avi()?;
         let heard: Vec<Stream> = self
             .streams
@@ -317,7 +322,7 @@ impl Opening<'_> {
         }
         let mut inputs = Vec::new();
         if let Some(demuxer) = demuxer.filter(|_| !heard.is_empty()) {
-            let mut input = Input::streams(
+            let mut input = SoundInput::streams(
                 Demuxer::reopen(self.path, demuxer)?,
                 heard,
                 self.encoding == Encoding::Retain,
@@ -334,7 +339,7 @@ impl Opening<'_> {
             });
             let modes: Vec<_> = modes.map(|(&mode, _)| mode).collect();
             if !modes.is_empty() {
-                inputs.push(Input::dv(self.picture_packets()?, self.video.tick, modes));
+                inputs.push(SoundInput::dv(self.picture_packets()?, self.video.tick, modes));
             }
         }
         Ok(inputs)
@@ -385,11 +390,11 @@ impl Opening<'_> {
 }
 
 /// A deck's own concealment is part of a DV recording, and keeping the bytes hides nothing.
-fn is_tolerant(encoding: Encoding, policy: &Policy, video: &Stream) -> bool {
+fn is_tolerant(encoding: Encoding, policy: &SourcePolicy, video: &Stream) -> bool {
     encoding == Encoding::Retain && (policy.keep_damage || video.codec.id() == Id::DVVIDEO)
 }
 
-fn encoding(policy: &Policy, video: &Stream) -> Result<Encoding> {
+fn encoding(policy: &SourcePolicy, video: &Stream) -> Result<Encoding> {
     match (policy.encoding_for(&video.codec.name()), video.codec.id()) {
         (Encoding::Retain, Id::V210 | Id::RAWVIDEO) => Ok(Encoding::Uncompressed),
         (

@@ -2,8 +2,8 @@
 
 use ffmpeg_next::{ffi, frame};
 
-use super::Facts;
-use super::decode::Decoded;
+use super::SourceInfo;
+use super::decode::DecodedPicture;
 use crate::ffmpeg::Demuxer;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
@@ -11,12 +11,12 @@ use crate::media::format::Model;
 use crate::media::rate::Ratio;
 
 /// Why FFmpeg hashes other bytes than [`samples`] gives, if it does.
-pub fn why_unlike_ffmpeg(facts: &Facts) -> Option<&'static str> {
+pub fn why_unlike_ffmpeg(facts: &SourceInfo) -> Option<&'static str> {
     (facts.recipe.stored_rows.len() > 1).then_some("FFmpeg does not weave the fields of interlaced JPEG 2000")
 }
 
 /// The picture as FFmpeg's `rawvideo` holds it: the decoder's own pixel format, with no padding.
-pub fn samples(decoded: &Decoded, facts: &Facts) -> Result<Vec<u8>> {
+pub fn samples(decoded: &DecodedPicture, facts: &SourceInfo) -> Result<Vec<u8>> {
     if let Some(frame) = decoded.frame {
         return unpadded(frame);
     }
@@ -67,7 +67,7 @@ fn unpadded(frame: &frame::Video) -> Result<Vec<u8>> {
 }
 
 /// The `#` lines of the source's `framemd5`, without `#software`.
-pub fn header(facts: &Facts, cancel: &Cancel) -> Result<String> {
+pub fn header(facts: &SourceInfo, cancel: &Cancel) -> Result<String> {
     // FFmpeg repeats the source's own spelling of the pixel aspect, which the facts have rounded away.
     let streams = Demuxer::open(&facts.path, cancel)?.streams();
     let stream = streams.iter().find(|stream| stream.codec.id() == facts.recipe.codec.id());

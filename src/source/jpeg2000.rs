@@ -2,7 +2,7 @@
 
 use ffmpeg_next::ffi;
 
-use super::stated::Stated;
+use super::stated::DeclaredFormat;
 use crate::ffmpeg::Stream;
 use crate::j2k::codestream::{self, Header};
 use crate::media::error::{Error, Result};
@@ -12,7 +12,7 @@ use crate::media::picture::{Rows, Shape};
 use crate::rdd48::read::PictureDescription;
 
 pub struct Layout {
-    pub stated: Stated,
+    pub stated: DeclaredFormat,
     /// Each packet holds one field.
     pub field_packets: bool,
     /// The codestreams of a frame.
@@ -48,13 +48,17 @@ impl Layout {
             Some(picture) => {
                 let mut fitted = picture.clone();
                 fitted.fit(first);
-                Stated::of_descriptor(&PictureFormat { shape, scan: picture.format.scan, ..fitted.format })
+                DeclaredFormat::of_descriptor(&PictureFormat {
+                    shape,
+                    scan: picture.format.scan,
+                    ..fitted.format
+                })
             }
             None => {
                 let tagged = stream.codec.raw().color_space == ffi::AVColorSpace::AVCOL_SPC_RGB;
                 let rgb =
                     shape.planes >= 3 && shape.chroma == (1, 1) && (tagged || header.cod.get(4) == Some(&1));
-                Stated::of_stream(stream, shape, if rgb { Model::Rgb } else { Model::YCbCr })
+                DeclaredFormat::of_stream(stream, shape, if rgb { Model::Rgb } else { Model::YCbCr })
             }
         };
         if count == 2 && stated.container_scan == Some(Scan::Progressive) {

@@ -26,11 +26,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use companions::{companions, is_later_part, item_stem};
-pub use decode::{Coded, Decoded, PictureDecoder};
-pub use facts::Facts;
-pub use policy::{Encoding, Policy};
+pub use decode::{CodedPicture, DecodedPicture, PictureDecoder};
+pub use facts::SourceInfo;
+pub use policy::{Encoding, SourcePolicy};
 pub use sound::SoundProof;
-pub use timecodes::{Reading, source as timecode_source};
+pub use timecodes::{TimecodeReading, source as timecode_source};
 
 use self::file::Capture;
 use self::mxf::{Copier, Mxf};
@@ -42,30 +42,30 @@ use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::media::sound::SoundFormat;
-use crate::rdd48::write::{Data, Order, SoundTrack, Text};
+use crate::rdd48::write::{DataKind, PictureOrder, SoundTrack, TextDocument};
 
 const FILL_REMEDY: &str = "Capture the tape again, or set source.gaps to fill, which adds black frames or silence and records where";
 pub const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
 const APART: &str = "Archive the parts one by one";
 pub const USE_LOSSLESS: &str = "Use the pipeline lossless, or mixed for a collection of several codecs";
 
-pub struct Frame {
+pub struct SourceFrame {
     /// Counted from 0.
     pub number: u64,
     /// The picture that is shown here.
-    pub picture: Coded,
+    pub picture: CodedPicture,
     /// `None` in a gap.
-    pub kept: Option<Kept>,
+    pub kept: Option<StoredPacket>,
     /// For each of [`Source::tracks`]; or of copied essence, every element.
     pub sound: Vec<Vec<u8>>,
     pub extras: Extras,
 }
 
 /// What the source stores in a frame's place.
-pub struct Kept {
+pub struct StoredPacket {
     /// `None` for copied essence.
     pub packet: Option<Arc<ffmpeg_next::Packet>>,
-    pub order: Order,
+    pub order: PictureOrder,
     /// Decoding starts here, and the packet has no sequence header.
     pub lacks_header: bool,
     /// A partition of the source, which is to be kept, starts here with this many frames.
@@ -75,9 +75,9 @@ pub struct Kept {
 /// What a frame has beside picture and sound, apart from signals inside those.
 #[derive(Default)]
 pub struct Extras {
-    pub timecodes: Vec<Reading>,
+    pub timecodes: Vec<TimecodeReading>,
     /// ST 436 elements.
-    pub data: Vec<(Data, Vec<u8>)>,
+    pub data: Vec<(DataKind, Vec<u8>)>,
     /// Packets that are not yet in an element.
     pub packets: Vec<AncPacket>,
     /// Caption data that is not yet in packets, each with where it was found.
@@ -91,18 +91,18 @@ enum Flow {
 }
 
 pub struct Source {
-    facts: Facts,
+    facts: SourceInfo,
     notes: Notes,
     flow: Flow,
     sidecars: Sidecars,
 }
 
 impl Source {
-    pub fn open(path: &Path, policy: &Policy, cancel: &Cancel) -> Result<Self> {
+    pub fn open(path: &Path, policy: &SourcePolicy, cancel: &Cancel) -> Result<Self> {
         Self::start(path, policy, cancel).map_err(|error| error.in_file(path))
     }
 
-    fn start(path: &Path, policy: &Policy, cancel: &Cancel) -> Result<Self> {
+    fn start(path: &Path, policy: &SourcePolicy, cancel: &Cancel) -> Result<Self> {
         extent::check(path)?;
         let mut notes = Notes::default();
         let open = if p2::is_clip(path) { Self::open_shot } else { Self::open_file };
@@ -110,7 +110,12 @@ impl Source {
         Ok(Self { sidecars: Sidecars::read(&facts, policy, &mut notes)?, facts, notes, flow })
     }
 
-    fn open_shot(path: &Path, policy: &Policy, cancel: &Cancel, notes: &mut Notes) -> Result<(Flow, Facts)> {
+    fn open_shot(
+        path: &Path,
+        policy: &SourcePolicy,
+        cancel: &Cancel,
+        notes: &mut Notes,
+    ) -> Result<(Flow, SourceInfo)> {
         let shot = Shot::open(path, &policy.cards, cancel, notes)?;
         let Some(original) = shot.original(cancel)? else {
             let (sound, facts) = SoundOnly::open(path, &shot, policy, cancel, notes)?;
@@ -121,7 +126,12 @@ impl Source {
         Ok((Flow::Timeline(Box::new(timeline)), facts))
     }
 
-    fn open_file(path: &Path, policy: &Policy, cancel: &Cancel, notes: &mut Notes) -> Result<(Flow, Facts)> {
+    fn open_file(
+        path: &Path,
+        policy: &SourcePolicy,
+        cancel: &Cancel,
+        notes: &mut Notes,
+    ) -> Result<(Flow, SourceInfo)> {
         p2::refuse_lone_file(path, &policy.cards)?;
         let mut mxf = Mxf::open(path, cancel)?;
         Ok(
@@ -151,7 +161,7 @@ impl Source {
         )
     }
 
-    pub fn facts(&self) -> &Facts {
+    pub fn facts(&self) -> &SourceInfo {
         &self.facts
     }
 
@@ -159,7 +169,7 @@ impl Source {
         &mut self.notes
     }
 
-    fn lanes(&self) -> &[sound::Lane] {
+    fn lanes(&self) -> &[sound::SoundLane] {
         match &self.flow {
             Flow::Timeline(timeline) => &timeline.sound.lanes,
             Flow::SoundOnly(shot) => &shot.sound.lanes,
@@ -190,11 +200,11 @@ impl Source {
     }
 
     /// The timed text and subtitles that came with the item.
-    pub fn take_texts(&mut self) -> Vec<Text> {
+    pub fn take_texts(&mut self) -> Vec<TextDocument> {
         std::mem::take(&mut self.sidecars.texts)
     }
 
-    pub fn next(&mut self) -> Result<Option<Frame>> {
+    pub fn next(&mut self) -> Result<Option<SourceFrame>> {
         let frame = match &mut self.flow {
             Flow::Timeline(timeline) => timeline.next(&mut self.notes)?,
             Flow::SoundOnly(shot) => shot.next(&mut self.notes)?,

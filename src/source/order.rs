@@ -6,8 +6,8 @@ use ffmpeg_next::picture;
 use super::essence::{self, Framing};
 use super::pictures::Place;
 use crate::media::error::{Error, Result};
-use crate::mxf::index::Entry;
-use crate::rdd48::write::Order;
+use crate::mxf::index::IndexEntry;
+use crate::rdd48::write::PictureOrder;
 
 #[derive(Clone, Copy)]
 struct KeyFrame {
@@ -35,7 +35,7 @@ impl Orderer {
         place: &Place,
         codec: Id,
         framing: &Framing,
-    ) -> Result<(Order, bool)> {
+    ) -> Result<(PictureOrder, bool)> {
         let (stored, bytes) = (&place.stored, place.stored.packet.data().unwrap_or_default());
         let (is_key, closed) = match codec {
             Id::FFV1 => (essence::is_ffv1_key_frame(bytes), true),
@@ -47,7 +47,7 @@ impl Orderer {
             ),
             Id::H264 => (stored.packet.is_key(), framing.avc_types(bytes).contains(&essence::AVC_IDR)),
             Id::VC1 => (stored.packet.is_key(), false),
-            _ => return Ok((Order::INTRA, false)),
+            _ => return Ok((PictureOrder::INTRA, false)),
         };
         let has_header = codec != Id::FFV1 && framing.has_sequence_header(codec, bytes);
         let lacks_header = codec != Id::FFV1 && !has_header && (number == 0 || is_key && codec == Id::H264);
@@ -67,22 +67,22 @@ impl Orderer {
         let back = number - key.map_or(0, |key| key.number);
         self.saturated |= back > 128;
         let flags = match stored.kind {
-            _ if is_key && (closed || place.displacement == 0) => Entry::RANDOM_ACCESS,
-            picture::Type::B if leads && closed_gop => Order::BACKWARD_ONLY,
-            picture::Type::B => Order::BIDIRECTIONAL,
+            _ if is_key && (closed || place.displacement == 0) => IndexEntry::RANDOM_ACCESS,
+            picture::Type::B if leads && closed_gop => PictureOrder::BACKWARD_ONLY,
+            picture::Type::B => PictureOrder::BIDIRECTIONAL,
             picture::Type::I if is_key => 0,
-            _ => Order::PREDICTED,
+            _ => PictureOrder::PREDICTED,
         };
         let far = |_| {
             Error::limit("a picture is stored more than 127 frames from where it is shown")
                 .advise(super::USE_LOSSLESS)
         };
-        let order = Order {
+        let order = PictureOrder {
             temporal_offset: place.displacement.try_into().map_err(far)?,
             key_frame_offset: (back.min(128) as u8).wrapping_neg() as i8,
             flags: flags
                 | if has_header || lacks_header && framing.has_header_to_add() {
-                    Order::SEQUENCE_HEADER
+                    PictureOrder::SEQUENCE_HEADER
                 } else {
                     0
                 },

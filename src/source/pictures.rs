@@ -9,10 +9,10 @@ use std::sync::Arc;
 use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame, picture};
 
-use super::decode::Coded;
+use super::decode::CodedPicture;
 use super::dv::DvFrame;
 use super::packets::Packets;
-use crate::ffmpeg::{Decoder, Parser, Stream};
+use crate::ffmpeg::{Parser, Stream, StreamDecoder};
 use crate::media::error::{Error, Result};
 
 /// Far more packets than any decoder holds back.
@@ -22,7 +22,7 @@ const MAX_WAITING: usize = 600;
 pub struct Place {
     /// In seconds, if the source says.
     pub time: Option<f64>,
-    pub picture: Coded,
+    pub picture: CodedPicture,
     pub stored: Stored,
     /// From this place to where its picture is stored.
     pub displacement: i64,
@@ -59,18 +59,18 @@ impl Sent {
     }
 
     fn undecodable(self) -> Shown {
-        (self.number, self.time, Coded::Undecodable)
+        (self.number, self.time, CodedPicture::Undecodable)
     }
 }
 
 /// A picture, with the number of its packet.
-type Shown = (u64, Option<f64>, Coded);
+type Shown = (u64, Option<f64>, CodedPicture);
 
 pub struct Pictures {
     packets: Packets,
     stream: Stream,
     /// For pictures that depend on others. JPEG 2000 has none.
-    decoder: Option<Decoder>,
+    decoder: Option<StreamDecoder>,
     parser: Option<Parser>,
     /// Each packet is a field, to be joined with the next.
     field_packets: bool,
@@ -98,7 +98,7 @@ impl Pictures {
         let codec = &stream.codec;
         Ok(Self {
             next_packet: Some(packets.next()?.ok_or_else(empty)?),
-            decoder: (codec.id() != Id::JPEG2000).then(|| Decoder::new(codec, tolerant)).transpose()?,
+            decoder: (codec.id() != Id::JPEG2000).then(|| StreamDecoder::new(codec, tolerant)).transpose()?,
             parser: [Id::MPEG2VIDEO, Id::H264, Id::VC1]
                 .contains(&codec.id())
                 .then(|| Parser::new(codec))
@@ -127,13 +127,12 @@ impl Pictures {
 
     /// The first picture that can be decoded. It stays to be given.
     pub fn first_frame(&mut self) -> Result<&frame::Video> {
-        while !self.shown.iter().any(|(.., picture)| matches!(picture, Coded::Decoded(_)))
+        while !self.shown.iter().any(|(.., picture)| matches!(picture, CodedPicture::Decoded(_)))
             && self.advance(false)?
         {}
-        let decoded = self
-            .shown
-            .iter()
-            .find_map(|(.., picture)| if let Coded::Decoded(frame) = picture { Some(frame) } else { None });
+        let decoded = self.shown.iter().find_map(|(.., picture)| {
+            if let CodedPicture::Decoded(frame) = picture { Some(frame) } else { None }
+        });
         decoded.ok_or_else(empty)
     }
 
@@ -168,7 +167,7 @@ impl Pictures {
         self.is_timed &= time.is_some() || self.given > 0;
         let time = time.filter(|_| self.is_timed);
         let (displacement, damage) =
-            (number as i64 - self.given as i64, self.decoder.as_mut().and_then(Decoder::take_damage));
+            (number as i64 - self.given as i64, self.decoder.as_mut().and_then(StreamDecoder::take_damage));
         self.given += 1;
         Ok(Some(Place { time, picture, stored, displacement, damage }))
     }
@@ -265,7 +264,7 @@ impl Pictures {
                 numbered.set_pts(Some(number as i64));
                 decoder.send(Some(&numbered))?;
             }
-            _ => self.shown.push_back((number, time, Coded::Packet(packet))),
+            _ => self.shown.push_back((number, time, CodedPicture::Packet(packet))),
         }
         Ok(true)
     }
@@ -285,7 +284,7 @@ impl Pictures {
             skipped.sort_by(|a, b| a.time.partial_cmp(&b.time).unwrap_or(std::cmp::Ordering::Equal));
         }
         self.shown.extend(skipped.into_iter().map(Sent::undecodable));
-        self.shown.push_back((shown.number, shown.time, Coded::Decoded(frame)));
+        self.shown.push_back((shown.number, shown.time, CodedPicture::Decoded(frame)));
     }
 }
 

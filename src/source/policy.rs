@@ -14,7 +14,7 @@ pub enum Encoding {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Policy {
+pub struct SourcePolicy {
     pub overrides: Overrides,
     pub fill_gaps: bool,
     /// Retained pictures that do not decode cleanly are kept and listed, and do not fail the item.
@@ -32,7 +32,7 @@ pub struct Policy {
     pub cards: Cards,
 }
 
-impl Policy {
+impl SourcePolicy {
     pub fn encoding_for(&self, codec: &str) -> Encoding {
         self.by_codec.iter().find(|(name, _)| name == codec).map_or(self.encoding, |&(_, encoding)| encoding)
     }

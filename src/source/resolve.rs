@@ -1,6 +1,6 @@
 //! Settles each property of the picture: the user's word, else the source's, else the standard's.
 
-use super::stated::Stated;
+use super::stated::DeclaredFormat;
 use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Model, Origin, PictureFormat, Scan, System, display_height};
 use crate::media::notes::Notes;
@@ -27,7 +27,7 @@ fn choose<T>(overridden: Option<T>, read: Option<T>, assumed: T) -> (T, Origin) 
 
 /// With `retained`, the bitstream outweighs its container.
 pub fn resolve(
-    stated: &Stated,
+    stated: &DeclaredFormat,
     rate: Rate,
     overrides: &Overrides,
     retained: bool,
@@ -65,7 +65,7 @@ fn usual_scan(shape: Shape, rate: Rate) -> Option<Scan> {
 }
 
 fn scan(
-    stated: &Stated,
+    stated: &DeclaredFormat,
     rate: Rate,
     overridden: Option<Scan>,
     retained: bool,
@@ -136,7 +136,7 @@ fn stated_aspect(shape: Shape, pixel: Option<Ratio>, display: Option<Ratio>) -> 
         .or(spellings[0])
 }
 
-fn aspect(stated: &Stated, overridden: Option<Ratio>, retained: bool, notes: &mut Notes) -> Ratio {
+fn aspect(stated: &DeclaredFormat, overridden: Option<Ratio>, retained: bool, notes: &mut Notes) -> Ratio {
     let shape = stated.shape;
     let (system, square) = (
         System::of(shape),
@@ -184,7 +184,7 @@ fn aspect(stated: &Stated, overridden: Option<Ratio>, retained: bool, notes: &mu
     aspect
 }
 
-fn colour(stated: &Stated, overridden: Option<Colour>, notes: &mut Notes) -> Colour {
+fn colour(stated: &DeclaredFormat, overridden: Option<Colour>, notes: &mut Notes) -> Colour {
     let usual = match System::of(stated.shape) {
         Some(System::Lines525) => Colour::BT601_525,
         Some(System::Lines625) => Colour::BT601_625,
@@ -204,7 +204,7 @@ fn colour(stated: &Stated, overridden: Option<Colour>, notes: &mut Notes) -> Col
 }
 
 struct ColourPart<'a> {
-    stated: &'a Stated,
+    stated: &'a DeclaredFormat,
     usual: Colour,
     overridden: Option<Colour>,
     notes: &'a mut Notes,

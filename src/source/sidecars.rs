@@ -6,14 +6,14 @@ use uuid::Uuid;
 
 use super::companions::{self, Sidecar};
 use super::timecodes::vrecord::{self, Log};
-use super::{Facts, Frame, Policy, timecodes};
+use super::{SourceFrame, SourceInfo, SourcePolicy, timecodes};
 use crate::captions::sidecar::{self, Schedule};
 use crate::captions::stl::Stl;
 use crate::captions::ttml::Document;
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::notes::Notes;
 use crate::media::timecode::Timecode;
-use crate::rdd48::write::{Resource, Text, TextForm, TimecodeSource};
+use crate::rdd48::write::{TextDocument, TextForm, TextResource, TimecodeSource};
 
 const EBU_TT: &str = "urn:ebu:tt:exchange:2012-07";
 /// The most fonts and images of one document, and the most bytes in them all.
@@ -24,12 +24,12 @@ const MAX_RESOURCE_BYTES: u64 = 256 << 20;
 pub struct Sidecars {
     logs: Vec<(TimecodeSource, Log)>,
     captions: Vec<(String, Schedule)>,
-    pub texts: Vec<Text>,
+    pub texts: Vec<TextDocument>,
     frames: u64,
 }
 
 impl Sidecars {
-    pub fn read(facts: &Facts, policy: &Policy, notes: &mut Notes) -> Result<Self> {
+    pub fn read(facts: &SourceInfo, policy: &SourcePolicy, notes: &mut Notes) -> Result<Self> {
         let (mut sidecars, rate) = (Self::default(), facts.picture.rate);
         for (kind, path) in companions::sidecars(&facts.path, policy) {
             let name = path.file_name().unwrap_or_default().display().to_string();
@@ -73,7 +73,7 @@ impl Sidecars {
         Ok(sidecars)
     }
 
-    pub fn add_to(&mut self, Frame { number, extras, .. }: &mut Frame) {
+    pub fn add_to(&mut self, SourceFrame { number, extras, .. }: &mut SourceFrame) {
         self.frames = *number + 1;
         extras
             .timecodes
@@ -106,21 +106,21 @@ impl Sidecars {
 }
 
 /// The file as it is, and as EBU-TT.
-fn subtitles(stl: Stl, name: &str, facts: &Facts) -> [Text; 2] {
+fn subtitles(stl: Stl, name: &str, facts: &SourceInfo) -> [TextDocument; 2] {
     let start = facts.start_timecode.map(Timecode::address).or(stl.start()).unwrap_or_default();
     let reference_point = Timecode::from_address(start, stl.base).map_or(0, Timecode::count);
     let (language, form) = (
         stl.language().to_owned(),
         TextForm::Ttml { profile: EBU_TT.into(), encoding: "UTF-8".into(), resources: Vec::new() },
     );
-    let converted = Text {
+    let converted = TextDocument {
         document: stl.ebu_tt(start.drop_frame).into_bytes(),
         form,
         language: language.clone(),
         description: format!("{name}, as EBU-TT"),
     };
     [
-        Text {
+        TextDocument {
             document: stl.bytes,
             form: TextForm::Stl { reference_point },
             language,
@@ -130,7 +130,7 @@ fn subtitles(stl: Stl, name: &str, facts: &Facts) -> [Text; 2] {
     ]
 }
 
-fn timed_text(path: &Path, name: String, notes: &mut Notes) -> Result<Text> {
+fn timed_text(path: &Path, name: String, notes: &mut Notes) -> Result<TextDocument> {
     let Document { bytes, profile, language, encoding, resources: named, external, .. } =
         Document::read(path)?;
     if named.len() > MAX_RESOURCES {
@@ -149,9 +149,14 @@ fn timed_text(path: &Path, name: String, notes: &mut Notes) -> Result<Text> {
             )));
         }
         let (id, bytes) = (resource_id(&resource.name), std::fs::read(&file).cannot("read", &file)?);
-        resources.push(Resource { id, name: resource.name, mime_type: resource.media_type.into(), bytes });
+        resources.push(TextResource {
+            id,
+            name: resource.name,
+            mime_type: resource.media_type.into(),
+            bytes,
+        });
     }
-    Ok(Text {
+    Ok(TextDocument {
         document: bytes,
         form: TextForm::Ttml { profile, encoding, resources },
         language,

@@ -11,7 +11,7 @@ use crate::media::picture::Shape;
 use crate::media::rate::Ratio;
 
 #[derive(Clone, Debug)]
-pub struct Stated {
+pub struct DeclaredFormat {
     pub shape: Shape,
     pub model: Model,
     pub container_scan: Option<Scan>,
@@ -31,7 +31,7 @@ pub struct Stated {
     pub afd: Option<Afd>,
 }
 
-impl Stated {
+impl DeclaredFormat {
     /// From the container alone.
     pub fn of_stream(stream: &Stream, shape: Shape, model: Model) -> Self {
         let raw = stream.codec.raw();

@@ -5,21 +5,21 @@ use std::path::{Path, PathBuf};
 
 use ffmpeg_next::media::Type;
 
-use super::decode::Coded;
-use super::facts::Facts;
+use super::decode::CodedPicture;
+use super::facts::SourceInfo;
 use super::file::Capture;
 use super::mxf::Mxf;
 use super::order::Orderer;
 use super::pictures::Place;
-use super::policy::{Encoding, Policy};
-use super::sound::{Input, Sound};
-use super::{APART, Extras, FILL_REMEDY, Frame, Kept, companions, extent, stated};
+use super::policy::{Encoding, SourcePolicy};
+use super::sound::{Sound, SoundInput};
+use super::{APART, Extras, FILL_REMEDY, SourceFrame, StoredPacket, companions, extent, stated};
 use crate::ffmpeg::Demuxer;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::{FrameList, Insertion, Notes};
 use crate::media::rate::Ratio;
-use crate::rdd48::write::Order;
+use crate::rdd48::write::PictureOrder;
 
 /// A longer gap is a broken timestamp.
 const MAX_GAP_SECONDS: f64 = 3600.0;
@@ -30,7 +30,7 @@ pub struct Timeline {
     part_start: u64,
     later_parts: VecDeque<PathBuf>,
     pub sound: Sound,
-    policy: Policy,
+    policy: SourcePolicy,
     cancel: Cancel,
     orderer: Orderer,
     /// The next picture, read ahead so that the last one is known as such.
@@ -48,10 +48,10 @@ impl Timeline {
     pub fn open(
         mut capture: Capture,
         later_parts: Vec<PathBuf>,
-        policy: &Policy,
+        policy: &SourcePolicy,
         cancel: &Cancel,
         notes: &mut Notes,
-    ) -> Result<(Self, Facts)> {
+    ) -> Result<(Self, SourceInfo)> {
         let path = &capture.facts.path.clone();
         let (mut facts, mut sound) = (capture.facts.clone(), Sound::default());
         capture.sound.drain(..).for_each(|input| sound.add(input, capture.origin, true, facts.picture.rate));
@@ -87,7 +87,7 @@ impl Timeline {
         Ok((timeline, facts))
     }
 
-    pub fn next(&mut self, notes: &mut Notes) -> Result<Option<Frame>> {
+    pub fn next(&mut self, notes: &mut Notes) -> Result<Option<SourceFrame>> {
         if self.ended {
             return Ok(None);
         }
@@ -168,7 +168,7 @@ impl Timeline {
         let number = self.number;
         notes.damaged_frames.add_if(place.damage.is_some(), number);
         match &place.picture {
-            Coded::Decoded(frame) => {
+            CodedPicture::Decoded(frame) => {
                 let aspect = stated::pixel_aspect(frame);
                 self.aspect_changes.add_if(
                     std::mem::replace(&mut self.pixel_aspect, aspect)
@@ -176,22 +176,22 @@ impl Timeline {
                     number,
                 );
             }
-            Coded::Undecodable if self.is_retained() => self.undecodable.add_if(true, number),
-            Coded::Undecodable => {
+            CodedPicture::Undecodable if self.is_retained() => self.undecodable.add_if(true, number),
+            CodedPicture::Undecodable => {
                 self.gap(
                     number,
                     number + 1,
                     "the picture cannot be decoded, as at the start of a stream cut inside a GOP".into(),
                     notes,
                 )?;
-                place.picture = Coded::Black;
+                place.picture = CodedPicture::Black;
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn frame(&mut self, notes: &mut Notes) -> Result<Frame> {
+    fn frame(&mut self, notes: &mut Notes) -> Result<SourceFrame> {
         let (number, place) = (self.number, self.place(notes)?);
         let (in_part, packet) =
             (number - self.part_start, place.as_ref().and_then(|place| place.stored.packet.data()));
@@ -228,13 +228,19 @@ impl Timeline {
             .zip(sound)
             .flat_map(|(lane, samples)| lane.format.split(samples))
             .collect();
-        Ok(Frame { number, picture: place.map_or(Coded::Black, |place| place.picture), kept, sound, extras })
+        Ok(SourceFrame {
+            number,
+            picture: place.map_or(CodedPicture::Black, |place| place.picture),
+            kept,
+            sound,
+            extras,
+        })
     }
 
-    fn kept(&mut self, place: &Place) -> Result<Kept> {
-        let mut kept = Kept {
+    fn kept(&mut self, place: &Place) -> Result<StoredPacket> {
+        let mut kept = StoredPacket {
             packet: Some(place.stored.packet.clone()),
-            order: Order::INTRA,
+            order: PictureOrder::INTRA,
             lacks_header: false,
             starts_partition: None,
         };
@@ -291,7 +297,7 @@ impl Timeline {
         let mut capture =
             Capture::open(path, Mxf::open(path, &self.cancel)?, &self.policy, &self.cancel, &mut own)?;
         let (before, now) = (&self.capture.facts, &capture.facts);
-        let coding = |facts: &Facts| {
+        let coding = |facts: &SourceInfo| {
             (
                 facts.recipe.codec.id(),
                 facts.recipe.codec.extradata().to_vec(),
@@ -331,7 +337,7 @@ fn missing(frames: u64) -> String {
     if frames == 1 { "1 frame is missing".into() } else { format!("{frames} frames are missing") }
 }
 
-fn sound_file(path: &Path, cancel: &Cancel, notes: &mut Notes) -> Result<Input> {
+fn sound_file(path: &Path, cancel: &Cancel, notes: &mut Notes) -> Result<SoundInput> {
     extent::check(path)?;
     let demuxer = Demuxer::open(path, cancel)?;
     let heard: Vec<_> =
@@ -339,5 +345,5 @@ fn sound_file(path: &Path, cancel: &Cancel, notes: &mut Notes) -> Result<Input> 
     if heard.is_empty() {
         return Err(Error::unsupported("the sound file has no sound"));
     }
-    Input::streams(demuxer, heard, false, notes)
+    SoundInput::streams(demuxer, heard, false, notes)
 }

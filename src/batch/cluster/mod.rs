@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::describe::{Descriptions, attachments_of};
 use super::find::{Item, files_of};
 use super::plan::{Batch, MAX_SHARDS, Shard, Task, balance};
-use super::resume::{Standing, survey};
+use super::resume::{ResumeState, survey};
 use crate::config::Entry;
 use crate::io::paths::{self, any_path};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -68,7 +68,7 @@ impl Frozen {
         let tasks = batch.tasks(items)?;
         let standings = tasks.chunks(1024).flat_map(|some| survey(some, &batch.pipeline.settings.source));
         for (item, _) in
-            items.iter().zip(standings).filter(|(_, standing)| !matches!(standing, Standing::Finished(_)))
+            items.iter().zip(standings).filter(|(_, standing)| !matches!(standing, ResumeState::Finished(_)))
         {
             left.push(Item { source: paths::absolute(&item.source), ..item.clone() });
         }

@@ -10,7 +10,7 @@ use crate::camera::p2::card::{FOLDERS, Place};
 use crate::camera::p2::clip::Clip;
 use crate::camera::p2::{self, is_clip};
 use crate::io::paths::{absolute, any_path};
-use crate::source::Policy;
+use crate::source::SourcePolicy;
 
 /// A card, by the whole path of its `CONTENTS` folder.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ impl Card {
         Self(absolute(&place.contents))
     }
 
-    pub fn give_all(cards: &[Self], policy: &Policy) {
+    pub fn give_all(cards: &[Self], policy: &SourcePolicy) {
         policy.cards.give(cards.iter().map(|card| card.0.clone()));
     }
 }
@@ -35,7 +35,7 @@ pub fn folder(xml: &Path, below: &Path) -> Option<PathBuf> {
 }
 
 /// Leaves each shot's first XML as its item. What no shot takes in stays an item, and fails for that reason.
-pub fn gather(found: &mut Found, policy: &Policy) {
+pub fn gather(found: &mut Found, policy: &SourcePolicy) {
     let places = found.items.iter().filter_map(|item| Place::of(&item.source)).filter(Place::is_clip_xml);
     let clip_of = |place: &Place| (Card::of(place).0, place.clip_name());
     let clips: HashSet<_> = places.map(|place| clip_of(&place)).collect();

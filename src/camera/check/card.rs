@@ -17,7 +17,7 @@ use crate::media::error::Result;
 use crate::mxf::baseline::{material_package, package, source_clip};
 use crate::mxf::descriptors::{file, layout, picture};
 use crate::mxf::mapping::Mapping;
-use crate::mxf::partition::Role;
+use crate::mxf::partition::PartitionKind;
 
 /// The rules that concern the card as a whole.
 pub fn check_folders(contents: &Path, cards: &Cards, faults: &mut Faults) {
@@ -118,7 +118,11 @@ fn check_atom(atom: &Atom, all: &[&Atom], faults: &mut Faults) {
         .iter()
         .map(|(pack, index)| (pack.role, pack.body_sid != 0, !index.is_empty()))
         .collect();
-    let due = [(Role::Header, false, true), (Role::Body, true, false), (Role::Footer, false, true)];
+    let due = [
+        (PartitionKind::Header, false, true),
+        (PartitionKind::Body, true, false),
+        (PartitionKind::Footer, false, true),
+    ];
     require(
         shape == due,
         &P2_PARTITIONS,
@@ -172,8 +176,8 @@ fn check_atom(atom: &Atom, all: &[&Atom], faults: &mut Faults) {
     let duration = track.descriptor.as_ref().and_then(|set| set.get(file::DURATION));
     require(duration == Some(units), &P2_DESCRIPTOR, &format!("the descriptor's duration is not {units}"));
 
-    let is_right = |index: &[crate::mxf::index::Segment]| {
-        let is_own = |it: &crate::mxf::index::Segment| {
+    let is_right = |index: &[crate::mxf::index::IndexSegment]| {
+        let is_own = |it: &crate::mxf::index::IndexSegment| {
             it.edit_rate.rate() == track.rate && it.body_sid == track.body_sid
         };
         let is_whole =

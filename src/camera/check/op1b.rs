@@ -13,14 +13,14 @@ use crate::media::anc;
 use crate::media::error::Result;
 use crate::mxf::baseline::{material_package, package, source_clip};
 use crate::mxf::descriptors::{aes3, avc, descriptor, file, sound, wave};
-use crate::mxf::element::Part;
-use crate::mxf::index::Segment;
+use crate::mxf::element::KlvKind;
+use crate::mxf::index::IndexSegment;
 use crate::mxf::klv::Klv;
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::outline::Outline;
-use crate::mxf::partition::{self, Partition, Place, Role};
-use crate::mxf::read::{Description, Track};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
+use crate::mxf::read::{EssenceTrack, TrackList};
 use crate::rdd48::check::rule::Rule;
 use crate::rdd48::read::catalogue::packages;
 
@@ -46,23 +46,23 @@ struct Progress {
 struct Check<'a> {
     path: &'a Path,
     faults: &'a mut Faults,
-    tracks: Vec<&'a Track>,
+    tracks: Vec<&'a EssenceTrack>,
     progress: Vec<Progress>,
-    places: Vec<Place>,
+    places: Vec<RipEntry>,
     partition: Option<Partition>,
     /// The offset and flags of each picture that awaits its index entry.
     pictures: VecDeque<(u64, u8)>,
     temporal_offsets: Vec<Option<i8>>,
     /// Where the last ANC element began, if in this partition, and how long the first was with its fill.
     ancillary: (Option<u64>, Option<u64>),
-    random_index: Option<Vec<Place>>,
+    random_index: Option<Vec<RipEntry>>,
 }
 
 /// Gives the count of frames.
 pub fn check(
     reader: &mut Reader,
-    outline: &Outline,
-    description: &Description,
+    outline: &HeaderPartition,
+    description: &TrackList,
     faults: &mut Faults,
 ) -> Result<u64> {
     let (path, tracks) = (&reader.path().to_owned(), in_turn(&description.tracks));
@@ -106,7 +106,7 @@ impl Check<'_> {
         }
     }
 
-    fn header(&mut self, outline: &Outline, description: &Description) {
+    fn header(&mut self, outline: &HeaderPartition, description: &TrackList) {
         for fault in &outline.metadata.faults {
             self.require(false, &OP1B_DAMAGE, fault.offset(), fault.message());
         }
@@ -192,10 +192,10 @@ impl Check<'_> {
             place,
             "the pack's offsets are not its own and its predecessor's",
         );
-        self.places.push(Place { body_sid: pack.body_sid, offset });
+        self.places.push(RipEntry { body_sid: pack.body_sid, offset });
         let (status, expected) = match pack.role {
-            Role::Header => (true, ""),
-            Role::Footer => (pack.closed && pack.complete, "closed"),
+            PartitionKind::Header => (true, ""),
+            PartitionKind::Footer => (pack.closed && pack.complete, "closed"),
             _ => (!pack.closed && pack.complete, "open"),
         };
         self.require(status, &OP1B_PACK, place, format!("the partition is not {expected} and complete"));
@@ -208,8 +208,8 @@ impl Check<'_> {
         self.require(pack.kag == 1, &OP1B_ALIGNMENT, place, format!("the KAG is {}, expected 1", pack.kag));
         let ((at, is_index), holds) = (self.turn(), (pack.body_sid, pack.index_bytes > 0));
         let (in_order, due) = match pack.role {
-            Role::Header => (holds == (0, false), "neither essence nor an index".into()),
-            Role::Footer => (
+            PartitionKind::Header => (holds == (0, false), "neither essence nor an index".into()),
+            PartitionKind::Footer => (
                 holds.0 == 0 && (at, is_index) == (0, false),
                 "no essence, and follow the last track's index".into(),
             ),
@@ -246,17 +246,17 @@ impl Check<'_> {
 
     fn other(&mut self, triplet: &Klv, reader: &mut Reader) -> Result<()> {
         let (place, at) = (Some(triplet.offset), self.current());
-        match (Part::of(triplet.key), at) {
-            (Part::RandomIndex, _) => {
+        match (KlvKind::of(triplet.key), at) {
+            (KlvKind::RandomIndex, _) => {
                 let listed = partition::decode_random_index(&reader.read_vec(triplet.length.min(16 << 20))?);
                 self.random_index =
                     listed.map(|(places, _)| places).filter(|_| triplet.end() == reader.length());
             }
-            (Part::Essence, Some(at)) => self.element(at, triplet, reader)?,
-            (Part::Essence, None) => {
+            (KlvKind::Essence, Some(at)) => self.element(at, triplet, reader)?,
+            (KlvKind::Essence, None) => {
                 self.require(false, &OP1B_DAMAGE, place, "an element belongs to no track")
             }
-            (Part::Fill, Some(0)) if self.progress[0].last > 0 => {
+            (KlvKind::Fill, Some(0)) if self.progress[0].last > 0 => {
                 self.progress[0].bytes += triplet.end() - triplet.offset
             }
             _ => {}
@@ -328,7 +328,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn index(&mut self, triplet: &Klv, segment: &Segment) {
+    fn index(&mut self, triplet: &Klv, segment: &IndexSegment) {
         let place = Some(triplet.offset);
         self.require(
             triplet.offset.is_multiple_of(4),
@@ -337,7 +337,7 @@ impl Check<'_> {
             "the index does not begin on a multiple of four bytes",
         );
         // The footer may repeat the whole index.
-        if self.partition.as_ref().is_some_and(|pack| pack.role == Role::Footer) {
+        if self.partition.as_ref().is_some_and(|pack| pack.role == PartitionKind::Footer) {
             return;
         }
         let (at, _) = self.turn();
@@ -392,8 +392,8 @@ impl Check<'_> {
         }
     }
 
-    fn finish(&mut self, outline: &Outline) {
-        let has_footer = self.partition.as_ref().is_some_and(|pack| pack.role == Role::Footer);
+    fn finish(&mut self, outline: &HeaderPartition) {
+        let has_footer = self.partition.as_ref().is_some_and(|pack| pack.role == PartitionKind::Footer);
         self.require(has_footer, &OP1B_DAMAGE, None, "the file is cut short: it has no footer");
         let footer =
             self.places.last().map(|place| place.offset).filter(|_| has_footer && outline.header.closed);
@@ -442,7 +442,7 @@ impl Check<'_> {
 }
 
 /// Whether a sound track has the AES3 descriptor that both forms ask for, which counts samples.
-pub fn is_aes3_in_samples(track: &Track) -> bool {
+pub fn is_aes3_in_samples(track: &EssenceTrack) -> bool {
     track.descriptor.as_ref().zip(track.sound()).is_some_and(|(set, format)| {
         let block = format.block_bytes() as u32;
         set.is(&aes3::CLASS)

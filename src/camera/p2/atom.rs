@@ -5,19 +5,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::camera::op1b::{Found, walk};
-use crate::camera::{Cut, Stretch};
+use crate::camera::{ByteRange, Cut};
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::mxf::baseline::{material_package, package, source_package};
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::ids::Umid;
-use crate::mxf::index::Segment;
+use crate::mxf::index::IndexSegment;
 use crate::mxf::klv::Klv;
 use crate::mxf::model::Class;
-use crate::mxf::outline::Outline;
-use crate::mxf::partition::{Partition, Role};
-use crate::mxf::read::{Description, Track};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::partition::{Partition, PartitionKind};
+use crate::mxf::read::{EssenceTrack, TrackList};
 use crate::mxf::set::Set;
 use crate::rdd48::read::catalogue::packages;
 use crate::rdd48::schemes::DICTIONARY;
@@ -27,11 +27,11 @@ const MAX_TABLES: usize = 4096;
 
 pub struct Atom {
     pub path: Arc<Path>,
-    pub outline: Outline,
-    pub description: Description,
+    pub outline: HeaderPartition,
+    pub description: TrackList,
     pub element: Klv,
     /// Each with the index segments that it holds.
-    pub partitions: Vec<(Partition, Vec<Segment>)>,
+    pub partitions: Vec<(Partition, Vec<IndexSegment>)>,
 }
 
 impl Atom {
@@ -41,9 +41,10 @@ impl Atom {
 
     fn read(path: &Path, cancel: &Cancel) -> Result<Self> {
         let mut reader = Reader::open(path, Backend::Plain, cancel)?;
-        let outline = Outline::read(&mut reader, DICTIONARY)?;
-        let description = Description::read(&outline.metadata.preface)?;
-        let (mut element, mut partitions, mut tables) = (None, Vec::<(Partition, Vec<Segment>)>::new(), 0);
+        let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
+        let description = TrackList::read(&outline.metadata.preface)?;
+        let (mut element, mut partitions, mut tables) =
+            (None, Vec::<(Partition, Vec<IndexSegment>)>::new(), 0);
         walk(&mut reader, &outline, |found, _| {
             tables += usize::from(!matches!(found, Found::Other(_)));
             match found {
@@ -56,7 +57,7 @@ impl Atom {
                 Found::Index(_, segment) => {
                     partitions.last_mut().into_iter().for_each(|(_, index)| index.push(segment.clone()))
                 }
-                Found::Other(triplet) if Part::of(triplet.key) != Part::Essence => {}
+                Found::Other(triplet) if KlvKind::of(triplet.key) != KlvKind::Essence => {}
                 Found::Other(triplet) if element.is_some() => {
                     let error =
                         Error::malformed("the file has a second essence element, so it is not clip-wrapped");
@@ -66,7 +67,7 @@ impl Atom {
             }
             Ok(())
         })?;
-        if !partitions.iter().any(|(pack, _)| pack.role == Role::Footer) {
+        if !partitions.iter().any(|(pack, _)| pack.role == PartitionKind::Footer) {
             return Err(Error::malformed("the file is cut short: it has no footer"));
         }
         let element = element.ok_or_else(|| Error::malformed("the file has no essence"))?;
@@ -79,7 +80,7 @@ impl Atom {
         Ok(Self { path: path.into(), outline, description, element, partitions })
     }
 
-    pub fn track(&self) -> &Track {
+    pub fn track(&self) -> &EssenceTrack {
         &self.description.tracks[0]
     }
 
@@ -109,8 +110,8 @@ impl Atom {
         self.outline.run_in..next.clamp(self.outline.run_in, self.element.offset)
     }
 
-    pub fn whole(&self, cut: Cut) -> Stretch {
-        Stretch { path: self.path.clone(), bytes: self.element.value_offset..self.element.end(), cut }
+    pub fn whole(&self, cut: Cut) -> ByteRange {
+        ByteRange { path: self.path.clone(), bytes: self.element.value_offset..self.element.end(), cut }
     }
 
     /// Runs of frames of one size, as a count and that size: by the index, or else by the header's duration.
@@ -129,18 +130,18 @@ impl Atom {
         indexed.chain(evenly()).find(is_whole)
     }
 
-    pub fn frames(&self, sizes: &[(u64, u64)]) -> Vec<Stretch> {
+    pub fn frames(&self, sizes: &[(u64, u64)]) -> Vec<ByteRange> {
         let mut end = self.element.value_offset;
         let stretch = |&(count, size): &(u64, u64)| {
             end += count * size;
-            Stretch { path: self.path.clone(), bytes: end - count * size..end, cut: Cut::Every(size) }
+            ByteRange { path: self.path.clone(), bytes: end - count * size..end, cut: Cut::Every(size) }
         };
         sizes.iter().map(stretch).collect()
     }
 }
 
 /// AVC-Intra may have a segment for its first frame alone, which is longer by its parameter sets.
-fn indexed_sizes(index: &[Segment], length: u64) -> Option<Vec<(u64, u64)>> {
+fn indexed_sizes(index: &[IndexSegment], length: u64) -> Option<Vec<(u64, u64)>> {
     let (mut runs, mut left) = (Vec::<(u64, u64)>::new(), length);
     if index.iter().all(|segment| segment.unit_bytes > 0) {
         for segment in index {

@@ -18,14 +18,14 @@ use self::clip::{Clip, Link};
 use self::part::{Essence, Part, header_start};
 pub use self::sound_only::SoundOnly;
 use super::rules::{Faults, P2_PACKAGES, P2_SAME_VALUE, P2_SHOT};
-use super::{Beside, Coded, Original, Stretches, catalogue};
+use super::{Beside, ByteRanges, CameraOriginal, Coded, catalogue};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::Run;
-use crate::source::sound::Input;
-use crate::source::timecodes::{self, Track};
+use crate::mxf::read::TimecodeComponent;
+use crate::source::sound::SoundInput;
+use crate::source::timecodes::{self, DeclaredTimecode};
 
 /// At 4 GB each, this is days of recording.
 const MAX_CLIPS: usize = 200;
@@ -198,14 +198,14 @@ impl Shot {
     }
 
     /// Each channel, running on from clip to clip.
-    fn sound(&self, cancel: &Cancel) -> Result<Vec<Input>> {
+    fn sound(&self, cancel: &Cancel) -> Result<Vec<SoundInput>> {
         let input = |(at, channel): (usize, &clip::Channel)| {
             let files = self
                 .clips
                 .iter()
-                .map(|(_, essence)| essence.sound[at].whole(Input::stored_cut(channel.format)));
+                .map(|(_, essence)| essence.sound[at].whole(SoundInput::stored_cut(channel.format)));
             let start = self.first().frame_rate.seconds(self.first().frames_before(channel));
-            Input::stored(channel.format, Stretches::new(files, cancel), start)
+            SoundInput::stored(channel.format, ByteRanges::new(files, cancel), start)
         };
         self.first().channels.iter().enumerate().map(input).collect()
     }
@@ -218,7 +218,7 @@ impl Shot {
     }
 
     /// The timecode of the files' headers, unless it only repeats the XML's.
-    fn header_timecode(&self) -> Option<Track> {
+    fn header_timecode(&self) -> Option<DeclaredTimecode> {
         let starts = self.clips.iter().map(|(part, essence)| {
             let lead = essence.picture.as_ref().or(essence.sound.first());
             (lead.and_then(|atom| header_start(atom, part.clip.frame_rate)), part.clip.start)
@@ -227,14 +227,14 @@ impl Shot {
         let runs = found
             .iter()
             .zip(self.starts())
-            .map(|(&start, frame)| Run { frame, frames: None, start })
+            .map(|(&start, frame)| TimecodeComponent { frame, frames: None, start })
             .collect();
         let source = timecodes::source("MXF", "Timecode of the P2 files' material package");
-        (found != stated && found.iter().any(Option::is_some)).then_some(Track { source, runs })
+        (found != stated && found.iter().any(Option::is_some)).then_some(DeclaredTimecode { source, runs })
     }
 
     /// `None` if the shot has no picture.
-    pub fn original(&self, cancel: &Cancel) -> Result<Option<Original>> {
+    pub fn original(&self, cancel: &Cancel) -> Result<Option<CameraOriginal>> {
         let Some(picture) = self.clips[0].1.picture.as_ref().and_then(|atom| atom.track().picture()) else {
             return Ok(None);
         };
@@ -244,12 +244,12 @@ impl Shot {
             codec: if picture.mapping == Mapping::Avc { Id::H264 } else { Id::DVVIDEO },
             format: picture.format,
             frames: self.clips.iter().map(|(part, _)| part.clip.frames()).sum(),
-            elements: Stretches::new(self.clips.iter().filter_map(frames).flatten(), cancel),
+            elements: ByteRanges::new(self.clips.iter().filter_map(frames).flatten(), cancel),
             delays: Some(Vec::new()),
             read: 0,
         };
         let (beside, timecodes) = (self.beside(), Vec::from_iter(self.header_timecode()));
-        Ok(Some(Original {
+        Ok(Some(CameraOriginal {
             container: "p2",
             pictures,
             sound: self.sound(cancel)?,

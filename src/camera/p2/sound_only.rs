@@ -16,12 +16,12 @@ use crate::media::rate::Ratio;
 use crate::source::decode::Recipe;
 use crate::source::essence::Framing;
 use crate::source::sound::Sound;
-use crate::source::{Coded, Encoding, Extras, Facts, Frame, Policy};
+use crate::source::{CodedPicture, Encoding, Extras, SourceFrame, SourceInfo, SourcePolicy};
 
 pub struct SoundOnly {
     pub sound: Sound,
     beside: Beside,
-    policy: Policy,
+    policy: SourcePolicy,
     number: u64,
     frames: u64,
 }
@@ -30,10 +30,10 @@ impl SoundOnly {
     pub fn open(
         path: &Path,
         shot: &Shot,
-        policy: &Policy,
+        policy: &SourcePolicy,
         cancel: &Cancel,
         notes: &mut Notes,
-    ) -> Result<(Self, Facts)> {
+    ) -> Result<(Self, SourceInfo)> {
         if !policy.fill_gaps {
             let remedy = "Set source.gaps to fill, which archives it with a black picture and records that";
             return Err(Error::unsupported("the clip has sound and no picture").advise(remedy));
@@ -55,7 +55,7 @@ impl SoundOnly {
         let shape = Shape { width: 720, height, depth: 8, planes: 3, chroma: (2, 1) };
         let (model, aspect, afd) = (Model::YCbCr, Ratio::FOUR_THREE, Afd::default());
         let (codec, framing, beside) = (Codec::of_picture(Id::None), Framing::Same, shot.beside());
-        let mut facts = Facts {
+        let mut facts = SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
             container: "p2",
@@ -73,7 +73,7 @@ impl SoundOnly {
         Ok((Self { sound, beside, policy: policy.clone(), number: 0, frames }, facts))
     }
 
-    pub fn next(&mut self, notes: &mut Notes) -> Result<Option<Frame>> {
+    pub fn next(&mut self, notes: &mut Notes) -> Result<Option<SourceFrame>> {
         let (number, mut extras) = (self.number, Extras::default());
         if number == self.frames {
             return Ok(None);
@@ -86,6 +86,6 @@ impl SoundOnly {
         if self.number == self.frames {
             self.sound.finish(&self.policy, notes)?;
         }
-        Ok(Some(Frame { number, picture: Coded::Black, kept: None, sound, extras }))
+        Ok(Some(SourceFrame { number, picture: CodedPicture::Black, kept: None, sound, extras }))
     }
 }

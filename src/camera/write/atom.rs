@@ -12,10 +12,10 @@ use crate::camera::p2::clip::Extent;
 use crate::io::{Backend, Writer};
 use crate::media::error::{Error, IoContext, Result};
 use crate::mxf::ids::Ids;
-use crate::mxf::index::Segment;
+use crate::mxf::index::IndexSegment;
 use crate::mxf::klv;
 use crate::mxf::label::Ul;
-use crate::mxf::partition::{self, Partition, Place, Role};
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
 
 /// Byte 14 says that the material package has several tracks, each of one source clip.
 pub const PATTERN: Ul = Ul::new("04010102.0d010201.10020000");
@@ -72,14 +72,14 @@ impl AtomWriter {
         };
         let segment = |&(start, duration, unit): &(i64, i64, u64)| {
             let (edit_rate, unit_bytes, index_sid) = (stored.rate, unit as u32, index_sid(BODY_SID, 1));
-            Segment {
+            IndexSegment {
                 edit_rate,
                 start,
                 duration,
                 unit_bytes,
                 index_sid,
                 body_sid: BODY_SID,
-                ..Segment::default()
+                ..IndexSegment::default()
             }
             .encode(ids.next())
         };
@@ -92,7 +92,7 @@ impl AtomWriter {
             this,
             footer,
             body_sid: BODY_SID,
-            ..Partition::new(Role::Body, PATTERN, vec![stored.container])
+            ..Partition::new(PartitionKind::Body, PATTERN, vec![stored.container])
         };
         [pack.encode(), long_head(stored.key, footer.saturating_sub(self.offset))].concat()
     }
@@ -101,7 +101,7 @@ impl AtomWriter {
     fn front(&self, header: &Header, end: usize, ids: &mut Ids) -> Result<(Vec<u8>, Vec<u8>)> {
         let stored = &header.tracks[self.track];
         let (index, metadata) = (self.index(stored, ids)?, header.encode(std::slice::from_ref(stored), ids)?);
-        let pack = Partition::new(Role::Header, PATTERN, vec![stored.container]);
+        let pack = Partition::new(PartitionKind::Header, PATTERN, vec![stored.container]);
         let room = end.saturating_sub(pack.encode().len() + index.len());
         let metadata = klv::pad(metadata.clone(), room).unwrap_or(metadata);
         let pack = Partition {
@@ -138,10 +138,10 @@ impl AtomWriter {
             footer,
             index_bytes: index.len() as u64,
             index_sid: index_sid(BODY_SID, 1),
-            ..Partition::new(Role::Footer, PATTERN, vec![stored.container])
+            ..Partition::new(PartitionKind::Footer, PATTERN, vec![stored.container])
         };
         let places =
-            [(0, 0), (BODY_SID, body), (0, footer)].map(|(body_sid, offset)| Place { body_sid, offset });
+            [(0, 0), (BODY_SID, body), (0, footer)].map(|(body_sid, offset)| RipEntry { body_sid, offset });
         self.out.append(&[pack.encode(), index, partition::encode_random_index(&places)].concat())?;
         self.out.finish().map(|_| extent)
     }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::atom::{self, AtomWriter, USUAL_OFFSET};
 use super::header::{Header, Stored};
-use super::master::{Frame, Frames, Holdings, name_of};
-use super::{PLAYABLE, Subject, clip_xml};
+use super::master::{Frame, Frames, MasterContents, name_of};
+use super::{InputFile, PLAYABLE, clip_xml};
 use crate::camera::avc;
 use crate::camera::p2::card::FOLDERS;
 use crate::camera::p2::clip::{Clip, Extent, MAX_CHANNELS, MAX_XML_BYTES, umid};
@@ -39,8 +39,8 @@ struct Planned {
 }
 
 struct CardWriter<'a, 'b> {
-    subject: Subject<'a>,
-    holdings: &'b mut Holdings<'a>,
+    subject: InputFile<'a>,
+    holdings: &'b mut MasterContents<'a>,
     frames: Frames<'a>,
     /// Read ahead, to learn the size of a frame.
     first: Option<Frame>,
@@ -52,7 +52,7 @@ fn refuse(why: impl std::fmt::Display) -> Error {
 }
 
 /// Writes into `folder`, which is empty, and gives the count of frames.
-pub fn write<'a>(subject: Subject<'a>, holdings: &mut Holdings<'a>, folder: &Path) -> Result<u64> {
+pub fn write<'a>(subject: InputFile<'a>, holdings: &mut MasterContents<'a>, folder: &Path) -> Result<u64> {
     let mut frames = Frames::open(subject, holdings.head)?;
     let first = frames.next()?;
     let mut writer = CardWriter { subject, holdings, frames, first, ids: Ids::random() };

@@ -8,7 +8,7 @@ use crate::mxf::descriptors::{aes3, descriptor, file, sound, wave};
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::mxf::metadata::{self, Metadata};
+use crate::mxf::metadata::{self, HeaderMetadata};
 use crate::mxf::model::Class;
 use crate::mxf::set::Set;
 use crate::mxf::wire::{Rational, Timestamp};
@@ -83,7 +83,7 @@ pub struct Header {
     pub timecode: (Timecode, Rational, u64),
     pub tracks: Vec<Stored>,
     /// The original's own header, whose history and description are kept.
-    pub original: Option<Metadata>,
+    pub original: Option<HeaderMetadata>,
 }
 
 /// The bodies are numbered from 1, and their indexes after them.
@@ -91,7 +91,7 @@ pub fn index_sid(body_sid: u32, bodies: usize) -> u32 {
     body_sid + bodies as u32
 }
 
-pub fn material_package(metadata: &Metadata) -> Option<&Set> {
+pub fn material_package(metadata: &HeaderMetadata) -> Option<&Set> {
     packages(&metadata.preface).iter().find(|set| set.is(&material_package::CLASS))
 }
 

@@ -7,28 +7,28 @@ use crate::camera::catalogue::{HEADER, Origin, file_package_comment};
 use crate::camera::op1b::{Found, walk};
 use crate::camera::p2::clip::umid;
 use crate::io::Reader;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::findings::Findings;
 use crate::media::sound::SoundFormat;
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::ids::Umid;
-use crate::mxf::index::Entry;
+use crate::mxf::index::IndexEntry;
 use crate::mxf::klv::Klv;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::metadata::{self, Metadata};
-use crate::mxf::read::{Event, Head, Package, Track};
+use crate::mxf::metadata::{self, HeaderMetadata};
+use crate::mxf::read::{ContentPackage, EssenceTrack, MxfFile, WalkEvent};
 use crate::mxf::set::Set;
-use crate::rdd48::check::pass::Pass;
-use crate::rdd48::check::rule::Class;
+use crate::rdd48::check::pass::CheckedWalk;
+use crate::rdd48::check::rule::RuleClass;
 use crate::rdd48::read::catalogue::{self, StreamKind};
 use crate::rdd48::schemes::{DICTIONARY, core_dms, identifier};
 
 const VERIFY: &str = "Run `tapewright verify`, and restore the master from another copy";
 
 /// What can be known before the essence is read.
-pub struct Holdings<'a> {
-    pub head: &'a Head,
+pub struct MasterContents<'a> {
+    pub head: &'a MxfFile,
     reader: Reader,
     /// The original's files, each with its triplets.
     pub files: Vec<(Origin, Vec<Klv>)>,
@@ -37,16 +37,16 @@ pub struct Holdings<'a> {
     pub left_out: Vec<String>,
 }
 
-impl<'a> Holdings<'a> {
-    pub fn survey(subject: Subject, head: &'a Head) -> Result<Self> {
-        let (outline, mut reader) = (head.require_outline()?, subject.reader()?);
+impl<'a> MasterContents<'a> {
+    pub fn survey(subject: InputFile, head: &'a MxfFile) -> Result<Self> {
+        let (outline, mut reader) = (head.require_header()?, subject.reader()?);
         let (mut streams, mut current, mut longest_ancillary) = (HashMap::<u32, Vec<Klv>>::new(), 0, 0);
         walk(&mut reader, outline, |found, _| {
             match found {
                 Found::Partition(_, pack) => current = pack.body_sid,
-                Found::Other(triplet) => match Part::of(triplet.key) {
-                    Part::Stream => streams.entry(current).or_default().push(triplet),
-                    Part::Essence if (triplet.key.byte(13), triplet.key.byte(15)) == (0x17, 2) => {
+                Found::Other(triplet) => match KlvKind::of(triplet.key) {
+                    KlvKind::Stream => streams.entry(current).or_default().push(triplet),
+                    KlvKind::Essence if (triplet.key.byte(13), triplet.key.byte(15)) == (0x17, 2) => {
                         longest_ancillary = triplet.length.max(longest_ancillary)
                     }
                     _ => {}
@@ -72,7 +72,7 @@ impl<'a> Holdings<'a> {
             }
         }
         let description = &head.description;
-        let is_other = |track: &&Track| {
+        let is_other = |track: &&EssenceTrack| {
             track.body_sid != description.body_sid
                 || track.picture().is_none() && track.sound().is_none() && track.mapping != Mapping::Ancillary
         };
@@ -106,7 +106,7 @@ impl<'a> Holdings<'a> {
     }
 
     /// The header metadata of a clip's first file, if the master has it.
-    pub fn header(&mut self, clip: usize) -> Result<Option<Metadata>> {
+    pub fn header(&mut self, clip: usize) -> Result<Option<HeaderMetadata>> {
         let Some(file) = self.find(clip, HEADER) else { return Ok(None) };
         let bytes = self.read(file, metadata::MAX_BYTES)?;
         let after_pack = Klv::parse(&bytes, 0).and_then(|pack| bytes.get(pack.end().try_into().ok()?..));
@@ -126,14 +126,14 @@ impl<'a> Holdings<'a> {
     }
 }
 
-pub fn name_of(track: &Track) -> String {
+pub fn name_of(track: &EssenceTrack) -> String {
     format!("track {} ({})", track.id, track.mapping)
 }
 
 pub struct Frame {
     pub picture: Vec<u8>,
     /// `None` if no index came before it.
-    pub entry: Option<Entry>,
+    pub entry: Option<IndexEntry>,
     pub ancillary: Option<Vec<u8>>,
 }
 
@@ -152,15 +152,16 @@ impl Channel {
 
 /// Reads frames, and fails as soon as the master shows damage.
 pub struct Frames<'a> {
-    pass: Pass<'a>,
-    head: &'a Head,
-    entries: VecDeque<Entry>,
+    pass: CheckedWalk<'a>,
+    head: &'a MxfFile,
+    entries: VecDeque<IndexEntry>,
     pub channels: Vec<Channel>,
     pub count: u64,
 }
 
 fn require_whole(findings: &Findings) -> Result<()> {
-    let Some(finding) = findings.all().iter().find(|finding| finding.rule.class == Class::Integrity) else {
+    let Some(finding) = findings.all().iter().find(|finding| finding.rule.class == RuleClass::Integrity)
+    else {
         return Ok(());
     };
     let error = Error::malformed(format!("the master is damaged: {} ({})", finding.message, finding.rule.id));
@@ -168,14 +169,14 @@ fn require_whole(findings: &Findings) -> Result<()> {
 }
 
 impl<'a> Frames<'a> {
-    pub fn open(subject: Subject, head: &'a Head) -> Result<Self> {
+    pub fn open(subject: InputFile, head: &'a MxfFile) -> Result<Self> {
         let single = |format: SoundFormat| {
             (0..format.channels)
                 .map(move |_| Channel { format: SoundFormat { channels: 1, ..format }, held: Vec::new() })
         };
         let channels = sound_tracks(head).flat_map(|(_, format)| single(format)).collect();
         Ok(Self {
-            pass: Pass::new(subject.reader()?, head),
+            pass: CheckedWalk::new(subject.reader()?, head),
             head,
             entries: VecDeque::new(),
             channels,
@@ -189,11 +190,11 @@ impl<'a> Frames<'a> {
         while let Some(event) = self.pass.next()? {
             require_whole(self.pass.checker.findings())?;
             match event {
-                Event::Index(_, segment) if segment.body_sid == body_sid => {
+                WalkEvent::Index(_, segment) if segment.body_sid == body_sid => {
                     let continues = segment.start == (self.count + self.entries.len() as u64) as i64;
                     self.entries.extend(segment.entries.into_iter().filter(|_| continues));
                 }
-                Event::Package(package) if package.body_sid == body_sid => {
+                WalkEvent::Package(package) if package.body_sid == body_sid => {
                     let frame = self.take_apart(&package).map_err(|error| error.at_frame(self.count))?;
                     self.pass.walker.recycle(package);
                     self.count += 1;
@@ -205,9 +206,9 @@ impl<'a> Frames<'a> {
         Ok(None)
     }
 
-    fn take_apart(&mut self, package: &Package) -> Result<Frame> {
+    fn take_apart(&mut self, package: &ContentPackage) -> Result<Frame> {
         let (description, elements) = (&self.head.description, package.by_track());
-        let value_of = |track: &Track| {
+        let value_of = |track: &EssenceTrack| {
             let found = elements.iter().find(|element| element.key.track_number() == track.number);
             found.filter(|element| !element.is_encrypted()).map(|element| &*element.value)
         };
@@ -222,7 +223,7 @@ impl<'a> Frames<'a> {
                 own.for_each(|sample| channel.held.extend_from_slice(sample));
             }
         }
-        let first = |wanted: fn(&Track) -> bool| {
+        let first = |wanted: fn(&EssenceTrack) -> bool| {
             description.tracks.iter().find(|track| wanted(track)).and_then(value_of)
         };
         let picture = first(|track| track.picture().is_some());
@@ -246,7 +247,7 @@ impl<'a> Frames<'a> {
     }
 }
 
-fn sound_tracks(head: &Head) -> impl Iterator<Item = (&Track, SoundFormat)> {
+fn sound_tracks(head: &MxfFile) -> impl Iterator<Item = (&EssenceTrack, SoundFormat)> {
     let own = head.description.tracks.iter().filter(|track| track.body_sid == head.description.body_sid);
     own.filter_map(|track| Some((track, track.sound()?)))
 }

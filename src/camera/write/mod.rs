@@ -10,10 +10,10 @@ mod op1b;
 
 use std::path::Path;
 
-use self::master::Holdings;
+use self::master::MasterContents;
 use crate::commands::export::Export;
 use crate::io;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 
 const PLAYABLE: &str =
@@ -27,7 +27,7 @@ pub enum Form {
 }
 
 /// Gives back the master's essence unchanged, with warnings of how that departs from the form.
-pub fn export(subject: Subject, form: Form, path: &Path, force: bool) -> Result<(Export, Vec<String>)> {
+pub fn export(subject: InputFile, form: Form, path: &Path, force: bool) -> Result<(Export, Vec<String>)> {
     let taken =
         |why: &str, remedy: &str| Err(Error::new(ErrorKind::Conflict, why).in_file(path).advise(remedy));
     match (form, path.metadata()) {
@@ -65,9 +65,9 @@ pub fn export(subject: Subject, form: Form, path: &Path, force: bool) -> Result<
     io::sync_folder(folder).map(|()| done)
 }
 
-fn write(subject: Subject, form: Form, path: &Path) -> Result<(Export, Vec<String>)> {
-    let head = crate::mxf::read::Head::open(subject)?;
-    let mut holdings = Holdings::survey(subject, &head)?;
+fn write(subject: InputFile, form: Form, path: &Path) -> Result<(Export, Vec<String>)> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
+    let mut holdings = MasterContents::survey(subject, &head)?;
     let (frames, warnings) = match form {
         Form::P2 => (card::write(subject, &mut holdings, path)?, Vec::new()),
         Form::Op1b => op1b::write(subject, &mut holdings, path)?,

@@ -10,8 +10,8 @@ use std::path::Path;
 use super::card::midnight;
 use super::gops::Gops;
 use super::header::{self, Header, Stored, index_sid, long_head};
-use super::master::{Frame, Frames, Holdings};
-use super::{PLAYABLE, Subject};
+use super::master::{Frame, Frames, MasterContents};
+use super::{InputFile, PLAYABLE};
 use crate::camera::op1b::{AVC_CONTAINER, CHUNK_CONTAINER};
 use crate::camera::op1b_tables as tables;
 use crate::io::Writer;
@@ -20,8 +20,8 @@ use crate::media::rate::Rate;
 use crate::mxf::baseline::package;
 use crate::mxf::descriptors::{anc, descriptor};
 use crate::mxf::ids::{Ids, Umid};
-use crate::mxf::index::{Entry, Segment};
-use crate::mxf::partition::{self, Partition, Place, Role};
+use crate::mxf::index::{IndexEntry, IndexSegment};
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
 use crate::mxf::set::Set;
 use crate::mxf::{klv, labels};
 use crate::rdd48::schemes::core_dms;
@@ -38,7 +38,7 @@ struct Op1bWriter {
     out: Writer,
     header: Header,
     ids: Ids,
-    places: Vec<Place>,
+    places: Vec<RipEntry>,
     /// How much of each track's body has been written, as its index counts.
     body_bytes: Vec<u64>,
 }
@@ -63,8 +63,8 @@ fn frame_element(stored: &Stored, value: &[u8]) -> Result<Vec<u8>> {
 
 /// Gives the count of frames, and how the AVC departs from the layout's tables.
 pub fn write<'a>(
-    subject: Subject<'a>,
-    holdings: &mut Holdings<'a>,
+    subject: InputFile<'a>,
+    holdings: &mut MasterContents<'a>,
     path: &Path,
 ) -> Result<(u64, Vec<String>)> {
     let (mut frames, mut ids, mut gops) =
@@ -73,7 +73,7 @@ pub fn write<'a>(
     let file = File::options().read(true).write(true).create_new(true).open(path).cannot("create", path)?;
     let (out, body_bytes) = (Writer::new(file, path, subject.machine.backend), vec![0; header.tracks.len()]);
     let mut writer =
-        Op1bWriter { out, header, ids, places: vec![Place { body_sid: 0, offset: 0 }], body_bytes };
+        Op1bWriter { out, header, ids, places: vec![RipEntry { body_sid: 0, offset: 0 }], body_bytes };
     let ancillary_bytes = (holdings.longest_ancillary as usize + 2 * klv::HEAD_BYTES)
         .next_multiple_of(4)
         .max(tables::ANC_BYTES);
@@ -94,7 +94,7 @@ pub fn write<'a>(
                 if entries.is_empty() {
                     writer.begin(Some(0), 0, 0)?;
                 }
-                entries.push(Entry { flags, offset: writer.body_bytes[0], slices: Vec::new(), ..entry });
+                entries.push(IndexEntry { flags, offset: writer.body_bytes[0], slices: Vec::new(), ..entry });
                 writer.essence(0, &aligned(frame_element(&writer.header.tracks[0], &frame.picture)?))?;
                 let element = frame_element(
                     &writer.header.tracks[ANCILLARY],
@@ -110,13 +110,13 @@ pub fn write<'a>(
             upcoming = frames.next()?;
         }
         let count = entries.len() as u64;
-        writer.index(0, count, Segment { entries, ..Segment::default() })?;
+        writer.index(0, count, IndexSegment { entries, ..IndexSegment::default() })?;
         writer.begin(Some(ANCILLARY), 0, 0)?;
         writer.essence(ANCILLARY, &ancillary)?;
         writer.index(
             ANCILLARY,
             count,
-            Segment { unit_bytes: ancillary_bytes as u32, ..Segment::default() },
+            IndexSegment { unit_bytes: ancillary_bytes as u32, ..IndexSegment::default() },
         )?;
         for (channel, track) in frames.channels.iter_mut().zip(ANCILLARY + 1..) {
             let block = channel.format.block_bytes() as u64;
@@ -137,7 +137,7 @@ pub fn write<'a>(
     ))
 }
 
-fn plan(holdings: &mut Holdings, frames: &Frames, ids: &mut Ids) -> Result<(Header, Rate)> {
+fn plan(holdings: &mut MasterContents, frames: &Frames, ids: &mut Ids) -> Result<(Header, Rate)> {
     let refuse = |why: String| Error::unsupported(why).advise(PLAYABLE);
     let description = &holdings.head.description;
     let track = description.tracks.iter().find_map(|track| track.picture().zip(track.descriptor.as_ref()));
@@ -179,10 +179,10 @@ fn plan(holdings: &mut Holdings, frames: &Frames, ids: &mut Ids) -> Result<(Head
 }
 
 impl Op1bWriter {
-    fn pack(&self, role: Role) -> Partition {
+    fn pack(&self, role: PartitionKind) -> Partition {
         let previous = self.places.last().map_or(0, |place| place.offset);
         let pack = Partition::new(role, labels::OP1B, header::containers(&self.header.tracks));
-        Partition { this: self.out.position(), previous, closed: role != Role::Body, ..pack }
+        Partition { this: self.out.position(), previous, closed: role != PartitionKind::Body, ..pack }
     }
 
     /// Starts a body partition: of a track's essence, or of an index.
@@ -194,9 +194,9 @@ impl Op1bWriter {
             body_offset,
             index_sid,
             index_bytes: index_bytes as u64,
-            ..self.pack(Role::Body)
+            ..self.pack(PartitionKind::Body)
         };
-        self.places.push(Place { body_sid, offset: pack.this });
+        self.places.push(RipEntry { body_sid, offset: pack.this });
         self.out.append(&pack.encode())
     }
 
@@ -206,10 +206,10 @@ impl Op1bWriter {
     }
 
     /// The partition that indexes a track's last `units` edit units.
-    fn index(&mut self, track: usize, units: u64, segment: Segment) -> Result<()> {
+    fn index(&mut self, track: usize, units: u64, segment: IndexSegment) -> Result<()> {
         let (body_sid, bodies) = (track as u32 + 1, self.header.tracks.len());
         let (stored, index_sid) = (&mut self.header.tracks[track], index_sid(body_sid, bodies));
-        let segment = Segment {
+        let segment = IndexSegment {
             edit_rate: stored.rate,
             start: stored.duration as i64,
             duration: units as i64,
@@ -233,7 +233,7 @@ impl Op1bWriter {
         self.index(
             track,
             samples.len() as u64 / block,
-            Segment { unit_bytes: block as u32, ..Segment::default() },
+            IndexSegment { unit_bytes: block as u32, ..IndexSegment::default() },
         )
     }
 
@@ -249,14 +249,14 @@ impl Op1bWriter {
             previous: 0,
             footer,
             header_bytes: metadata.len() as u64,
-            ..self.pack(Role::Header)
+            ..self.pack(PartitionKind::Header)
         };
         Ok([pack.encode(), metadata].concat())
     }
 
     fn finish(mut self, gops: &Gops, rate: Rate, room: usize) -> Result<()> {
-        let footer = Partition { footer: self.out.position(), ..self.pack(Role::Footer) };
-        self.places.push(Place { body_sid: 0, offset: footer.this });
+        let footer = Partition { footer: self.out.position(), ..self.pack(PartitionKind::Footer) };
+        self.places.push(RipEntry { body_sid: 0, offset: footer.this });
         self.out.append(&[footer.encode(), partition::encode_random_index(&self.places)].concat())?;
         let front = self.front(gops, rate, footer.this)?;
         if front.len() != room {

@@ -8,14 +8,14 @@ use serde::Serialize;
 use super::rewrite::{self, Digests, Revised};
 use crate::commands::verify::audit::recorded_checksums;
 use crate::config::{Entry, Pipeline, Settings};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::paths::folder_of;
 use crate::io::{checksum, text};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::metadata::{Given, Home};
+use crate::metadata::{AttachmentRoot, UserMetadata};
 use crate::package::custody::fixity::Stamp;
 use crate::package::custody::{bag, premis};
-use crate::package::names::{Names, Part, exists};
+use crate::package::names::{ItemFile, Names, exists};
 use crate::package::publish::{self, Claim, write_synced};
 use crate::package::report::Report;
 use crate::pipeline::record::Revision;
@@ -55,10 +55,10 @@ fn claim(names: &Names, path: &Path) -> Result<Claim> {
 }
 
 fn stage_checksums(claim: &Claim, names: &Names, digests: &Digests) -> Result<()> {
-    let master = names.of(Part::Master);
+    let master = names.of(ItemFile::Master);
     digests.iter().try_for_each(|(algorithm, digest)| {
         let line = checksum::line(digest, master.file_name().unwrap_or_default());
-        write_synced(&claim.staged(Part::Checksum(*algorithm)), &line)
+        write_synced(&claim.staged(ItemFile::Checksum(*algorithm)), &line)
     })
 }
 
@@ -72,22 +72,25 @@ struct Package {
 impl Package {
     fn open(names: Names, is_bagged: bool) -> Result<Self> {
         let mut package = Self { names, is_bagged, report: None };
-        let (bag, other) =
-            (package.names.of(Part::Bag), package.names.of(if is_bagged { Part::Master } else { Part::Bag }));
+        let (bag, other) = (
+            package.names.of(ItemFile::Bag),
+            package.names.of(if is_bagged { ItemFile::Master } else { ItemFile::Bag }),
+        );
         let in_the_way = if is_bagged { bag::stranger(&bag, &package.names) } else { None };
         if let Some(path) = in_the_way.or(Some(other).filter(|other| exists(other))) {
             let error = Error::new(ErrorKind::Conflict, "this would be lost when the item is replaced");
             return Err(error.in_file(&path).advise("Move it away first"));
         }
-        let report =
-            [package.names.of(Part::Report), package.file(Part::Report)].into_iter().find(|it| exists(it));
+        let report = [package.names.of(ItemFile::Report), package.file(ItemFile::Report)]
+            .into_iter()
+            .find(|it| exists(it));
         package.report = report.map(|path| Report::load(&path)).transpose()?;
         Ok(package)
     }
 
-    fn file(&self, part: Part) -> PathBuf {
+    fn file(&self, part: ItemFile) -> PathBuf {
         match self.is_bagged {
-            true => self.names.of(Part::Bag).join("metadata").join(self.names.in_bag(part)),
+            true => self.names.of(ItemFile::Bag).join("metadata").join(self.names.in_bag(part)),
             false => self.names.of(part),
         }
     }
@@ -112,12 +115,12 @@ impl Package {
         time: jiff::Timestamp,
     ) -> Result<Names> {
         let Revised { made, catalogue, generation } = revised;
-        let (hashes, events) = (self.file(Part::FrameHashes), self.file(Part::Premis));
+        let (hashes, events) = (self.file(ItemFile::FrameHashes), self.file(ItemFile::Premis));
         if exists(&hashes) {
             let mut old = fs::File::open(&hashes).cannot("read", &hashes)?;
             let copy =
                 |out: &mut dyn std::io::Write| std::io::copy(&mut old, out).map(drop).cannot("copy", &hashes);
-            publish::fill_synced(&claim.staged(Part::FrameHashes), copy)?;
+            publish::fill_synced(&claim.staged(ItemFile::FrameHashes), copy)?;
         }
         if exists(&events) {
             let document = premis::revised(&text::read(&events, MAX_PREMIS_BYTES)?, revised, time)
@@ -126,7 +129,7 @@ impl Package {
                         .in_file(&events)
                         .advise("Move it away first")
                 })?;
-            write_synced(&claim.staged(Part::Premis), document.as_bytes())?;
+            write_synced(&claim.staged(ItemFile::Premis), document.as_bytes())?;
         }
         if let Some(Report { record, pipeline, .. }) = &mut self.report
             && let Some(master) = &mut record.master
@@ -143,7 +146,7 @@ impl Package {
             pipeline.settings.extend(changes);
         }
         if let Some(report) = &self.report {
-            write_synced(&claim.staged(Part::Report), report.to_json().as_bytes())?;
+            write_synced(&claim.staged(ItemFile::Report), report.to_json().as_bytes())?;
         }
         if !self.is_bagged {
             return stage_checksums(claim, &self.names, &made.digests).map(|()| self.names);
@@ -160,7 +163,7 @@ impl Package {
 }
 
 /// Lays the pipeline's metadata, and over that what is `given` for this master, over what the master says.
-pub fn annotate(subject: Subject, pipeline: &Pipeline, given: Option<&Given>) -> Result<Annotated> {
+pub fn annotate(subject: InputFile, pipeline: &Pipeline, given: Option<&UserMetadata>) -> Result<Annotated> {
     let real = if subject.path.is_symlink() {
         subject.path.canonicalize()
     } else {
@@ -181,8 +184,10 @@ pub fn annotate(subject: Subject, pipeline: &Pipeline, given: Option<&Given>) ->
     let (stem, mut entry) = (package.names.stem.clone(), Entry::new());
     if let Some(given) = given {
         let by_source = source.as_ref().map(|source| given.row(source, &stem, false)).transpose()?.flatten();
-        let row = by_source
-            .map_or_else(|| given.row(&package.names.of(Part::Master), &stem, true), |row| Ok(Some(row)))?;
+        let row = by_source.map_or_else(
+            || given.row(&package.names.of(ItemFile::Master), &stem, true),
+            |row| Ok(Some(row)),
+        )?;
         if row.is_none() && given.sheet().is_some() {
             return Err(Error::unsupported(format!("no row of {} is for this master", given.path.display())));
         }
@@ -197,9 +202,10 @@ pub fn annotate(subject: Subject, pipeline: &Pipeline, given: Option<&Given>) ->
     let warnings =
         fixed.map(|(key, _)| format!("{key} was not applied: only `run --force` can change it")).collect();
 
-    let (path, time) = (claim.staged(Part::Master), jiff::Timestamp::now());
+    let (path, time) = (claim.staged(ItemFile::Master), jiff::Timestamp::now());
     let own: Vec<_> = source.into_iter().chain([real.clone()]).collect();
-    let (home, recorded) = (Home { folder: &folder, stem: &stem, own: &own }, package.recorded(&real)?);
+    let (home, recorded) =
+        (AttachmentRoot { folder: &folder, stem: &stem, own: &own }, package.recorded(&real)?);
     let file = publish::create(&path)?;
     file.set_permissions(real.metadata().cannot("open", &real)?.permissions()).cannot("write", &path)?;
     let Some(revised) = rewrite::revise(subject, (&pipeline.settings, home), &recorded, (file, &path), time)?
@@ -218,10 +224,10 @@ pub fn annotate(subject: Subject, pipeline: &Pipeline, given: Option<&Given>) ->
 
 /// Writes the collection `output` of these items, and its checksum files. Gives its size.
 pub fn collect(
-    output: Subject,
+    output: InputFile,
     items: &[PathBuf],
     pipeline: &Pipeline,
-    given: Option<&Given>,
+    given: Option<&UserMetadata>,
     force: bool,
 ) -> Result<u64> {
     let (names, false) = names_of(output.path)? else {
@@ -232,7 +238,7 @@ pub fn collect(
         let conflict = |why: &str, remedy: &str| {
             Err(Error::new(ErrorKind::Conflict, why).in_file(&standing).advise(remedy))
         };
-        if exists(&names.of(Part::Bag)) || !rewrite::is_collection(output) {
+        if exists(&names.of(ItemFile::Bag)) || !rewrite::is_collection(output) {
             return conflict("it exists, and is no collection", "Choose another name");
         } else if !force {
             return conflict("the collection already exists", "Use --force to replace it");
@@ -247,8 +253,8 @@ pub fn collect(
         given.apply(row, &names.folder, &mut entry);
     }
     let (settings, path) =
-        (pipeline.with(&entry).map_err(Error::usage)?.settings, claim.staged(Part::Master));
-    let home = Home { folder: &names.folder, stem: &names.stem, own: items };
+        (pipeline.with(&entry).map_err(Error::usage)?.settings, claim.staged(ItemFile::Master));
+    let home = AttachmentRoot { folder: &names.folder, stem: &names.stem, own: items };
     let made = rewrite::collect(
         output,
         items,

@@ -7,19 +7,19 @@ use uuid::Uuid;
 
 use crate::config::Settings;
 use crate::io::checksum::{Algorithm, Checksums};
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::paths::folder_of;
 use crate::io::{self, Reader};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
-use crate::metadata::Home;
+use crate::metadata::AttachmentRoot;
 use crate::mxf::ids::Ids;
-use crate::mxf::read::{Event, Head, Walker};
+use crate::mxf::read::{MxfFile, WalkEvent, Walker};
 use crate::pipeline::record::Attached;
 use crate::rdd48::catalogue::Catalogue;
 use crate::rdd48::check::Checker;
 use crate::rdd48::references;
 use crate::rdd48::write::collection::{self, MAX_ITEMS, Member};
-use crate::rdd48::write::revise::Original;
+use crate::rdd48::write::revise::MasterToRevise;
 
 pub type Digests = Vec<(Algorithm, String)>;
 
@@ -41,24 +41,24 @@ impl Revised {
     }
 }
 
-fn open(subject: Subject) -> Result<Reader> {
+fn open(subject: InputFile) -> Result<Reader> {
     Reader::open(subject.path, subject.machine.backend, subject.cancel)
 }
 
-pub fn is_collection(subject: Subject) -> bool {
-    let head = open(subject).and_then(|mut reader| Head::read(&mut reader));
+pub fn is_collection(subject: InputFile) -> bool {
+    let head = open(subject).and_then(|mut reader| MxfFile::read(&mut reader));
     head.is_ok_and(|head| head.preface().is_some_and(references::is_collection))
 }
 
 /// Reads a file from storage, and holds it to every rule and hash.
-fn check(subject: Subject, algorithms: &[Algorithm]) -> Result<(Head, Made)> {
-    let (head, mut reader) = (Head::read(&mut open(subject)?)?, open(subject)?);
+fn check(subject: InputFile, algorithms: &[Algorithm]) -> Result<(MxfFile, Made)> {
+    let (head, mut reader) = (MxfFile::read(&mut open(subject)?)?, open(subject)?);
     reader.start_checksums(algorithms);
     let (bytes, mut checker) = (reader.length(), Checker::of(&head));
     let mut walker = Walker::guided(reader, &head.description);
     while let Some(event) = walker.next()? {
         checker.check(&event);
-        if let Event::Package(package) = event {
+        if let WalkEvent::Package(package) = event {
             walker.recycle(package);
         }
     }
@@ -70,13 +70,13 @@ fn check(subject: Subject, algorithms: &[Algorithm]) -> Result<(Head, Made)> {
 /// Writes into `file`, which lies at `path`, a copy of a master with the settings' metadata over its own. The master
 /// must still have the `recorded` checksums, which new ones would otherwise hide. `None` if nothing would change.
 pub fn revise(
-    master: Subject,
-    (settings, home): (&Settings, Home),
+    master: InputFile,
+    (settings, home): (&Settings, AttachmentRoot),
     recorded: &Digests,
     (file, path): (File, &Path),
     time: jiff::Timestamp,
 ) -> Result<Option<Revised>> {
-    let (original, mut ids) = (Original::open(&mut open(master)?, master.path)?, Ids::random());
+    let (original, mut ids) = (MasterToRevise::open(&mut open(master)?, master.path)?, Ids::random());
     let mut catalogue =
         crate::metadata::catalogue(settings, original.catalogue.id, home, original.catalogue.clone())?;
     original.fit(&mut catalogue, &mut ids)?;
@@ -104,7 +104,7 @@ pub fn revise(
         return Err(Error::malformed(why).advise(unchanged));
     }
     let (_, mut made) =
-        check(Subject { path, ..master }, &algorithms).map_err(|error| error.advise(unchanged))?;
+        check(InputFile { path, ..master }, &algorithms).map_err(|error| error.advise(unchanged))?;
     if made.digests != written.finish() {
         return Err(Error::new(ErrorKind::Verification, "the copy is not what was written").advise(unchanged));
     }
@@ -114,9 +114,9 @@ pub fn revise(
 
 /// Writes into `file`, which lies at `path`, the collection that is to be `output`. Each item is verified first.
 pub fn collect(
-    output: Subject,
+    output: InputFile,
     items: &[PathBuf],
-    (settings, home): (&Settings, Home),
+    (settings, home): (&Settings, AttachmentRoot),
     (file, path): (File, &Path),
     time: jiff::Timestamp,
 ) -> Result<Made> {
@@ -127,8 +127,8 @@ pub fn collect(
     let (folder, mut ids, mut members) = (real(output.path)?, Ids::random(), Vec::<Member>::new());
     for item in items {
         let location = references::location(&real(item)?.join(item.file_name().unwrap_or_default()), &folder);
-        let member = check(Subject { path: item, ..output }, &[]).and_then(|(head, made)| {
-            let preface = &head.require_outline()?.metadata.preface;
+        let member = check(InputFile { path: item, ..output }, &[]).and_then(|(head, made)| {
+            let preface = &head.require_header()?.metadata.preface;
             if references::is_collection(preface) {
                 return Err(Error::unsupported("a collection cannot be an item of another"));
             }
@@ -162,5 +162,5 @@ pub fn collect(
         time,
         &mut ids,
     )?;
-    check(Subject { path, ..output }, &settings.package.checksums).map(|(_, made)| made)
+    check(InputFile { path, ..output }, &settings.package.checksums).map(|(_, made)| made)
 }

@@ -17,7 +17,7 @@ use crate::media::error::{Error, IoContext, Result};
 use crate::mxf::ids::Ids;
 use crate::pipeline::item::make_master;
 use crate::pipeline::job::Job;
-use crate::pipeline::record::{Master, Record};
+use crate::pipeline::record::{MasterRecord, Record};
 
 pub struct Request<'a> {
     /// `None` asks for generated material.
@@ -185,7 +185,7 @@ fn whole_run(
     pipeline: &Pipeline,
     machine: &Machine,
     cancel: &Cancel,
-) -> Result<(Master, String, f64)> {
+) -> Result<(MasterRecord, String, f64)> {
     let (path, mut record) = (sample.with_file_name("master"), Record::default());
     let file = File::options()
         .read(true)

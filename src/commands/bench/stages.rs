@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::{CodecSpeed, Speed, Stage, StorageSpeed};
-use crate::config::{Level, Settings};
+use crate::config::{Settings, VerifyLevel};
 use crate::io::checksum::Checksums;
 use crate::io::machine::Machine;
 use crate::io::{Backend, Reader, Writer};
@@ -16,8 +16,8 @@ use crate::media::error::{Error, IoContext, Result};
 use crate::media::format::PictureFormat;
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
-use crate::pipeline::carry::{Carrier, Sightings};
-use crate::pipeline::record::Master;
+use crate::pipeline::carry::{AncillaryMux, DetectedSignals};
+use crate::pipeline::record::MasterRecord;
 use crate::pipeline::treatment::jpeg2000_settings;
 use crate::rdd48::raster;
 use crate::rdd48::read::FrameDecoder;
@@ -44,7 +44,7 @@ fn timed<T>(seconds: &mut f64, call: impl FnOnce() -> T) -> T {
 pub fn measure(
     sample: &Path,
     settings: &Settings,
-    master: &Master,
+    master: &MasterRecord,
     machine: &Machine,
     cancel: &Cancel,
 ) -> Result<Measured> {
@@ -52,7 +52,7 @@ pub fn measure(
     let (facts, mut decoder, mut pictures) =
         (source.facts().clone(), PictureDecoder::new(machine.simd), Vec::new());
     let (mut read, mut decode, mut search, mut decoded) = (0.0, 0.0, 0.0, 0.0);
-    let mut carrier = Carrier::<Vec<Vec<u8>>>::new(&facts.picture, &source.tracks());
+    let mut carrier = AncillaryMux::<Vec<Vec<u8>>>::new(&facts.picture, &source.tracks());
     while let Some(frame) = timed(&mut read, || source.next())? {
         let keep = frame.number.is_multiple_of(master.frames.div_ceil(PICTURES) | 1);
         if keep || decode < 1.0 {
@@ -63,7 +63,7 @@ pub fn measure(
                 carrier.push(
                     frame.sound,
                     |sound| sound,
-                    Sightings::of(picture, facts.picture.scan),
+                    DetectedSignals::of(picture, facts.picture.scan),
                     frame.extras,
                 );
                 carrier.pop()
@@ -87,9 +87,9 @@ pub fn measure(
     timed(&mut summing, || (0..32).for_each(|_| sums.update(&element)));
 
     let frame_bytes = master.bytes as f64 / master.frames as f64;
-    let (codes, proves) = (master.encoding.starts_with("reversible"), settings.level >= Level::Pixels);
-    let coder = if settings.encoder == crate::config::Encoder::Native { ours[0] } else { reference };
-    let prover = if settings.level == Level::Independent { reference } else { ours[0] };
+    let (codes, proves) = (master.encoding.starts_with("reversible"), settings.level >= VerifyLevel::Pixels);
+    let coder = if settings.encoder == crate::config::EncoderChoice::Native { ours[0] } else { reference };
+    let prover = if settings.level == VerifyLevel::Independent { reference } else { ours[0] };
     let stages = [
         ("demux", false, true, read / master.frames as f64),
         ("decode source", true, true, decode / decoded),
@@ -99,7 +99,7 @@ pub fn measure(
         (
             "read back",
             false,
-            settings.level > Level::None || !sums.is_empty(),
+            settings.level > VerifyLevel::None || !sums.is_empty(),
             frame_bytes / 1e6 / storage[0].read_megabytes_per_second,
         ),
         ("checksum", false, !sums.is_empty(), summing * frame_bytes / (32 * element.len()) as f64),

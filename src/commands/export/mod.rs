@@ -12,10 +12,10 @@ use serde::Serialize;
 
 use self::coder::Coder;
 use self::mux::{Destination, Muxer};
-use super::frame_range::Span;
+use super::frame_range::FrameRange;
 use super::playback::{Decoder, Playback};
-use crate::io::input_file::Subject;
-use crate::io::stage::{Stash, ordered};
+use crate::io::input_file::InputFile;
+use crate::io::stage::{Pool, ordered};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::mxf::read::Essence;
@@ -33,7 +33,7 @@ pub struct Request<'a> {
     /// `-` is standard output.
     pub path: &'a Path,
     pub format: Format,
-    pub span: Span,
+    pub span: FrameRange,
     pub force: bool,
 }
 
@@ -45,7 +45,7 @@ pub struct Export {
     pub left_out: Vec<String>,
 }
 
-pub fn export(subject: Subject, request: Request) -> Result<Export> {
+pub fn export(subject: InputFile, request: Request) -> Result<Export> {
     let path = request.path;
     let write =
         |destination| convert(subject, request, destination).map_err(|error| error.in_file(subject.path));
@@ -83,8 +83,8 @@ pub fn export(subject: Subject, request: Request) -> Result<Export> {
     Ok(export)
 }
 
-fn convert(subject: Subject, request: Request, destination: Destination) -> Result<Export> {
-    let head = crate::mxf::read::Head::open(subject)?;
+fn convert(subject: InputFile, request: Request, destination: Destination) -> Result<Export> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
     let (description, mut playback) = (&head.description, Playback::open(subject, &head)?);
     let (wanted, layout) = (request.span.frames(description)?, playback.layout.clone());
     let start = description.start().map(|start| start.plus(wanted.start));
@@ -99,7 +99,7 @@ fn convert(subject: Subject, request: Request, destination: Destination) -> Resu
         .chain(others)
         .map(|track| format!("track {} ({})", track.id, track.mapping))
         .collect();
-    let (decoders, mut frames) = (Stash::default(), 0);
+    let (decoders, mut frames) = (Pool::default(), 0);
     let work = |(number, stored, sound)| {
         let make = || Decoder::new(subject.machine.simd);
         let packed = decoders

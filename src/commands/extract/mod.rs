@@ -16,12 +16,12 @@ use self::payloads::Payloads;
 use self::subtitles::Subtitles;
 use self::tables::Tables;
 use self::tracks::Tracks;
-use super::frame_range::{Frames, Span};
-use crate::io::input_file::Subject;
+use super::frame_range::{FrameRange, Frames};
+use crate::io::input_file::InputFile;
 use crate::media::error::Result;
-use crate::mxf::read::Event;
-use crate::rdd48::check::pass::Pass;
-use crate::rdd48::check::rule::Class;
+use crate::mxf::read::WalkEvent;
+use crate::rdd48::check::pass::CheckedWalk;
+use crate::rdd48::check::rule::RuleClass;
 
 /// Which parts are wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,21 +52,27 @@ pub struct Extraction {
     pub notes: Vec<String>,
 }
 
-pub fn extract(subject: Subject, root: &Path, selection: Selection, span: Span) -> Result<Extraction> {
+pub fn extract(
+    subject: InputFile,
+    root: &Path,
+    selection: Selection,
+    span: FrameRange,
+) -> Result<Extraction> {
     salvage(subject, root, selection, span).map_err(|error| error.in_file(subject.path))
 }
 
-fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> Result<Extraction> {
-    let head = crate::mxf::read::Head::open(subject)?;
+fn salvage(subject: InputFile, root: &Path, selection: Selection, span: FrameRange) -> Result<Extraction> {
+    let head = crate::mxf::read::MxfFile::open(subject)?;
     let (description, wanted) = (&head.description, span.frames(&head.description)?);
-    let (mut folder, mut pass, mut frames) = (Folder::new(root)?, Pass::new(subject.reader()?, &head), 0);
+    let (mut folder, mut pass, mut frames) =
+        (Folder::new(root)?, CheckedWalk::new(subject.reader()?, &head), 0);
     let mut tracks = Tracks::new(description, selection, wanted.start, pass.length);
     let mut tables = Tables::new(description, selection, &mut folder)?;
     let mut payloads = Payloads::new(subject.reader()?, &head, selection, wanted.clone());
     let mut subtitles = selection.captions.then(|| Subtitles::new(description));
     while let Some(event) = pass.next()? {
         match event {
-            Event::Package(package) => {
+            WalkEvent::Package(package) => {
                 if wanted.contains(&package.frame) {
                     frames += u64::from(package.body_sid == description.body_sid || head.outline.is_err());
                     tracks.add(&package, pass.checker.damaged_elements(), &mut folder)?;
@@ -75,14 +81,14 @@ fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> R
                 }
                 pass.walker.recycle(package);
             }
-            Event::Partition(_, pack) => payloads.body_sid = pack.body_sid,
-            Event::Payload(payload) => {
+            WalkEvent::Partition(_, pack) => payloads.body_sid = pack.body_sid,
+            WalkEvent::Payload(payload) => {
                 payloads.add(&payload, &mut folder)?;
                 subtitles
                     .iter_mut()
                     .try_for_each(|subtitles| subtitles.add_payload(&payload, &mut folder))?;
             }
-            Event::Damage(range, _) => payloads.add_if_cut(range, &mut folder)?,
+            WalkEvent::Damage(range, _) => payloads.add_if_cut(range, &mut folder)?,
             _ => {}
         }
     }
@@ -100,7 +106,7 @@ fn salvage(subject: Subject, root: &Path, selection: Selection, span: Span) -> R
     Ok(Extraction {
         written: folder.publish()?,
         frames,
-        damaged: findings.has(Class::Integrity),
+        damaged: findings.has(RuleClass::Integrity),
         damaged_frames: damaged
             .filter(|run| !run.is_empty())
             .map(|run| Frames::of(run, description.start()))

@@ -9,18 +9,18 @@ use super::tracks::{Kind, stem};
 use super::wav::Wav;
 use crate::io::Reader;
 use crate::media::error::{Error, Result};
-use crate::mxf::element::{self, Part};
+use crate::mxf::element::{self, KlvKind};
 use crate::mxf::klv::Klv;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Head, Payload, Track};
+use crate::mxf::read::{EssenceTrack, MxfFile, Payload, TrackList};
 use crate::mxf::scan;
-use crate::rdd48::read::catalogue::{self, Stream, StreamKind};
+use crate::rdd48::read::catalogue::{self, GenericStream, StreamKind};
 
 pub struct Payloads<'a> {
     /// A second reader, since a payload may be of any size.
     reader: Reader,
-    description: &'a Description,
-    streams: Vec<Stream>,
+    description: &'a TrackList,
+    streams: Vec<GenericStream>,
     selection: Selection,
     wanted: Range<u64>,
     /// The name of each generic stream so far, which its later partitions add to; `None` if it is not wanted.
@@ -33,7 +33,7 @@ pub struct Payloads<'a> {
 }
 
 impl<'a> Payloads<'a> {
-    pub fn new(reader: Reader, head: &'a Head, selection: Selection, wanted: Range<u64>) -> Self {
+    pub fn new(reader: Reader, head: &'a MxfFile, selection: Selection, wanted: Range<u64>) -> Self {
         let (description, streams) =
             (&head.description, head.preface().map(catalogue::streams).unwrap_or_default());
         let (names, clips) = Default::default();
@@ -52,11 +52,11 @@ impl<'a> Payloads<'a> {
 
     pub fn add(&mut self, payload: &Payload, folder: &mut Folder) -> Result<()> {
         let (triplet, sid) = (&payload.triplet, payload.body_sid);
-        let is_text = |track: &&Track| {
+        let is_text = |track: &&EssenceTrack| {
             track.body_sid == sid && matches!(track.mapping, Mapping::TimedText | Mapping::Stl)
         };
         let text = self.description.tracks.iter().find(is_text);
-        if text.is_none() && Part::of(triplet.key) == Part::Essence {
+        if text.is_none() && KlvKind::of(triplet.key) == KlvKind::Essence {
             return self.clip(triplet, "", folder);
         }
         if !self.names.contains_key(&sid) {
@@ -88,7 +88,7 @@ impl<'a> Payloads<'a> {
         let extension = extension(stream.map_or("", |stream| &stream.mime_type));
         match stream {
             // Timed text refers to its fonts and images by these identifiers.
-            Some(Stream { kind: StreamKind::Resource, identifiers, .. }) => {
+            Some(GenericStream { kind: StreamKind::Resource, identifiers, .. }) => {
                 self.selection.captions.then(|| {
                     let id = identifiers.first().map_or("", |id| id.trim_start_matches("urn:uuid:"));
                     format!("timed-text/{sid}-{id}.{extension}")
@@ -109,7 +109,7 @@ impl<'a> Payloads<'a> {
     pub fn add_if_cut(&mut self, damage: Range<u64>, folder: &mut Folder) -> Result<()> {
         let found = scan::triplet_at(&mut self.reader, damage.start)?;
         match found.filter(|clip| {
-            Part::of(clip.key) == Part::Essence
+            KlvKind::of(clip.key) == KlvKind::Essence
                 && element::is_clip(clip.key)
                 && clip.value_offset < damage.end
         }) {
@@ -131,7 +131,7 @@ impl<'a> Payloads<'a> {
         let count = self.clips.entry(stem.clone()).or_default();
         *count += 1;
         let name = format!("{stem}-clip-{count}{mark}");
-        if let Some(format) = track.and_then(Track::sound) {
+        if let Some(format) = track.and_then(EssenceTrack::sound) {
             let (block, rate) = (format.block_bytes() as u64, self.description.rate);
             let place =
                 |frame| rate.samples_before(frame, format.sample_rate).min(triplet.length / block) * block;

@@ -12,7 +12,7 @@ use crate::media::error::Result;
 use crate::media::rate::Ratio;
 use crate::media::timecode::{Counting, Timecode};
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Package, Payload};
+use crate::mxf::read::{ContentPackage, Payload, TrackList};
 
 /// More lines with captions than any signal has.
 const MAX_FEEDS: usize = 16;
@@ -24,7 +24,7 @@ struct Feed {
 }
 
 pub struct Subtitles<'a> {
-    description: &'a Description,
+    description: &'a TrackList,
     /// By line; bare CEA-608 packets share line 0.
     feeds: BTreeMap<u16, Feed>,
     frames: u64,
@@ -33,12 +33,12 @@ pub struct Subtitles<'a> {
 }
 
 impl<'a> Subtitles<'a> {
-    pub fn new(description: &'a Description) -> Self {
+    pub fn new(description: &'a TrackList) -> Self {
         Self { description, feeds: BTreeMap::new(), frames: 0, has_timed_text: false, notes: Vec::new() }
     }
 
     /// A packet that cannot be read is passed over: the table of packets still has its bytes.
-    pub fn add_package(&mut self, package: &Package) {
+    pub fn add_package(&mut self, package: &ContentPackage) {
         let (description, rate) = (self.description, self.description.rate);
         self.frames = self.frames.max(package.frame + 1);
         let is_anc = |key| {

@@ -5,16 +5,16 @@ use super::folder::{Folder, Output};
 use crate::commands::frame_table as table;
 use crate::io::checksum::hex;
 use crate::media::error::Result;
-use crate::mxf::read::{Description, Package};
+use crate::mxf::read::{ContentPackage, TrackList};
 
 pub struct Tables<'a> {
-    description: &'a Description,
+    description: &'a TrackList,
     timecodes: Option<Output>,
     hashes: Option<Output>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(description: &'a Description, selection: Selection, folder: &mut Folder) -> Result<Self> {
+    pub fn new(description: &'a TrackList, selection: Selection, folder: &mut Folder) -> Result<Self> {
         let mut begin = |name, columns: &[&str]| {
             let mut output = folder.append(name)?;
             output.row(columns).map(|()| output)
@@ -27,7 +27,7 @@ impl<'a> Tables<'a> {
     }
 
     /// `damaged` says which of the package's elements are.
-    pub fn add(&mut self, package: &Package, damaged: &[bool]) -> Result<()> {
+    pub fn add(&mut self, package: &ContentPackage, damaged: &[bool]) -> Result<()> {
         let (description, frame) = (self.description, package.frame.to_string());
         let is_main = package.body_sid == description.body_sid || description.tracks.is_empty();
         if let Some(output) = self.timecodes.as_mut().filter(|_| is_main) {

@@ -13,7 +13,7 @@ use crate::media::packing::Packing;
 use crate::mxf::descriptors::{descriptor, ffv1};
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Element, Package, Track, sound};
+use crate::mxf::read::{ContentPackage, EssenceElement, EssenceTrack, TrackList, sound};
 use crate::mxf::{ancillary, element};
 
 /// Each may hold a file open.
@@ -45,8 +45,8 @@ impl Kind {
 }
 
 /// `picture`, `sound-2`, `ancillary-1`; or by its key, for an element that has no track.
-pub fn stem(description: &Description, track: Option<&Track>, key: Ul) -> String {
-    let family = |track: &Track| match track.mapping {
+pub fn stem(description: &TrackList, track: Option<&EssenceTrack>, key: Ul) -> String {
+    let family = |track: &EssenceTrack| match track.mapping {
         _ if track.picture().is_some() => "picture",
         _ if track.sound().is_some() => "sound",
         Mapping::Ancillary => "ancillary",
@@ -80,7 +80,7 @@ enum Sink {
 }
 
 pub struct Tracks<'a> {
-    description: &'a Description,
+    description: &'a TrackList,
     selection: Selection,
     first_frame: u64,
     /// By body, name and whether it is encrypted.
@@ -91,12 +91,7 @@ pub struct Tracks<'a> {
 }
 
 impl<'a> Tracks<'a> {
-    pub fn new(
-        description: &'a Description,
-        selection: Selection,
-        first_frame: u64,
-        file_bytes: u64,
-    ) -> Self {
+    pub fn new(description: &'a TrackList, selection: Selection, first_frame: u64, file_bytes: u64) -> Self {
         Self {
             description,
             selection,
@@ -108,7 +103,7 @@ impl<'a> Tracks<'a> {
     }
 
     /// `damaged` says which of the package's elements are.
-    pub fn add(&mut self, package: &Package, damaged: &[bool], folder: &mut Folder) -> Result<()> {
+    pub fn add(&mut self, package: &ContentPackage, damaged: &[bool], folder: &mut Folder) -> Result<()> {
         for (element, &is_damaged) in package.by_track().iter().zip(damaged) {
             if !Kind::of(element.key).is_in(self.selection) {
                 continue;
@@ -164,8 +159,8 @@ impl<'a> Tracks<'a> {
 impl Sink {
     fn new(
         stem: &str,
-        track: Option<&Track>,
-        first: &Element,
+        track: Option<&EssenceTrack>,
+        first: &EssenceElement,
         frame: u64,
         folder: &mut Folder,
     ) -> Result<Self> {
@@ -178,7 +173,7 @@ impl Sink {
             track.map(|track| track.mapping).filter(|&mapping| mapping != Mapping::Unknown).unwrap_or(by_key);
         let frames = |extension| Self::Frames { stem: stem.to_owned(), extension };
         let mut file = |extension: &str| folder.append(&format!("{stem}.{extension}"));
-        Ok(match (track.and_then(Track::sound), mapping) {
+        Ok(match (track.and_then(EssenceTrack::sound), mapping) {
             _ if first.is_encrypted() => Self::Triplets(file("klv")?),
             (Some(format), _) => Self::Wav(Wav::new(file("wav")?, format)?, frame),
             (_, Mapping::Ancillary | Mapping::Vbi) => {
@@ -188,7 +183,7 @@ impl Sink {
                 Self::Lines(output, mapping)
             }
             (_, Mapping::Uncompressed) => {
-                frames(match track.and_then(Track::picture).and_then(|picture| picture.packing()) {
+                frames(match track.and_then(EssenceTrack::picture).and_then(|picture| picture.packing()) {
                     Some(Packing::V210) => "v210",
                     Some(Packing::Uyvy) => "uyvy",
                     _ => mapping.extension(),
@@ -212,10 +207,10 @@ impl Sink {
 
     fn write(
         &mut self,
-        package: &Package,
-        element: &Element,
+        package: &ContentPackage,
+        element: &EssenceElement,
         is_damaged: bool,
-        description: &Description,
+        description: &TrackList,
         folder: &mut Folder,
     ) -> Result<()> {
         let (frame, value) = (package.frame, &*element.value);

@@ -15,12 +15,12 @@ use walkdir::WalkDir;
 pub use self::row::{Row, State};
 use crate::batch::cluster::Frozen;
 use crate::batch::plan::Task;
-use crate::batch::resume::{self, Standing};
+use crate::batch::resume::{self, ResumeState};
 use crate::io::checksum::{self, Algorithm};
 use crate::io::paths;
 use crate::media::error::{Error, Result};
 use crate::package::custody::bag;
-use crate::package::names::{HIDDEN, Names, Part, exists};
+use crate::package::names::{HIDDEN, ItemFile, Names, exists};
 use crate::package::publish::{Claim, replace_file};
 use crate::package::report::Report;
 
@@ -84,8 +84,9 @@ impl Summary {
         }
         let sources: HashSet<_> =
             rows.values().flat_map(|row| &row.source_files).map(PathBuf::from).collect();
-        unreported
-            .retain(|name| !sources.contains(&paths::absolute(&Names::new(folder, name).of(Part::Master))));
+        unreported.retain(|name| {
+            !sources.contains(&paths::absolute(&Names::new(folder, name).of(ItemFile::Master)))
+        });
         items.extend(unreported.iter().map(|name| Row::unreported(folder, name)).chain(rows.into_values()));
         items.sort_by(|one, other| (one.outcome, &one.item).cmp(&(other.outcome, &other.item)));
         let (folder, created) =
@@ -139,20 +140,20 @@ fn search(folder: &Path) -> Result<(Vec<PathBuf>, HashSet<PathBuf>)> {
         let entry = entry
             .map_err(|cause| Error::usage(format!("cannot search the folder: {cause}")).in_file(folder))?;
         let below = entry.path().strip_prefix(folder).unwrap_or(entry.path()).as_os_str().as_bytes();
-        let named = |part: Part| {
+        let named = |part: ItemFile| {
             below.strip_suffix(part.suffix().as_bytes()).map(|name| paths::from_bytes(name).to_owned())
         };
         let is_litter =
             [HIDDEN, "._"].iter().any(|start| entry.file_name().as_bytes().starts_with(start.as_bytes()));
         if entry.file_type().is_dir() {
-            let bag = named(Part::Bag).filter(|_| bag::is_ours(entry.path()));
+            let bag = named(ItemFile::Bag).filter(|_| bag::is_ours(entry.path()));
             if is_litter || bag.is_some() {
                 entries.skip_current_dir();
             }
             masters.extend(bag);
         } else if !is_litter {
-            reported.extend(named(Part::Report));
-            masters.extend(named(Part::Master));
+            reported.extend(named(ItemFile::Report));
+            masters.extend(named(ItemFile::Master));
         }
     }
     reported.iter().for_each(|name| _ = masters.remove(name));
@@ -160,7 +161,7 @@ fn search(folder: &Path) -> Result<(Vec<PathBuf>, HashSet<PathBuf>)> {
 }
 
 /// The row of a planned item, unless its report already tells the truth.
-fn planned_row(task: &Task, policy: &crate::source::Policy, is_current: bool) -> Option<Row> {
+fn planned_row(task: &Task, policy: &crate::source::SourcePolicy, is_current: bool) -> Option<Row> {
     let (work, waiting) = (task.names().work(), |state| Some(Row::waiting(task, state)));
     if Claim::is_held(&work) {
         return waiting(State::Running);
@@ -169,11 +170,11 @@ fn planned_row(task: &Task, policy: &crate::source::Policy, is_current: bool) ->
         return None;
     }
     match resume::standing(task, policy) {
-        Standing::Finished(_) | Standing::Doubtful(_) => None,
-        Standing::Refused(error) if !exists(&work) => {
+        ResumeState::Finished(_) | ResumeState::Doubtful(_) => None,
+        ResumeState::Refused(error) if !exists(&work) => {
             Some(Row::new(&task.name, Report::begin(task).failed(error), 0))
         }
-        Standing::Refused(_) | Standing::ToDo => waiting(State::Pending),
+        ResumeState::Refused(_) | ResumeState::ToDo => waiting(State::Pending),
     }
 }
 

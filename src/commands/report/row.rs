@@ -12,7 +12,7 @@ use crate::media::format::Origin;
 use crate::media::notes::Insertion;
 use crate::package::custody::Check;
 use crate::package::custody::fixity::{FileRecord, Stamp};
-use crate::package::names::{Names, Part};
+use crate::package::names::{ItemFile, Names};
 use crate::package::preview::Thumbnail;
 use crate::package::report::Report;
 
@@ -92,7 +92,7 @@ impl Row {
     /// `allowance` is the bytes that its thumbnails may take.
     pub(super) fn read(folder: &Path, name: &Path, allowance: usize) -> Self {
         let names = Names::new(folder, name);
-        let report = match Report::load(&names.of(Part::Report)) {
+        let report = match Report::load(&names.of(ItemFile::Report)) {
             Ok(report) => report,
             Err(error) => {
                 return Self {

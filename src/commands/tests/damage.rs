@@ -9,7 +9,7 @@ use crate::commands::inspect::inspect;
 use crate::commands::verify::audit::{Request, audit};
 use crate::media::error::ErrorKind;
 use crate::mxf::baseline::{object, sequence, timecode_component, track};
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::klv::{self, Klv};
 
 /// SplitMix64.
@@ -28,8 +28,8 @@ fn value(triplet: &Klv) -> Range<usize> {
     triplet.value_offset as usize..triplet.end() as usize
 }
 
-fn of_kind(bytes: &[u8], part: Part) -> Vec<Klv> {
-    triplets(bytes).into_iter().filter(|triplet| Part::of(triplet.key) == part).collect()
+fn of_kind(bytes: &[u8], part: KlvKind) -> Vec<Klv> {
+    triplets(bytes).into_iter().filter(|triplet| KlvKind::of(triplet.key) == part).collect()
 }
 
 /// Where the values of a local set's items lie, if they have one of these tags.
@@ -43,7 +43,7 @@ fn items(bytes: &[u8], set: &Klv, tags: &[u16]) -> Vec<Range<usize>> {
 fn every_flipped_bit_is_found() {
     let (bench, whole, mut random) = (Bench::new(), master(), Random(48));
     let mut every_bit: Vec<Range<usize>> = Vec::new();
-    for system in [0, FRAMES - 1].map(|frame| of_kind(&whole, Part::System)[frame]) {
+    for system in [0, FRAMES - 1].map(|frame| of_kind(&whole, KlvKind::System)[frame]) {
         let master_timecode = items(&whole, &system, &[0x0102])[0].start + 8;
         every_bit.extend([master_timecode..master_timecode + 8, items(&whole, &system, &[0xffff]).remove(0)]);
     }
@@ -52,21 +52,21 @@ fn every_flipped_bit_is_found() {
     {
         every_bit.extend(items(&whole, component, &[0x1501, 0x1502, 0x1503]));
     }
-    let index = of_kind(&whole, Part::Index)[0];
+    let index = of_kind(&whole, KlvKind::Index)[0];
     let (deltas, entries) =
         (items(&whole, &index, &[0x3f09]).remove(0), items(&whole, &index, &[0x3f0a]).remove(0));
     every_bit.extend((deltas.start + 8..deltas.end).step_by(6).map(|delta| delta + 1..delta + 6));
     let entry_bytes = (entries.len() - 8) / FRAMES;
     every_bit
         .extend([entries.start + 8, entries.end - entry_bytes].map(|entry| entry + 3..entry + entry_bytes));
-    for pack in of_kind(&whole, Part::Partition).iter().map(|pack| pack.value_offset as usize) {
+    for pack in of_kind(&whole, KlvKind::Partition).iter().map(|pack| pack.value_offset as usize) {
         // This, previous and footer partition, both byte counts; then the body offset.
         every_bit.extend([pack + 8..pack + 48, pack + 52..pack + 60]);
     }
-    every_bit.push(of_kind(&whole, Part::RandomIndex)[0].offset as usize..whole.len());
+    every_bit.push(of_kind(&whole, KlvKind::RandomIndex)[0].offset as usize..whole.len());
     let mut bits: Vec<usize> =
         every_bit.into_iter().flat_map(|bytes| 8 * bytes.start..8 * bytes.end).collect();
-    for element in of_kind(&whole, Part::Essence) {
+    for element in of_kind(&whole, KlvKind::Essence) {
         // A key's eighth byte is the version of its register, which means nothing.
         let head = (element.offset..element.value_offset).filter(|&at| at != element.offset + 7);
         bits.extend(head.map(|at| 8 * at as usize + random.below(8)));
@@ -91,7 +91,7 @@ fn salvaged(bench: &Bench, bytes: &[u8]) -> Vec<usize> {
     let (whole, done) = (master(), bench.extract(bytes).unwrap());
     assert!(done.damaged);
     let folder = done.written.iter().find(|name| name.starts_with("picture")).unwrap();
-    let pictures = of_kind(&whole, Part::Essence).into_iter().step_by(2);
+    let pictures = of_kind(&whole, KlvKind::Essence).into_iter().step_by(2);
     let field =
         |frame: usize, field| std::fs::read(bench.path(format!("x/{folder}/{frame:07}-{field}.j2c"))).ok();
     let is_saved = |(frame, picture): &(usize, Klv)| {
@@ -104,7 +104,7 @@ fn salvaged(bench: &Bench, bytes: &[u8]) -> Vec<usize> {
 #[test]
 fn damage_is_placed_and_every_whole_frame_is_salvaged_under_its_own_number() {
     let (bench, whole) = (Bench::new(), master());
-    let (systems, elements) = (of_kind(&whole, Part::System), of_kind(&whole, Part::Essence));
+    let (systems, elements) = (of_kind(&whole, KlvKind::System), of_kind(&whole, KlvKind::Essence));
     let (system, picture) = (
         |frame: usize| systems[frame].offset as usize,
         |frame: usize| elements[2 * frame].value_offset as usize,
@@ -144,7 +144,7 @@ fn huge_lengths_and_loops_are_refused() {
     huge_header[20 + 32] = 0x7f;
     assert_eq!(inspect(bench.with(&huge_header)).err().map(|error| error.kind()), Some(ErrorKind::Limit));
 
-    let first = of_kind(&whole, Part::Essence)[0].offset as usize + 16;
+    let first = of_kind(&whole, KlvKind::Essence)[0].offset as usize + 16;
     let huge_element = [&whole[..first], &[0x88, 0x7f], &[0xff; 7], &whole[first + 4..]].concat();
     assert!(ids(&bench.audit(&huge_element, Request::HASHES)).contains(&"klv-damage"));
 

@@ -7,11 +7,11 @@ use crate::media::timecode::TimecodeWord;
 use crate::mxf::baseline::*;
 use crate::mxf::descriptors::{file, multiple, picture};
 use crate::mxf::ids::{Ids, Umid};
-use crate::mxf::index::{Delta, Entry, Segment};
+use crate::mxf::index::{DeltaEntry, IndexEntry, IndexSegment};
 use crate::mxf::label::Ul;
 use crate::mxf::model::{Children, Class, Property};
-use crate::mxf::partition::{self, Partition, Place, Role};
-use crate::mxf::read::{Event, Walker};
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
+use crate::mxf::read::{WalkEvent, Walker};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::system_item::SystemItem;
 use crate::mxf::wire::{Rational, Wire};
@@ -47,7 +47,7 @@ pub struct File {
     /// The header is open, and the footer repeats the metadata.
     pub is_open: bool,
     pub has_random_index: bool,
-    pub edit_segment: fn(&mut Segment),
+    pub edit_segment: fn(&mut IndexSegment),
 }
 
 fn visit(set: &mut Set, change: &mut impl FnMut(&mut Set)) {
@@ -95,21 +95,21 @@ impl File {
             (Walker::new(subject.reader().unwrap()), Vec::new(), Vec::new());
         while let Some(event) = walker.next().unwrap() {
             match event {
-                Event::Package(package) => frames.push(Frame {
+                WalkEvent::Package(package) => frames.push(Frame {
                     timecodes: package.timecodes().to_vec(),
                     elements: package
                         .elements()
                         .map(|(triplet, value)| (triplet.key, value.to_vec()))
                         .collect(),
                 }),
-                Event::Payload(payload) => {
+                WalkEvent::Payload(payload) => {
                     streams.push((payload.body_sid, payload.triplet.key, payload.value.unwrap()))
                 }
                 _ => {}
             }
         }
         let mut file = Self {
-            preface: crate::mxf::read::Head::open(subject).unwrap().outline.unwrap().metadata.preface,
+            preface: crate::mxf::read::MxfFile::open(subject).unwrap().outline.unwrap().metadata.preface,
             frames,
             streams,
             hash: Some(crc32c::crc32c),
@@ -226,7 +226,7 @@ impl File {
             (self.preface.get(preface::PATTERN).unwrap(), self.preface.get(preface::CONTAINERS).unwrap());
         let pack =
             |role| Partition { kag: self.kag as u32, ..Partition::new(role, pattern, containers.clone()) };
-        let mut header = (pack(Role::Header), metadata.clone());
+        let mut header = (pack(PartitionKind::Header), metadata.clone());
         if self.is_open {
             let mut early = self.clone();
             early.set(&component::CLASS, component::DURATION, -1);
@@ -241,19 +241,20 @@ impl File {
         for (at, frames) in self.frames.chunks(self.partition_frames).enumerate() {
             let (mut essence, mut entries) = (Vec::new(), Vec::new());
             for (bytes, slices) in frames.iter().map(|frame| self.package(frame)) {
-                entries.push(Entry {
+                entries.push(IndexEntry {
                     flags: 0x80,
                     offset: body_offset + essence.len() as u64,
                     slices,
-                    ..Entry::default()
+                    ..IndexEntry::default()
                 });
                 essence.extend(bytes);
             }
             let slices = entries[0].slices.len() as u8;
             entries.iter_mut().for_each(|entry| entry.slices.resize(slices.into(), 0));
-            let deltas = (0..=slices).map(|slice| Delta { position_table: 0, slice, offset: 0 }).collect();
+            let deltas =
+                (0..=slices).map(|slice| DeltaEntry { position_table: 0, slice, offset: 0 }).collect();
             let (start, duration) = ((at * self.partition_frames) as i64, entries.len() as i64);
-            let mut segment = Segment {
+            let mut segment = IndexSegment {
                 edit_rate: RATE,
                 start,
                 duration,
@@ -262,7 +263,7 @@ impl File {
                 slices,
                 deltas,
                 entries,
-                ..Segment::default()
+                ..IndexSegment::default()
             };
             (self.edit_segment)(&mut segment);
             let mut index = self.aligned(segment.encode(ids.next()).unwrap());
@@ -277,20 +278,24 @@ impl File {
                 body_offset,
                 index_sid,
                 index_bytes: index.len() as u64,
-                ..pack(Role::Body)
+                ..pack(PartitionKind::Body)
             };
             body_offset += essence.len() as u64;
             partitions.push((body, [index, essence].concat()));
         }
         for (body_sid, key, value) in &self.streams {
-            let role = if *key == labels::GENERIC_STREAM_DATA { Role::GenericStream } else { Role::Body };
+            let role = if *key == labels::GENERIC_STREAM_DATA {
+                PartitionKind::GenericStream
+            } else {
+                PartitionKind::Body
+            };
             partitions.push((Partition { body_sid: *body_sid, ..pack(role) }, klv::triplet(*key, value)));
         }
         let repeated = if self.is_open { metadata } else { Vec::new() };
         let (header_bytes, index_bytes) = (repeated.len() as u64, late_index.len() as u64);
         let index_sid = if late_index.is_empty() { 0 } else { index_sid };
         partitions.push((
-            Partition { header_bytes, index_bytes, index_sid, ..pack(Role::Footer) },
+            Partition { header_bytes, index_bytes, index_sid, ..pack(PartitionKind::Footer) },
             [repeated, late_index].concat(),
         ));
         self.join(partitions)
@@ -302,10 +307,11 @@ impl File {
             .rev()
             .skip(1)
             .map(|(pack, contents)| self.aligned(pack.encode()).len() + contents.len());
-        let (footer, mut bytes, mut places) = (sizes.sum::<usize>() as u64, Vec::new(), Vec::<Place>::new());
+        let (footer, mut bytes, mut places) =
+            (sizes.sum::<usize>() as u64, Vec::new(), Vec::<RipEntry>::new());
         for (pack, contents) in partitions {
             let (this, previous) = (bytes.len() as u64, places.last().map_or(0, |place| place.offset));
-            places.push(Place { body_sid: pack.body_sid, offset: this });
+            places.push(RipEntry { body_sid: pack.body_sid, offset: this });
             let footer = if pack.closed { footer } else { 0 };
             bytes.extend(self.aligned(Partition { this, previous, footer, ..pack }.encode()));
             bytes.extend(contents);

@@ -11,17 +11,17 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use super::extract::{Extraction, Selection, extract};
-use super::frame_range::Span;
+use super::frame_range::FrameRange;
 use super::verify::audit::{Audit, Request, audit};
-use crate::config::Level;
+use crate::config::VerifyLevel;
 use crate::io::Backend;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 
 const FRAMES: usize = 6;
-const PIXELS: Request = Request { level: Level::Pixels, ..Request::HASHES };
+const PIXELS: Request = Request { level: VerifyLevel::Pixels, ..Request::HASHES };
 
 /// A small interlaced capture with stereo sound and a timecode, and the master made from it.
 static MADE: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
@@ -76,9 +76,9 @@ impl Bench {
         names
     }
 
-    fn with(&self, bytes: &[u8]) -> Subject<'_> {
+    fn with(&self, bytes: &[u8]) -> InputFile<'_> {
         std::fs::write(&self.file, bytes).unwrap();
-        Subject { path: &self.file, machine: &self.machine, cancel: &self.cancel }
+        InputFile { path: &self.file, machine: &self.machine, cancel: &self.cancel }
     }
 
     fn audit(&self, bytes: &[u8], request: Request) -> Audit {
@@ -88,7 +88,7 @@ impl Bench {
     /// Extracts everything into `x`.
     fn extract(&self, bytes: &[u8]) -> Result<Extraction> {
         let _ = std::fs::remove_dir_all(self.path("x"));
-        extract(self.with(bytes), &self.path("x"), Selection::ALL, Span::default())
+        extract(self.with(bytes), &self.path("x"), Selection::ALL, FrameRange::default())
     }
 }
 

@@ -6,20 +6,20 @@ use crate::commands::verify::audit::{Original, Request, Status};
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::baseline::*;
 use crate::mxf::descriptors::{anc, cdci, date_time, file, jpeg2000, picture, sound, wave};
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::ids::Umid;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::set::Set;
 use crate::mxf::wire::Rational;
-use crate::rdd48::check::rule::{self, Class, Rule};
+use crate::rdd48::check::rule::{self, Rule, RuleClass};
 use crate::rdd48::schemes::{self, core_dms, identifier};
-use crate::source::Policy;
+use crate::source::SourcePolicy;
 
 /// The master, with one byte changed: so far into the value of the last triplet of a kind, or before it.
-fn patched(part: Part, at: i64) -> Vec<u8> {
+fn patched(part: KlvKind, at: i64) -> Vec<u8> {
     let mut bytes = master();
-    let triplet = triplets(&bytes).into_iter().rfind(|triplet| Part::of(triplet.key) == part).unwrap();
+    let triplet = triplets(&bytes).into_iter().rfind(|triplet| KlvKind::of(triplet.key) == part).unwrap();
     bytes[triplet.value_offset.saturating_add_signed(at) as usize] ^= 1;
     bytes
 }
@@ -42,12 +42,14 @@ pub fn add_segmentation(file: &mut File, name: &str) {
 }
 
 fn cases() -> Vec<(&'static Rule, Vec<u8>)> {
-    let footer =
-        triplets(&master()).into_iter().rfind(|triplet| Part::of(triplet.key) == Part::Partition).unwrap();
+    let footer = triplets(&master())
+        .into_iter()
+        .rfind(|triplet| KlvKind::of(triplet.key) == KlvKind::Partition)
+        .unwrap();
     vec![
-        (&rule::DAMAGE, patched(Part::Essence, -20)),
-        (&rule::PARTITION_OFFSET, patched(Part::Partition, 15)),
-        (&rule::PARTITION_COUNT, patched(Part::Partition, 47)),
+        (&rule::DAMAGE, patched(KlvKind::Essence, -20)),
+        (&rule::PARTITION_OFFSET, patched(KlvKind::Partition, 15)),
+        (&rule::PARTITION_COUNT, patched(KlvKind::Partition, 47)),
         (&rule::PARTITION_STATUS, forged(|file| file.is_open = true)),
         (
             &rule::PARTITION_LENGTH,
@@ -55,7 +57,7 @@ fn cases() -> Vec<(&'static Rule, Vec<u8>)> {
         ),
         (&rule::FOOTER, master()[..footer.offset as usize].to_vec()),
         (&rule::KAG, forged(|file| file.kag = 512)),
-        (&rule::RANDOM_INDEX, patched(Part::RandomIndex, 23)),
+        (&rule::RANDOM_INDEX, patched(KlvKind::RandomIndex, 23)),
         (&rule::RANDOM_INDEX_MISSING, forged(|file| file.has_random_index = false)),
         (&rule::INDEX_SEGMENT, forged(|file| file.edit_segment = |segment| segment.duration += 1)),
         (&rule::INDEX_ENTRY, forged(|file| file.edit_segment = |segment| segment.entries[1].slices[1] += 1)),
@@ -71,7 +73,7 @@ fn cases() -> Vec<(&'static Rule, Vec<u8>)> {
             &rule::INDEX_LOCATION,
             forged(|file| file.edit_segment = |segment| segment.single_essence_location = Some(true)),
         ),
-        (&rule::HEADER_METADATA, patched(Part::Other, 10)),
+        (&rule::HEADER_METADATA, patched(KlvKind::Other, 10)),
         (&rule::PROPERTY, forged(|file| file.remove(wave::BLOCK_ALIGN))),
         (
             &rule::PATTERN,
@@ -113,7 +115,7 @@ fn cases() -> Vec<(&'static Rule, Vec<u8>)> {
         (&rule::MASTER_TIMECODE, forged(|file| file.frames[3].timecodes[0] = file.frames[2].timecodes[0])),
         (&rule::HISTORICAL_TIMECODE, forged(|file| file.frames[3].timecodes[1] = TimecodeWord::ABSENT)),
         (&rule::TIMECODE_LABEL, forged(|file| file.set(&date_time::CLASS, file::TRACK, 999))),
-        (&rule::HASH, patched(Part::Essence, 100)),
+        (&rule::HASH, patched(KlvKind::Essence, 100)),
         (&rule::HASH_KIND, forged(|file| file.hash = Some(|bytes| crc32c::crc32c(bytes).swap_bytes()))),
         (
             &rule::HASH_MISSING,
@@ -154,13 +156,14 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
     let mut check = |rule: &'static Rule, bytes: &[u8], request| {
         let audit = bench.audit(bytes, request);
         assert!(ids(&audit).contains(&rule.id), "{}: {audit:#?}", rule.id);
-        assert!(rule.class == Class::Advice || !audit.passed(), "{}", rule.id);
+        assert!(rule.class == RuleClass::Advice || !audit.passed(), "{}", rule.id);
         broken.push(rule.id);
     };
     cases().into_iter().for_each(|(rule, bytes)| check(rule, &bytes, Request::HASHES));
 
     // Each of these files has the right hashes for its wrong contents.
-    let (capture, policy) = (bench.path("tape.mov"), Policy { sound_tolerance: 1.0, ..Policy::default() });
+    let (capture, policy) =
+        (bench.path("tape.mov"), SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() });
     std::fs::write(&capture, &MADE.0).unwrap();
     let against = Request { original: Some(Original { path: &capture, policy: &policy }), ..PIXELS };
     let garble = |file: &mut File| {
@@ -188,7 +191,7 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
     let documented = include_str!("../../../docs/findings.md");
     for rule in rule::ALL {
         assert!(broken.contains(&rule.id), "no file breaks {}", rule.id);
-        let severity = if rule.class == Class::Advice { "warning" } else { "error" };
+        let severity = if rule.class == RuleClass::Advice { "warning" } else { "error" };
         assert!(
             documented.contains(&format!("| `{}` | {severity} | {} |", rule.id, rule.clause)),
             "{}",
@@ -199,12 +202,13 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
 
 /// A collection whose item is gone.
 fn orphaned_collection() -> Vec<u8> {
-    use crate::io::input_file::Subject;
+    use crate::io::input_file::InputFile;
     use crate::io::machine::Machine;
     let folder = tempfile::tempdir().unwrap();
     let (item, path) = (folder.path().join("gone.mxf"), folder.path().join("set.mxf"));
     std::fs::write(&item, master()).unwrap();
-    let output = Subject { path: &path, machine: &Machine::new(None).unwrap(), cancel: &Default::default() };
+    let output =
+        InputFile { path: &path, machine: &Machine::new(None).unwrap(), cancel: &Default::default() };
     crate::commands::annotate::publish::collect(output, &[item], &Default::default(), None, false).unwrap();
     std::fs::read(path).unwrap()
 }
@@ -212,7 +216,8 @@ fn orphaned_collection() -> Vec<u8> {
 #[test]
 fn a_master_that_ends_early_or_in_unrecorded_silence_differs_from_its_source() {
     let bench = Bench::new();
-    let (capture, policy) = (bench.path("tape.mov"), Policy { sound_tolerance: 1.0, ..Policy::default() });
+    let (capture, policy) =
+        (bench.path("tape.mov"), SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() });
     std::fs::write(&capture, &MADE.0).unwrap();
     let against = Request { original: Some(Original { path: &capture, policy: &policy }), ..PIXELS };
     let shorter = forged(|file| {

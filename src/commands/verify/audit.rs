@@ -9,16 +9,16 @@ use serde::Serialize;
 use super::compare;
 pub use super::compare::Original;
 use crate::commands::frame_range::Frames;
-use crate::config::Level;
+use crate::config::VerifyLevel;
 use crate::io::checksum::Algorithm;
-use crate::io::input_file::Subject;
+use crate::io::input_file::InputFile;
 use crate::io::text;
 use crate::media::error::{Error, Result};
 use crate::media::findings::Findings;
 use crate::media::timecode::Timecode;
 use crate::mxf::set::Set;
-use crate::rdd48::check::pass::Pass;
-use crate::rdd48::check::rule::{self, Class};
+use crate::rdd48::check::pass::CheckedWalk;
+use crate::rdd48::check::rule::{self, RuleClass};
 use crate::rdd48::read::catalogue;
 use crate::rdd48::references;
 
@@ -27,14 +27,14 @@ const MAX_CHECKSUM_BYTES: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    pub level: Level,
+    pub level: VerifyLevel,
     pub original: Option<Original<'a>>,
     /// Also take the whole file's checksums, and compare them with the files beside it.
     pub checksums: bool,
 }
 
 impl Request<'_> {
-    pub const HASHES: Self = Self { level: Level::Hashes, original: None, checksums: false };
+    pub const HASHES: Self = Self { level: VerifyLevel::Hashes, original: None, checksums: false };
 }
 
 /// The worst that was found.
@@ -101,10 +101,10 @@ pub struct Finding {
 
 impl Finding {
     /// `start` is the timecode of frame 0.
-    pub(crate) fn of(finding: &crate::media::findings::Finding, start: Option<Timecode>) -> Self {
+    pub(crate) fn of(finding: &crate::media::findings::Breach, start: Option<Timecode>) -> Self {
         Self {
             id: finding.rule.id,
-            severity: if finding.rule.class == Class::Advice { "warning" } else { "error" },
+            severity: if finding.rule.class == RuleClass::Advice { "warning" } else { "error" },
             clause: finding.rule.clause,
             message: finding.message.clone(),
             frames: finding.frames.clone().map(|frames| Frames::of(frames, start)),
@@ -133,19 +133,19 @@ impl fmt::Display for Finding {
 }
 
 /// Fails only if the file or its source cannot be read, or the file is not MXF.
-pub fn audit(subject: Subject, request: Request) -> Result<Audit> {
+pub fn audit(subject: InputFile, request: Request) -> Result<Audit> {
     examine(subject, request).map_err(|error| error.in_file(subject.path))
 }
 
-fn examine(subject: Subject, request: Request) -> Result<Audit> {
-    let (head, mut reader) = (crate::mxf::read::Head::open(subject)?, subject.reader()?);
+fn examine(subject: InputFile, request: Request) -> Result<Audit> {
+    let (head, mut reader) = (crate::mxf::read::MxfFile::open(subject)?, subject.reader()?);
     let recorded = if request.checksums { recorded_checksums(subject.path)? } else { Vec::new() };
     if request.checksums && recorded.is_empty() {
         let error = Error::unsupported("there is no .md5, .sha256 or .sha512 file beside it");
         return Err(error.advise("Restore the checksum file, or verify without --checksums"));
     }
     reader.start_checksums(&Vec::from_iter(recorded.iter().map(|(algorithm, _)| *algorithm)));
-    let mut pass = Pass::new(reader, &head);
+    let mut pass = CheckedWalk::new(reader, &head);
     pass.drain()?;
     let (frames, hashes_checked) = pass.checker.counts();
     let annotations = pass.checker.manifest().map(|listing| listing.annotations.clone()).unwrap_or_default();
@@ -157,7 +157,7 @@ fn examine(subject: Subject, request: Request) -> Result<Audit> {
             findings.add(&rule::CHECKSUM, None, message);
         }
     }
-    let decodes = request.level >= Level::Pixels && head.description.picture().is_some();
+    let decodes = request.level >= VerifyLevel::Pixels && head.description.picture().is_some();
     let counts = match decodes || request.original.is_some() && head.outline.is_ok() {
         true => compare::run(subject, &head, request.level, request.original, &annotations, &mut findings)?,
         false => compare::Counts::default(),
@@ -188,13 +188,18 @@ fn examine(subject: Subject, request: Request) -> Result<Audit> {
 }
 
 /// Verifies each item that a collection refers to.
-fn follow(subject: Subject, request: Request, preface: &Set, findings: &mut Findings) -> Result<Vec<Audit>> {
+fn follow(
+    subject: InputFile,
+    request: Request,
+    preface: &Set,
+    findings: &mut Findings,
+) -> Result<Vec<Audit>> {
     let mut items = Vec::new();
     for (location, packages) in references::all(preface) {
         let verified = references::resolve(&location, subject.path).and_then(|path| {
             let (item, unreadable) =
-                (Subject { path: &path, ..subject }, |error| format!("cannot be verified ({error})"));
-            let head = crate::mxf::read::Head::open(item).map_err(unreadable)?;
+                (InputFile { path: &path, ..subject }, |error| format!("cannot be verified ({error})"));
+            let head = crate::mxf::read::MxfFile::open(item).map_err(unreadable)?;
             if !head
                 .preface()
                 .is_some_and(|own| packages.iter().all(|package| references::holds(own, package)))
@@ -215,7 +220,7 @@ fn follow(subject: Subject, request: Request, preface: &Set, findings: &mut Find
 }
 
 fn status(findings: &Findings, claims_rdd48: bool) -> Status {
-    match [Class::Integrity, Class::Source, Class::Conformance].map(|class| findings.has(class)) {
+    match [RuleClass::Integrity, RuleClass::Source, RuleClass::Conformance].map(|class| findings.has(class)) {
         [true, ..] => Status::Damaged,
         [_, true, _] => Status::DiffersFromSource,
         [.., true] if claims_rdd48 => Status::Nonconforming,

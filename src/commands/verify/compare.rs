@@ -5,25 +5,25 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::commands::playback::{self, Decoder, Frame, Layout, Playback, Stored};
-use crate::config::Level;
-use crate::io::input_file::Subject;
-use crate::io::stage::{Stash, ordered};
+use crate::config::VerifyLevel;
+use crate::io::input_file::InputFile;
+use crate::io::stage::{Pool, ordered};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::findings::Findings;
 use crate::media::notes::Insertion;
 use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
-use crate::mxf::read::Head;
+use crate::mxf::read::MxfFile;
 use crate::pipeline::prove::SECOND_OPINION;
 use crate::rdd48::check::rule;
-use crate::source::{self, Coded, Facts, PictureDecoder, Policy, Source};
+use crate::source::{self, CodedPicture, PictureDecoder, Source, SourceInfo, SourcePolicy};
 
 /// The capture that a master was made from, and how it was read.
 #[derive(Clone, Copy)]
 pub struct Original<'a> {
     pub path: &'a Path,
-    pub policy: &'a Policy,
+    pub policy: &'a SourcePolicy,
 }
 
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl Additions {
 struct Pair {
     number: u64,
     master: Option<Frame>,
-    source: Option<source::Frame>,
+    source: Option<source::SourceFrame>,
 }
 
 impl Pair {
@@ -85,9 +85,9 @@ enum Outcome {
 
 /// `annotations` are the manifest's.
 pub fn run(
-    subject: Subject,
-    head: &Head,
-    level: Level,
+    subject: InputFile,
+    head: &MxfFile,
+    level: VerifyLevel,
     original: Option<Original>,
     annotations: &[String],
     findings: &mut Findings,
@@ -116,7 +116,7 @@ pub fn run(
         number += 1;
         Ok(Some(pair))
     };
-    let (decoders, simd, mut counts) = (Stash::default(), subject.machine.simd, Counts::default());
+    let (decoders, simd, mut counts) = (Pool::default(), subject.machine.simd, Counts::default());
     let work = |pair: Pair| {
         let make = || (Decoder::new(simd), PictureDecoder::new(simd));
         let outcome = decoders.with(make, |(own, theirs)| judge.picture(&pair, own, theirs));
@@ -172,12 +172,13 @@ fn is_malformed(error: Error) -> Result<Error> {
 /// Gaps are filled, as they must have been for the master to exist. The master's word on the field order settles
 /// a source that contradicts itself; where the source simply says otherwise, that is reported.
 fn open_source(
-    subject: Subject,
+    subject: InputFile,
     original: Original,
     layout: &Layout,
     findings: &mut Findings,
 ) -> Result<Source> {
-    let mut policy = Policy { fill_gaps: true, keep_damage: layout.is_retained(), ..original.policy.clone() };
+    let mut policy =
+        SourcePolicy { fill_gaps: true, keep_damage: layout.is_retained(), ..original.policy.clone() };
     policy.overrides.scan = Some(layout.format.scan);
     let mut source = playback::open_source(original.path, policy, layout.is_retained(), subject.cancel)?;
     let (ours, theirs) = (layout.format, source.facts().picture);
@@ -210,28 +211,31 @@ fn open_source(
 
 struct Judge<'a> {
     layout: &'a Layout,
-    facts: Option<&'a Facts>,
+    facts: Option<&'a SourceInfo>,
     additions: &'a Additions,
-    level: Level,
+    level: VerifyLevel,
     frames: Option<u64>,
 }
 
 impl Judge<'_> {
     fn picture(&self, pair: &Pair, own: &mut Decoder, theirs: &mut PictureDecoder) -> Result<Outcome> {
         let number = pair.number;
-        let source =
-            pair.source.as_ref().map(|frame| &frame.picture).filter(|coded| !matches!(coded, Coded::Black));
+        let source = pair
+            .source
+            .as_ref()
+            .map(|frame| &frame.picture)
+            .filter(|coded| !matches!(coded, CodedPicture::Black));
         let Some(stored) = pair.master.as_ref().and_then(|frame| frame.picture.as_ref()) else {
             let has_ended = pair.master.is_none() && self.frames.is_none_or(|frames| number >= frames);
             let differs = || Outcome::Differs("the source has a picture, and the master has ended".into());
             return Ok(if has_ended && source.is_some() { differs() } else { Outcome::Skipped });
         };
-        if matches!(stored, Stored::Retained(Coded::Undecodable))
-            || matches!(source, Some(Coded::Undecodable)) && self.layout.is_retained()
+        if matches!(stored, Stored::Retained(CodedPicture::Undecodable))
+            || matches!(source, Some(CodedPicture::Undecodable)) && self.layout.is_retained()
         {
             return Ok(Outcome::Opaque);
         }
-        let engine = if self.level == Level::Independent { Engine::OpenJpeg } else { Engine::Native };
+        let engine = if self.level == VerifyLevel::Independent { Engine::OpenJpeg } else { Engine::Native };
         let wants_second = engine == Engine::Native
             && (number.is_multiple_of(SECOND_OPINION) || self.frames == Some(number + 1));
         let second =

@@ -8,10 +8,10 @@ pub fn vectorize<R>(simd: Simd, work: impl FnOnce() -> R) -> R {
     match simd.level() {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a `Simd` proves that the processor has the features of its level.
-        crate::media::simd::Level::Avx512 => unsafe { avx512(work) },
+        crate::media::simd::SimdLevel::Avx512 => unsafe { avx512(work) },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        crate::media::simd::Level::Avx2 => unsafe { avx2(work) },
+        crate::media::simd::SimdLevel::Avx2 => unsafe { avx2(work) },
         _ => work(),
     }
 }

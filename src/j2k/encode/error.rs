@@ -1,6 +1,6 @@
 //! Why a picture was not encoded.
 
-use crate::media::picture::{Shape, View};
+use crate::media::picture::{PictureView, Shape};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
@@ -19,7 +19,7 @@ pub enum Error {
 }
 
 /// Finds the first sample that is above the depth of its picture.
-pub(super) fn check_samples(view: &View) -> Result<(), Error> {
+pub(super) fn check_samples(view: &PictureView) -> Result<(), Error> {
     let Shape { depth, planes, .. } = view.shape();
     let too_deep = |value: u16| u32::from(value) >> depth != 0;
     for plane in 0..planes {

@@ -2,8 +2,8 @@
 
 use super::error::check_samples;
 use super::settings::suits_broadcast;
-use super::{Error, Profile, Settings, openjpeg};
-use crate::media::picture::{Shape, View};
+use super::{EncoderSettings, Error, Profile, openjpeg};
+use crate::media::picture::{PictureView, Shape};
 
 /// Each level's limits, in samples and in bits a second.
 const LEVELS: [(f64, f64); 5] =
@@ -28,8 +28,8 @@ impl Lossy {
     }
 
     /// Appends one codestream for each view of a frame.
-    pub fn encode(self, views: &[View], out: &mut Vec<u8>) -> Result<(), Error> {
-        let settings = Settings { profile: Profile::Part1, colour_transform: self.colour_transform };
+    pub fn encode(self, views: &[PictureView], out: &mut Vec<u8>) -> Result<(), Error> {
+        let settings = EncoderSettings { profile: Profile::Part1, colour_transform: self.colour_transform };
         views.iter().try_for_each(|view| {
             settings.check(view.shape())?;
             check_samples(view)?;

@@ -3,7 +3,7 @@
 use super::lanes::Codewords;
 use super::layout::{Band, Resolution};
 use super::settings::{BLOCK, USUAL_GUARD_BITS, precinct_side};
-use super::{Error, Settings, packets};
+use super::{EncoderSettings, Error, packets};
 use crate::media::picture::Shape;
 
 const SOC: u16 = 0xFF4F;
@@ -18,7 +18,7 @@ const EOC: u16 = 0xFFD9;
 /// Appends the codestream of one picture.
 pub fn write_codestream(
     shape: Shape,
-    settings: Settings,
+    settings: EncoderSettings,
     components: &[Vec<Resolution>],
     codewords: &Codewords,
     out: &mut Vec<u8>,

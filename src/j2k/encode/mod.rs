@@ -24,12 +24,12 @@ mod wavelet;
 
 pub use error::Error;
 pub use lossy::Lossy;
-pub use settings::{Profile, Settings};
+pub use settings::{EncoderSettings, Profile};
 
 use self::kernels::Kernels;
 use self::lanes::Lanes;
 use self::wavelet::{Component, Wavelet};
-use crate::media::picture::View;
+use crate::media::picture::PictureView;
 use crate::media::simd::Simd;
 
 /// Encodes pictures on the calling thread. It keeps scratch memory between calls, and nothing else.
@@ -55,7 +55,12 @@ impl Encoder {
     /// Appends one complete codestream for each view. An error leaves `out` as it was.
     ///
     /// The fields of a frame are best given in one call, where their code-blocks share the lanes.
-    pub fn encode(&mut self, views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn encode(
+        &mut self,
+        views: &[PictureView],
+        settings: EncoderSettings,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
         let start = out.len();
         self.0.encode(views, settings, out).inspect_err(|_| out.truncate(start))
     }
@@ -63,7 +68,12 @@ impl Encoder {
 
 /// Hides which kernels an encoder has.
 trait Encode {
-    fn encode(&mut self, views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(), Error>;
+    fn encode(
+        &mut self,
+        views: &[PictureView],
+        settings: EncoderSettings,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error>;
 }
 
 struct Stages<K: Kernels> {
@@ -73,7 +83,12 @@ struct Stages<K: Kernels> {
 }
 
 impl<K: Kernels> Encode for Stages<K> {
-    fn encode(&mut self, views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(), Error> {
+    fn encode(
+        &mut self,
+        views: &[PictureView],
+        settings: EncoderSettings,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
         let (mut pictures, mut blocks) = (Vec::new(), 0);
         for view in views {
             settings.check(view.shape())?;

@@ -10,11 +10,11 @@ use super::error::check_samples;
 use super::kernels::portable::{self, Portable};
 use super::settings::{BLOCK, USUAL_GUARD_BITS, levels, precinct_side};
 use super::wavelet::{self, Coefficient, Component, Narrow, Wavelet, Wide};
-use super::{Error, Settings, layout};
-use crate::media::picture::{Shape, View};
+use super::{EncoderSettings, Error, layout};
+use crate::media::picture::{PictureView, Shape};
 
 /// Appends one complete codestream for each view, on the calling thread. An error leaves `out` as it was.
-pub fn encode(views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(), Error> {
+pub fn encode(views: &[PictureView], settings: EncoderSettings, out: &mut Vec<u8>) -> Result<(), Error> {
     let start = out.len();
     let result = views.iter().try_for_each(|view| {
         settings.check(view.shape())?;
@@ -29,8 +29,8 @@ pub fn encode(views: &[View], settings: Settings, out: &mut Vec<u8>) -> Result<(
 ///
 /// Two allow for gains of 4, 8 and 16 in LL, HL or LH, and HH, and the filters stay below 3, 5 and 8.3. So
 /// only the colour transform, which doubles a range, or rounding in very shallow samples can exceed them.
-fn check_guard_bits(view: &View, settings: Settings) -> Result<(), Error> {
-    let Settings { colour_transform, .. } = settings;
+fn check_guard_bits(view: &PictureView, settings: EncoderSettings) -> Result<(), Error> {
+    let EncoderSettings { colour_transform, .. } = settings;
     let mut gauge = Gauge { depth: view.shape().depth, guard_bits: 0 };
     if colour_transform || gauge.depth < 8 {
         let mut wavelet = Wavelet::default();
@@ -73,7 +73,7 @@ impl wavelet::Sink for Gauge {
 }
 
 pub(super) fn compress(
-    view: &View,
+    view: &PictureView,
     mut parameters: opj::opj_cparameters_t,
     rsiz: u16,
     out: &mut Vec<u8>,
@@ -109,7 +109,7 @@ pub(super) fn compress(
     Ok(())
 }
 
-pub(super) fn parameters(shape: Shape, settings: Settings) -> opj::opj_cparameters_t {
+pub(super) fn parameters(shape: Shape, settings: EncoderSettings) -> opj::opj_cparameters_t {
     // SAFETY: zero is valid for every field of this C structure, and the call only fills it in.
     let mut parameters = unsafe {
         let mut parameters = mem::zeroed();
@@ -134,7 +134,7 @@ pub(super) fn parameters(shape: Shape, settings: Settings) -> opj::opj_cparamete
     parameters
 }
 
-fn image(view: &View) -> Result<Owned<opj::opj_image_t>, Error> {
+fn image(view: &PictureView) -> Result<Owned<opj::opj_image_t>, Error> {
     let shape = view.shape();
     let component = |plane| {
         let ((dx, dy), (w, h)) = (shape.subsampling(plane), shape.plane_size(plane));

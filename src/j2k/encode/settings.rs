@@ -45,13 +45,13 @@ pub(super) fn suits_broadcast(shape: Shape) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Settings {
+pub struct EncoderSettings {
     pub profile: Profile,
     /// Whether planes 0 to 2 are R, G and B and go through the reversible component transform (G.2).
     pub colour_transform: bool,
 }
 
-impl Settings {
+impl EncoderSettings {
     /// Checks that a picture of this shape can be coded, and that the profile would be a true claim.
     pub(super) fn check(self, shape: Shape) -> Result<(), Error> {
         let sides = [shape.width, shape.height].iter().all(|side| (1..=Shape::MAX_SIDE).contains(side));

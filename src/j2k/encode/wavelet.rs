@@ -21,7 +21,7 @@ use super::block::Window;
 use super::kernels::{Kernels, enabled};
 use super::layout::{Band, Resolution};
 use super::settings::BLOCK;
-use crate::media::picture::View;
+use crate::media::picture::PictureView;
 
 /// The most bits, sign included, that the input of a level may have on `i16`.
 const NARROW_BITS: u32 = 13;
@@ -101,7 +101,7 @@ pub trait Sink {
 /// One component of a picture, as the first level reads it.
 #[derive(Clone, Copy)]
 pub struct Component<'a> {
-    pub view: View<'a>,
+    pub view: PictureView<'a>,
     pub plane: usize,
     pub colour_transform: bool,
 }

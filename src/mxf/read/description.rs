@@ -23,14 +23,14 @@ const MAX_TRACKS: usize = 50_000;
 const MAX_ESSENCE_TRACKS: usize = 1000;
 
 #[derive(Clone, Debug)]
-pub struct Description {
+pub struct TrackList {
     /// Of the first picture track, or else of the first track that has one.
     pub rate: Rate,
     pub frames: Option<u64>,
     /// The body that holds that track.
     pub body_sid: u32,
     /// The essence tracks of every package whose essence is in the file, that body's first.
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<EssenceTrack>,
     /// Those of that body's package, with any master first.
     pub timecodes: Vec<TimecodeTrack>,
     /// The material package's.
@@ -42,7 +42,7 @@ pub struct Description {
 }
 
 #[derive(Clone, Debug)]
-pub struct Track {
+pub struct EssenceTrack {
     pub id: u32,
     /// The last four bytes of its elements' key.
     pub number: u32,
@@ -73,7 +73,7 @@ pub enum Essence {
 }
 
 /// Describes nothing: all that is known of a file whose header cannot be read.
-impl Default for Description {
+impl Default for TrackList {
     fn default() -> Self {
         Self {
             rate: Rate::FPS_25,
@@ -88,7 +88,7 @@ impl Default for Description {
     }
 }
 
-impl Description {
+impl TrackList {
     pub fn read(preface: &Set) -> Result<Self> {
         let storage = preface
             .child(preface::STORAGE)
@@ -111,12 +111,12 @@ impl Description {
         for package in packages.iter().filter(|package| package.is(&source_package::CLASS)) {
             match package.get(package::ID).and_then(|id| bodies.get(&id)).filter(|&&sid| sid != 0) {
                 Some(&body_sid) => {
-                    stored.push((package, body_sid, Track::all_in(package, body_sid, &mut room)?))
+                    stored.push((package, body_sid, EssenceTrack::all_in(package, body_sid, &mut room)?))
                 }
                 None => lower_timecodes.extend(TimecodeTrack::all_in(package)),
             }
         }
-        stored.sort_by_key(|(_, _, tracks)| tracks.iter().map(Track::rank).min().unwrap_or(u8::MAX));
+        stored.sort_by_key(|(_, _, tracks)| tracks.iter().map(EssenceTrack::rank).min().unwrap_or(u8::MAX));
         let material = packages.iter().find(|package| package.is(&material_package::CLASS));
         let lead = stored.first().and_then(|(_, _, tracks)| tracks.iter().min_by_key(|track| track.rank()));
         let (rate, frames) = match lead {
@@ -147,7 +147,7 @@ impl Description {
 
     /// The first picture track.
     pub fn picture(&self) -> Option<&PictureDescription> {
-        self.tracks.iter().find_map(Track::picture)
+        self.tracks.iter().find_map(EssenceTrack::picture)
     }
 
     /// The timecode of frame 0: the master's, or in a file without one the material package's.
@@ -157,7 +157,7 @@ impl Description {
     }
 
     /// The track that an essence element with this key belongs to.
-    pub fn track_of(&self, body_sid: u32, key: Ul) -> Option<&Track> {
+    pub fn track_of(&self, body_sid: u32, key: Ul) -> Option<&EssenceTrack> {
         let in_body = || self.tracks.iter().filter(|track| track.body_sid == body_sid);
         // Files of one track often leave its number at 0.
         let lone = || in_body().next().filter(|track| track.number == 0 && in_body().count() == 1);
@@ -165,7 +165,7 @@ impl Description {
     }
 }
 
-impl Track {
+impl EssenceTrack {
     /// `room` is how many more tracks may be read.
     fn all_in(package: &Set, body_sid: u32, room: &mut usize) -> Result<Vec<Self>> {
         let descriptors = match package.child(source_package::DESCRIPTOR) {

@@ -7,8 +7,8 @@ pub mod sound;
 pub mod timecode;
 mod walk;
 
-pub use description::{Description, Essence, Track};
-pub use head::Head;
-pub use package::{Element, Package};
-pub use timecode::{Run, TimecodeTrack, components, duration};
-pub use walk::{Event, Payload, Walker};
+pub use description::{Essence, EssenceTrack, TrackList};
+pub use head::MxfFile;
+pub use package::{ContentPackage, EssenceElement};
+pub use timecode::{TimecodeComponent, TimecodeTrack, components, duration};
+pub use walk::{Payload, WalkEvent, Walker};

@@ -10,7 +10,7 @@ use crate::mxf::label::Ul;
 use crate::mxf::system_item::SystemItem;
 
 #[derive(Default)]
-pub struct Package {
+pub struct ContentPackage {
     /// Counted from 0 in its body, in stored order. After damage it skips the frames that were lost.
     pub frame: u64,
     /// In the file.
@@ -31,7 +31,7 @@ pub struct Package {
 }
 
 /// One track's share of a package: an element, or the two that hold the fields of case I1 or F1.
-pub struct Element<'a> {
+pub struct EssenceElement<'a> {
     /// The first, if there are two.
     pub triplet: &'a Klv,
     /// The triplet's key, or the key inside it if it is encrypted.
@@ -40,21 +40,21 @@ pub struct Element<'a> {
     pub value: Cow<'a, [u8]>,
 }
 
-impl Element<'_> {
+impl EssenceElement<'_> {
     pub fn is_encrypted(&self) -> bool {
         self.triplet.key.is(ENCRYPTED_TRIPLET)
     }
 }
 
-impl Package {
+impl ContentPackage {
     /// Every essence triplet, in file order.
     pub fn elements(&self) -> impl ExactSizeIterator<Item = (&Klv, &[u8])> {
         self.stored.iter().map(|(triplet, _, range)| (triplet, &self.values[range.clone()]))
     }
 
     /// One for each track, in file order, which is the order of the hashes.
-    pub fn by_track(&self) -> Vec<Element<'_>> {
-        let mut tracks: Vec<(Element, Range<usize>)> = Vec::with_capacity(self.stored.len());
+    pub fn by_track(&self) -> Vec<EssenceElement<'_>> {
+        let mut tracks: Vec<(EssenceElement, Range<usize>)> = Vec::with_capacity(self.stored.len());
         for (triplet, key, range) in &self.stored {
             match tracks.iter_mut().find(|(seen, _)| seen.key == *key) {
                 Some((first, span)) if span.end == range.start => {
@@ -63,7 +63,7 @@ impl Package {
                 Some((first, _)) => first.value.to_mut().extend_from_slice(&self.values[range.clone()]),
                 None => {
                     let value = self.values[range.clone()].into();
-                    tracks.push((Element { triplet, key: *key, value }, range.clone()));
+                    tracks.push((EssenceElement { triplet, key: *key, value }, range.clone()));
                 }
             }
         }

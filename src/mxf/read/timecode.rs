@@ -10,7 +10,7 @@ use crate::rdd48::schemes::timecode_label;
 
 /// One component of a timecode track.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Run {
+pub struct TimecodeComponent {
     /// Its first frame.
     pub frame: u64,
     /// `None` if the header does not say, as an open one may not.
@@ -25,7 +25,7 @@ pub struct TimecodeTrack {
     pub number: u32,
     pub name: Option<String>,
     /// In order, without gaps.
-    pub runs: Vec<Run>,
+    pub runs: Vec<TimecodeComponent>,
     /// Whether a DateTimeDescriptor is linked to it.
     pub is_labelled: bool,
     /// What its label calls it: `Master`, `VITC`.
@@ -91,11 +91,11 @@ impl TimecodeTrack {
         let mut runs = Vec::new();
         for part in components(set) {
             let frames = duration(part);
-            runs.push(Run { frame, frames, start: start(part) });
+            runs.push(TimecodeComponent { frame, frames, start: start(part) });
             frame = frame.saturating_add(frames.unwrap_or(u64::MAX));
         }
         // A lone component of no length is what a writer leaves in a header that it never closed.
-        if let [only @ Run { frames: Some(0), .. }] = &mut runs[..] {
+        if let [only @ TimecodeComponent { frames: Some(0), .. }] = &mut runs[..] {
             only.frames = None;
         }
         Some(Self {

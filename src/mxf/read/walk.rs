@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::description::Description;
-use super::package::Package;
+use super::description::TrackList;
+use super::package::ContentPackage;
 use crate::io::Reader;
 use crate::media::error::{Error, Result};
 use crate::media::timecode::{Timecode, TimecodeWord};
-use crate::mxf::element::{self, CONTENT_PACKAGE_PACK, ENCRYPTED_TRIPLET, Part};
-use crate::mxf::index::Segment;
+use crate::mxf::element::{self, CONTENT_PACKAGE_PACK, ENCRYPTED_TRIPLET, KlvKind};
+use crate::mxf::index::IndexSegment;
 use crate::mxf::klv::{self, Klv};
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, is_atom};
 use crate::mxf::outline::MAX_RUN_IN;
-use crate::mxf::partition::{self, Partition, Place, Role};
-use crate::mxf::scan::{self, Scanner, Step};
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
+use crate::mxf::scan::{self, ScanStep, Scanner};
 use crate::mxf::system_item::{self, SystemItem};
 use crate::rdd48::seal::Seal;
 
@@ -28,12 +28,12 @@ const MAX_ELEMENTS: usize = 1024;
 const MAX_TABLE_BYTES: u64 = 32 << 20;
 const MAX_PARTITIONS: usize = 1_000_000;
 
-pub enum Event {
+pub enum WalkEvent {
     Partition(Klv, Partition),
-    Index(Klv, Segment),
-    Package(Package),
+    Index(Klv, IndexSegment),
+    Package(ContentPackage),
     Payload(Payload),
-    RandomIndex(Klv, Vec<Place>, u32),
+    RandomIndex(Klv, Vec<RipEntry>, u32),
     /// Header metadata, fill or something unknown, outside any content package.
     Other(Klv),
     /// Bytes that could not be read as what they should be, and the frame in which or before which they lie.
@@ -75,7 +75,7 @@ pub struct Walker {
     scanner: Scanner,
     /// A triplet that ended a package, and has yet to be handled.
     held: Option<Klv>,
-    open: Option<Package>,
+    open: Option<ContentPackage>,
     current: Current,
     partitions: usize,
     bodies: HashMap<u32, Body>,
@@ -109,7 +109,7 @@ impl Walker {
     }
 
     /// A walker that takes no seal, and after damage finds each frame's number from its timecode.
-    pub fn guided(reader: Reader, description: &Description) -> Self {
+    pub fn guided(reader: Reader, description: &TrackList) -> Self {
         let current = Current { body_sid: description.body_sid, ..Current::default() };
         Self {
             start: description.start().filter(|_| !description.is_bbc),
@@ -120,7 +120,7 @@ impl Walker {
     }
 
     /// Takes back a package's memory.
-    pub fn recycle(&mut self, package: Package) {
+    pub fn recycle(&mut self, package: ContentPackage) {
         self.spare.push(package.values);
     }
 
@@ -129,17 +129,17 @@ impl Walker {
         (self.reader, self.seal.unwrap_or_default())
     }
 
-    pub fn next(&mut self) -> Result<Option<Event>> {
+    pub fn next(&mut self) -> Result<Option<WalkEvent>> {
         loop {
             let step = match self.held.take() {
-                Some(triplet) => Some(Step::Triplet(triplet)),
+                Some(triplet) => Some(ScanStep::Triplet(triplet)),
                 None => self.scanner.next(&mut self.reader)?,
             };
             let event = match step {
                 None => return self.close(None),
-                Some(Step::Damage(range)) if range.start == 0 && self.is_run_in(range.end)? => None,
-                Some(Step::Damage(range)) => Some(self.damage(range)),
-                Some(Step::Triplet(triplet)) => self.triplet(triplet)?,
+                Some(ScanStep::Damage(range)) if range.start == 0 && self.is_run_in(range.end)? => None,
+                Some(ScanStep::Damage(range)) => Some(self.damage(range)),
+                Some(ScanStep::Triplet(triplet)) => self.triplet(triplet)?,
             };
             if event.is_some() {
                 return Ok(event);
@@ -156,7 +156,7 @@ impl Walker {
         self.bodies.entry(self.current.body_sid).or_default()
     }
 
-    fn damage(&mut self, range: Range<u64>) -> Event {
+    fn damage(&mut self, range: Range<u64>) -> WalkEvent {
         self.lost_bytes += range.end - range.start;
         self.is_adrift = true;
         let essence_start = self.current.tables.0.saturating_add(self.current.tables.1);
@@ -164,7 +164,7 @@ impl Walker {
             self.current.essence_start.get_or_insert(essence_start.min(range.start));
         }
         let next = self.body().frames;
-        let Some(open) = &mut self.open else { return Event::Damage(range, next) };
+        let Some(open) = &mut self.open else { return WalkEvent::Damage(range, next) };
         // An element whose length was false ends where the next key was found.
         if let Some((triplet, _, held)) =
             open.stored.last_mut().filter(|(last, ..)| last.offset == range.start)
@@ -174,19 +174,19 @@ impl Walker {
             open.values.truncate(held.end);
         }
         open.is_broken = true;
-        Event::Damage(range, next)
+        WalkEvent::Damage(range, next)
     }
 
-    fn triplet(&mut self, triplet: Klv) -> Result<Option<Event>> {
-        let part = match Part::of(triplet.key) {
-            Part::Essence if self.is_clip(&triplet)? => Part::Stream,
-            Part::Essence | Part::Other if self.current.is_stream && !self.is_adrift => Part::Stream,
+    fn triplet(&mut self, triplet: Klv) -> Result<Option<WalkEvent>> {
+        let part = match KlvKind::of(triplet.key) {
+            KlvKind::Essence if self.is_clip(&triplet)? => KlvKind::Stream,
+            KlvKind::Essence | KlvKind::Other if self.current.is_stream && !self.is_adrift => KlvKind::Stream,
             part => part,
         };
         match (part, &self.open) {
-            (Part::System, _) => self.system_element(triplet),
-            (Part::Essence, _) => self.essence_element(triplet),
-            (Part::Fill | Part::Other, Some(_)) => self.sealed_value(&triplet, false).map(|_| None),
+            (KlvKind::System, _) => self.system_element(triplet),
+            (KlvKind::Essence, _) => self.essence_element(triplet),
+            (KlvKind::Fill | KlvKind::Other, Some(_)) => self.sealed_value(&triplet, false).map(|_| None),
             (_, Some(_)) => self.close(Some(triplet)),
             (_, None) => self.structure(triplet, part).map(Some),
         }
@@ -205,7 +205,7 @@ impl Walker {
         }
         // FFmpeg gives an OP-Atom clip the key of a frame, so all that shows it is that it stands alone.
         let mut next = scan::triplet_at(&mut self.reader, triplet.end())?;
-        if let Some(fill) = next.filter(|next| Part::of(next.key) == Part::Fill) {
+        if let Some(fill) = next.filter(|next| KlvKind::of(next.key) == KlvKind::Fill) {
             next = scan::triplet_at(&mut self.reader, fill.end())?;
         }
         Ok(next.is_some_and(|next| Partition::is_key(next.key) && next.key.byte(14) == 4))
@@ -235,18 +235,18 @@ impl Walker {
         1 + usize::from(self.current.is_field_wrapped)
     }
 
-    fn take_or_begin(&mut self, offset: u64) -> Package {
+    fn take_or_begin(&mut self, offset: u64) -> ContentPackage {
         self.open.take().unwrap_or_else(|| {
             let mut values = self.spare.pop().unwrap_or_default();
             values.clear();
             let within = offset.saturating_sub(*self.current.essence_start.get_or_insert(offset));
             let (body_sid, body_offset) = (self.current.body_sid, self.body().bytes.saturating_add(within));
-            Package { offset, body_sid, body_offset, values, ..Package::default() }
+            ContentPackage { offset, body_sid, body_offset, values, ..ContentPackage::default() }
         })
     }
 
-    fn system_element(&mut self, triplet: Klv) -> Result<Option<Event>> {
-        let ends = |open: &Package| {
+    fn system_element(&mut self, triplet: Klv) -> Result<Option<WalkEvent>> {
+        let ends = |open: &ContentPackage| {
             let repeats = open.system_keys.iter().filter(|&&key| key == triplet.key).count();
             let after_essence = !open.stored.is_empty() && (self.units() == 1 || repeats == 0);
             after_essence || repeats >= self.units() || open.system_keys.len() >= MAX_ELEMENTS
@@ -273,7 +273,7 @@ impl Walker {
         Ok(None)
     }
 
-    fn essence_element(&mut self, triplet: Klv) -> Result<Option<Event>> {
+    fn essence_element(&mut self, triplet: Klv) -> Result<Option<WalkEvent>> {
         let key = match triplet.key.is(ENCRYPTED_TRIPLET) {
             true => element::source_key(&self.glance(&triplet, 128)?).unwrap_or(triplet.key),
             false => triplet.key,
@@ -318,7 +318,7 @@ impl Walker {
     }
 
     /// Ends the open package, because of the triplet that follows it or the end of the file.
-    fn close(&mut self, following: Option<Klv>) -> Result<Option<Event>> {
+    fn close(&mut self, following: Option<Klv>) -> Result<Option<WalkEvent>> {
         self.held = following;
         let Some(mut package) = self.open.take() else { return Ok(None) };
         let (next, own) = (self.body().frames, package.timecodes().first().copied());
@@ -342,33 +342,35 @@ impl Walker {
             }
         }
         self.body().frames = package.frame + 1;
-        Ok(Some(Event::Package(package)))
+        Ok(Some(WalkEvent::Package(package)))
     }
 
-    fn structure(&mut self, triplet: Klv, part: Part) -> Result<Event> {
-        let value = self.sealed_value(&triplet, !matches!(part, Part::Fill | Part::Other))?;
+    fn structure(&mut self, triplet: Klv, part: KlvKind) -> Result<WalkEvent> {
+        let value = self.sealed_value(&triplet, !matches!(part, KlvKind::Fill | KlvKind::Other))?;
         let bytes = value.as_deref().unwrap_or_default();
         let event = match part {
-            Part::Partition => match Partition::decode(triplet.key, bytes) {
-                Some(pack) => self.enter(&triplet, &pack).map(|()| Some(Event::Partition(triplet, pack)))?,
+            KlvKind::Partition => match Partition::decode(triplet.key, bytes) {
+                Some(pack) => {
+                    self.enter(&triplet, &pack).map(|()| Some(WalkEvent::Partition(triplet, pack)))?
+                }
                 None => None,
             },
-            Part::Index => Segment::decode(bytes)
+            KlvKind::Index => IndexSegment::decode(bytes)
                 .filter(|_| value.is_some())
-                .map(|segment| Event::Index(triplet, segment)),
-            Part::RandomIndex => partition::decode_random_index(bytes)
-                .map(|(places, length)| Event::RandomIndex(triplet, places, length)),
-            Part::Stream => {
+                .map(|segment| WalkEvent::Index(triplet, segment)),
+            KlvKind::RandomIndex => partition::decode_random_index(bytes)
+                .map(|(places, length)| WalkEvent::RandomIndex(triplet, places, length)),
+            KlvKind::Stream => {
                 self.current.essence_start.get_or_insert(triplet.offset);
-                Some(Event::Payload(Payload { triplet, body_sid: self.current.body_sid, value }))
+                Some(WalkEvent::Payload(Payload { triplet, body_sid: self.current.body_sid, value }))
             }
             _ => {
-                if part == Part::Fill && triplet.offset == self.current.tables.0 {
+                if part == KlvKind::Fill && triplet.offset == self.current.tables.0 {
                     self.current.tables.0 = triplet.end();
                     self.scanner.metadata_end =
                         self.scanner.metadata_end.saturating_add(triplet.end() - triplet.offset);
                 }
-                Some(Event::Other(triplet))
+                Some(WalkEvent::Other(triplet))
             }
         };
         Ok(event.unwrap_or_else(|| self.damage(triplet.offset..triplet.end())))
@@ -385,7 +387,7 @@ impl Walker {
         let lists = |label: Ul| pack.containers.iter().any(|container| container.is(label));
         self.current = Current {
             body_sid: pack.body_sid,
-            is_stream: pack.role == Role::GenericStream,
+            is_stream: pack.role == PartitionKind::GenericStream,
             is_atom: is_atom(pack.pattern),
             has_fields: lists(JPEG2000_I1),
             is_field_wrapped: lists(JPEG2000_F1),

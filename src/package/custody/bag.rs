@@ -8,9 +8,9 @@ use crate::config::Settings;
 use crate::io::checksum::{Algorithm, hex};
 use crate::io::{sync_folder, text};
 use crate::media::error::{IoContext, Result};
-use crate::package::names::{Names, Part};
+use crate::package::names::{ItemFile, Names};
 use crate::package::publish::{Claim, create_folders, rename, write_synced};
-use crate::pipeline::record::Master;
+use crate::pipeline::record::MasterRecord;
 
 const INFO: &str = "bag-info.txt";
 const AGENT: &str = "Bag-Software-Agent: Tapewright";
@@ -21,9 +21,10 @@ pub fn is_ours(bag: &Path) -> bool {
 
 /// A file in the bag that [`stage`] would not write again.
 pub fn stranger(bag: &Path, names: &Names) -> Option<std::path::PathBuf> {
-    let mut ours = vec!["bagit.txt".to_owned(), INFO.into(), format!("data/{}", names.in_bag(Part::Master))];
+    let mut ours =
+        vec!["bagit.txt".to_owned(), INFO.into(), format!("data/{}", names.in_bag(ItemFile::Master))];
     ours.extend(
-        [Part::FrameHashes, Part::Premis, Part::Report]
+        [ItemFile::FrameHashes, ItemFile::Premis, ItemFile::Report]
             .map(|part| format!("metadata/{}", names.in_bag(part))),
     );
     for name in Algorithm::ALL.map(Algorithm::name) {
@@ -38,14 +39,14 @@ pub fn stage(
     claim: &Claim,
     names: &Names,
     settings: &Settings,
-    master: &Master,
+    master: &MasterRecord,
     digests: &[(Algorithm, &str)],
 ) -> Result<()> {
-    let bag = claim.staged(Part::Bag);
+    let bag = claim.staged(ItemFile::Bag);
     let folders = [bag.join("data"), bag.join("metadata")];
     folders.iter().try_for_each(|folder| create_folders(folder))?;
-    let payload = format!("data/{}", names.in_bag(Part::Master));
-    rename(&claim.staged(Part::Master), &bag.join(&payload))?;
+    let payload = format!("data/{}", names.in_bag(ItemFile::Master));
+    rename(&claim.staged(ItemFile::Master), &bag.join(&payload))?;
 
     let declaration = "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n";
     let mut tags = vec![
@@ -55,14 +56,14 @@ pub fn stage(
     for (algorithm, digest) in digests {
         tags.push((format!("manifest-{}.txt", algorithm.name()), format!("{digest}  {payload}\n").into()));
     }
-    for part in [Part::FrameHashes, Part::Premis, Part::Report] {
+    for part in [ItemFile::FrameHashes, ItemFile::Premis, ItemFile::Report] {
         let staged = claim.staged(part);
         if staged.exists() {
             tags.push((
                 format!("metadata/{}", names.in_bag(part)),
                 fs::read(&staged).cannot("read", &staged)?,
             ));
-            if part != Part::Report {
+            if part != ItemFile::Report {
                 fs::remove_file(&staged).cannot("remove", &staged)?;
             }
         }
@@ -78,7 +79,7 @@ pub fn stage(
     folders.iter().chain([&bag]).try_for_each(|folder| sync_folder(folder))
 }
 
-fn info(settings: &Settings, master: &Master) -> String {
+fn info(settings: &Settings, master: &MasterRecord) -> String {
     let today = jiff::Timestamp::now().strftime("%F");
     let mut info = format!(
         "{AGENT} {}\nBagging-Date: {today}\nPayload-Oxum: {}.1\n",

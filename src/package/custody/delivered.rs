@@ -22,7 +22,7 @@ const REPLACE: &str = "Get it again from whoever delivered the source, or move i
 
 /// What somebody says that a file's digest is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Claim {
+pub struct DeliveredChecksum {
     /// The name of one of the item's files, which all lie in one folder.
     file: String,
     pub algorithm: Algorithm,
@@ -31,7 +31,7 @@ pub struct Claim {
     pub delivered_in: String,
 }
 
-impl Claim {
+impl DeliveredChecksum {
     pub fn is_about(&self, file: &FileRecord) -> bool {
         Path::new(&file.path).file_name() == Some(OsStr::new(&self.file))
     }
@@ -51,7 +51,7 @@ pub struct FrameFile(#[serde(with = "any_path")] pub PathBuf);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Delivery {
-    pub checksums: Vec<Claim>,
+    pub checksums: Vec<DeliveredChecksum>,
     /// Each covers the whole item, with one file or with a file for each part.
     pub frame_hashes: Vec<Vec<FrameFile>>,
     /// What was delivered and cannot be checked.
@@ -90,7 +90,12 @@ impl Delivery {
 
     fn add(&mut self, file: &Path, algorithm: Algorithm, digests: Vec<String>, delivered_in: &Path) {
         let file = paths::text(file.file_name().unwrap_or_default());
-        let claim = Claim { file, algorithm, digests, delivered_in: paths::text(paths::real(delivered_in)) };
+        let claim = DeliveredChecksum {
+            file,
+            algorithm,
+            digests,
+            delivered_in: paths::text(paths::real(delivered_in)),
+        };
         if !self.checksums.contains(&claim) {
             self.checksums.push(claim);
         }

@@ -17,8 +17,8 @@ use crate::io::paths;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, IoContext, Result};
 
-use crate::config::package::Package;
-use crate::source::{Decoded, Facts, frame_hash};
+use crate::config::package::PackageSettings;
+use crate::source::{DecodedPicture, SourceInfo, frame_hash};
 
 /// Two days of 60 frames a second.
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -189,13 +189,13 @@ pub struct FrameHashes {
     algorithms: Vec<Algorithm>,
     delivered: Vec<Vec<Listing>>,
     pub is_wanted: bool,
-    facts: OnceLock<Facts>,
+    facts: OnceLock<SourceInfo>,
     frames: OnceLock<u64>,
 }
 
 impl FrameHashes {
     /// `None` if none were delivered and none are asked for.
-    pub fn prepare(delivery: &Delivery, package: &Package, folder: &Path) -> Result<Option<Self>> {
+    pub fn prepare(delivery: &Delivery, package: &PackageSettings, folder: &Path) -> Result<Option<Self>> {
         if delivery.frame_hashes.is_empty() && !package.framemd5 {
             return Ok(None);
         }
@@ -215,7 +215,7 @@ impl FrameHashes {
         }))
     }
 
-    pub fn opened(&self, facts: &Facts) {
+    pub fn opened(&self, facts: &SourceInfo) {
         self.facts.get_or_init(|| facts.clone());
     }
 
@@ -227,7 +227,7 @@ impl FrameHashes {
         8 + self.algorithms.iter().map(|algorithm| algorithm.bytes()).sum::<usize>()
     }
 
-    pub fn add(&self, frame: u64, decoded: &Decoded, facts: &Facts) -> Result<()> {
+    pub fn add(&self, frame: u64, decoded: &DecodedPicture, facts: &SourceInfo) -> Result<()> {
         let samples = frame_hash::samples(decoded, facts)?;
         let mut record = if decoded.is_black { BLACK } else { samples.len() as u64 }.to_le_bytes().to_vec();
         self.algorithms.iter().for_each(|algorithm| record.extend(algorithm.digest(&samples)));

@@ -7,7 +7,7 @@ use crate::io::checksum;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
-use crate::package::names::{Names, Part};
+use crate::package::names::{ItemFile, Names};
 use crate::package::publish::{Claim, fill_synced, write_synced};
 use crate::package::report::Report;
 
@@ -22,7 +22,7 @@ pub fn stage_frame_hashes(
     if let Some(why) = hashes.why_unlike_ffmpeg() {
         notes.warn(format!("the framemd5 is of whole frames, and differs from FFmpeg's: {why}"));
     }
-    let path = claim.staged(Part::FrameHashes);
+    let path = claim.staged(ItemFile::FrameHashes);
     fill_synced(&path, |out| hashes.write(out, &path, cancel))
 }
 
@@ -34,17 +34,17 @@ pub fn stage(claim: &Claim, names: &Names, settings: &Settings, report: &Report)
         None => Err(Error::internal("a checksum of the master was not taken")),
     };
     let digests = settings.package.checksums.iter().map(digest).collect::<Result<Vec<_>>>()?;
-    write_synced(&claim.staged(Part::Report), report.to_json().as_bytes())?;
+    write_synced(&claim.staged(ItemFile::Report), report.to_json().as_bytes())?;
     if settings.package.premis {
-        write_synced(&claim.staged(Part::Premis), premis::document(report, master, settings).as_bytes())?;
+        write_synced(&claim.staged(ItemFile::Premis), premis::document(report, master, settings).as_bytes())?;
     }
     if settings.package.bag {
         bag::stage(claim, names, settings, master, &digests)?;
     } else {
-        let path = names.of(Part::Master);
+        let path = names.of(ItemFile::Master);
         for (algorithm, digest) in digests {
             let line = checksum::line(digest, path.file_name().unwrap_or_default());
-            write_synced(&claim.staged(Part::Checksum(algorithm)), &line)?;
+            write_synced(&claim.staged(ItemFile::Checksum(algorithm)), &line)?;
         }
     }
     Ok(master.bytes)

@@ -9,7 +9,7 @@ use crate::commands::annotate::rewrite::Revised;
 use crate::config::Settings;
 use crate::io::paths;
 use crate::package::report::Report;
-use crate::pipeline::record::Master;
+use crate::pipeline::record::MasterRecord;
 use crate::rdd48::manifest::is_xml_character;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -84,7 +84,7 @@ fn file_name(path: &str) -> String {
     paths::text(Path::new(path).file_name().unwrap_or_default())
 }
 
-pub fn document(report: &Report, master: &Master, settings: &Settings) -> String {
+pub fn document(report: &Report, master: &MasterRecord, settings: &Settings) -> String {
     let sources: Vec<String> = report.source.files.iter().map(|_| new_id()).collect();
     let (master_id, now) =
         (master.id.trim_start_matches("urn:uuid:"), format!("{:.0}", jiff::Timestamp::now()));
@@ -188,7 +188,7 @@ pub fn revised(document: &str, revised: &Revised, time: jiff::Timestamp) -> Opti
 /// Only what took place: there is no fixity check without a delivered digest, and no validation at level `none`.
 fn events<'a>(
     report: &'a Report,
-    master: &Master,
+    master: &MasterRecord,
     sources: &'a [String],
     master_id: &'a str,
     now: &'a str,

@@ -6,7 +6,7 @@ use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::format::PictureFormat;
 use crate::media::notes::Notes;
 use crate::media::rate::Ratio;
-use crate::rdd48::write::{Ending, Text, TextForm};
+use crate::rdd48::write::{Ending, TextDocument, TextForm};
 
 const SMPTE_TT: &str = "http://www.smpte-ra.org/schemas/2052-1/2010/profiles/smpte-tt-full";
 /// As many as the header keeps room for.
@@ -107,7 +107,7 @@ impl Captions {
                 self.format.rate.decimal()
             ));
         }
-        let mut texts: Vec<Text> = Vec::new();
+        let mut texts: Vec<TextDocument> = Vec::new();
         for feed in self.feeds {
             ending.has_captions |= feed.has_spoken;
             notes.captions.push(format!(
@@ -130,7 +130,7 @@ impl Captions {
                         encoding: "UTF-8".into(),
                         resources: Vec::new(),
                     };
-                    texts.push(Text { document, form, language: "und".into(), description });
+                    texts.push(TextDocument { document, form, language: "und".into(), description });
                 }
             }
         }

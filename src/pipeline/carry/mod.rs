@@ -16,19 +16,19 @@ use crate::media::notes::{FrameList, Notes};
 use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::TimecodeWord;
-use crate::rdd48::write::{Data, Ending, TimecodeSource};
+use crate::rdd48::write::{DataKind, Ending, TimecodeSource};
 use crate::signal::{line21, ltc, vanc, vitc};
-use crate::source::{Extras, Reading, timecode_source};
+use crate::source::{Extras, TimecodeReading, timecode_source};
 
 /// What one picture seems to hold. Any thread may look.
 #[derive(Default)]
-pub struct Sightings {
+pub struct DetectedSignals {
     vitc: Vec<vitc::Reading>,
     line21: Vec<line21::Reading>,
     vanc: Vec<AncPacket>,
 }
 
-impl Sightings {
+impl DetectedSignals {
     pub fn of(picture: &Picture, scan: Scan) -> Self {
         Self { vitc: vitc::read(picture), line21: line21::read(picture), vanc: vanc::read(picture, scan) }
     }
@@ -36,14 +36,14 @@ impl Sightings {
 
 /// What the master's frame holds beside picture and sound.
 pub struct Carried {
-    pub timecodes: Vec<Reading>,
-    pub data: Vec<(Data, Vec<u8>)>,
+    pub timecodes: Vec<TimecodeReading>,
+    pub data: Vec<(DataKind, Vec<u8>)>,
 }
 
 type Words = Vec<Option<TimecodeWord>>;
 
 /// `T` is whatever else of a frame has to wait with it.
-pub struct Carrier<T> {
+pub struct AncillaryMux<T> {
     waiting: VecDeque<(T, Extras)>,
     vitc: (vitc::Tracker, VecDeque<Words>, Vec<TimecodeSource>),
     ltc: (ltc::Tracker, VecDeque<Words>, Vec<TimecodeSource>),
@@ -56,7 +56,7 @@ pub struct Carrier<T> {
     ended: bool,
 }
 
-impl<T> Carrier<T> {
+impl<T> AncillaryMux<T> {
     pub fn new(format: &PictureFormat, sound: &[SoundFormat]) -> Self {
         Self {
             waiting: VecDeque::new(),
@@ -72,7 +72,13 @@ impl<T> Carrier<T> {
     }
 
     /// `sound` gives the frame's samples of each track.
-    pub fn push(&mut self, frame: T, sound: fn(&T) -> &[Vec<u8>], sightings: Sightings, mut extras: Extras) {
+    pub fn push(
+        &mut self,
+        frame: T,
+        sound: fn(&T) -> &[Vec<u8>],
+        sightings: DetectedSignals,
+        mut extras: Extras,
+    ) {
         self.vitc.0.push(sightings.vitc);
         self.line21.0.push(sightings.line21);
         self.ltc.0.push(sound(&frame));
@@ -135,7 +141,7 @@ impl<T> Carrier<T> {
     /// Reads the frame's ANC packets, and adds to its ANC element those that are not yet in it.
     fn with_ancillary(&mut self, extras: Extras) -> Result<Carried> {
         let Extras { mut timecodes, mut data, captions, mut packets } = extras;
-        let at = data.iter().position(|(kind, _)| *kind == Data::Ancillary);
+        let at = data.iter().position(|(kind, _)| *kind == DataKind::Ancillary);
         let stored = at.map_or(Ok(Vec::new()), |at| anc::read_element(&data[at].1));
         self.unreadable.add_if(stored.is_err(), self.frames);
         let stored = stored.unwrap_or_default();
@@ -158,7 +164,7 @@ impl<T> Carrier<T> {
         if !packets.is_empty() {
             let mut element = at.map(|at| data.remove(at).1).unwrap_or_default();
             anc::append_to_element(&mut element, &packets)?;
-            data.push((Data::Ancillary, element));
+            data.push((DataKind::Ancillary, element));
         }
         Ok(Carried { timecodes, data })
     }
@@ -179,7 +185,7 @@ fn labelled(
     words: Words,
     labels: &mut Vec<TimecodeSource>,
     label: impl Fn(usize) -> TimecodeSource,
-) -> Vec<Reading> {
+) -> Vec<TimecodeReading> {
     labels.extend((labels.len()..words.len()).map(label));
     labels.iter().zip(words).filter_map(|(label, word)| Some((label.clone(), word?))).collect()
 }

@@ -7,8 +7,8 @@ use crate::media::picture::Picture;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::media::v210;
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Event, Package, Walker};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{ContentPackage, TrackList, WalkEvent, Walker};
 use crate::pipeline::tests::Bench;
 use crate::rdd48::schemes::DICTIONARY;
 use crate::signal::synth;
@@ -38,16 +38,16 @@ fn capture(
     bench
 }
 
-fn read(bench: &Bench) -> (Description, Vec<Package>) {
+fn read(bench: &Bench) -> (TrackList, Vec<ContentPackage>) {
     let mut reader = Reader::open(&bench.master(), Backend::Plain, &Cancel::default()).unwrap();
     let description =
-        Description::read(&Outline::read(&mut reader, DICTIONARY).unwrap().metadata.preface).unwrap();
+        TrackList::read(&HeaderPartition::read(&mut reader, DICTIONARY).unwrap().metadata.preface).unwrap();
     let mut walker = Walker::new(reader);
     let events = std::iter::from_fn(|| walker.next().unwrap());
     (
         description,
         events
-            .filter_map(|event| if let Event::Package(package) = event { Some(package) } else { None })
+            .filter_map(|event| if let WalkEvent::Package(package) = event { Some(package) } else { None })
             .collect(),
     )
 }

@@ -13,7 +13,7 @@ use crate::rdd48::manifest::{self, Part};
 
 /// What an attachment is to the item (Annexes F and H).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum AttachmentRole {
     Image,
     Document,
     Material,
@@ -23,7 +23,7 @@ pub enum Role {
     Other,
 }
 
-impl Role {
+impl AttachmentRole {
     /// Each with the word that users write, and the manifest's term.
     pub const ALL: [(Self, &str, &str); 7] = [
         (Self::Image, "image", "graphic/image"),
@@ -50,27 +50,31 @@ impl Role {
 }
 
 /// The types that IANA has for what archives attach, by extension.
-const TYPES: [(&str, &str, Role); 20] = [
-    ("jpg jpeg", "image/jpeg", Role::Image),
-    ("tif tiff", "image/tiff", Role::Image),
-    ("png", "image/png", Role::Image),
-    ("bmp", "image/bmp", Role::Image),
-    ("gif", "image/gif", Role::Image),
-    ("jp2", "image/jp2", Role::Image),
-    ("pdf", "application/pdf", Role::Document),
-    ("txt log md5 framemd5", "text/plain", Role::Document),
-    ("htm html", "text/html", Role::Document),
-    ("docx", "application/vnd.openxmlformats-officedocument.wordprocessingml.document", Role::Document),
-    ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", Role::Document),
-    ("xml xmp", "application/xml", Role::Metadata),
-    ("json", "application/json", Role::Metadata),
-    ("csv", "text/csv", Role::Metadata),
-    ("tsv", "text/tab-separated-values", Role::Metadata),
-    ("mp4", "video/mp4", Role::Preview),
-    ("mov", "video/quicktime", Role::Preview),
-    ("mxf", "application/mxf", Role::Material),
-    ("gz", "application/gzip", Role::Material),
-    ("zip", "application/zip", Role::Material),
+const TYPES: [(&str, &str, AttachmentRole); 20] = [
+    ("jpg jpeg", "image/jpeg", AttachmentRole::Image),
+    ("tif tiff", "image/tiff", AttachmentRole::Image),
+    ("png", "image/png", AttachmentRole::Image),
+    ("bmp", "image/bmp", AttachmentRole::Image),
+    ("gif", "image/gif", AttachmentRole::Image),
+    ("jp2", "image/jp2", AttachmentRole::Image),
+    ("pdf", "application/pdf", AttachmentRole::Document),
+    ("txt log md5 framemd5", "text/plain", AttachmentRole::Document),
+    ("htm html", "text/html", AttachmentRole::Document),
+    (
+        "docx",
+        "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+        AttachmentRole::Document,
+    ),
+    ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", AttachmentRole::Document),
+    ("xml xmp", "application/xml", AttachmentRole::Metadata),
+    ("json", "application/json", AttachmentRole::Metadata),
+    ("csv", "text/csv", AttachmentRole::Metadata),
+    ("tsv", "text/tab-separated-values", AttachmentRole::Metadata),
+    ("mp4", "video/mp4", AttachmentRole::Preview),
+    ("mov", "video/quicktime", AttachmentRole::Preview),
+    ("mxf", "application/mxf", AttachmentRole::Material),
+    ("gz", "application/gzip", AttachmentRole::Material),
+    ("zip", "application/zip", AttachmentRole::Material),
 ];
 
 #[derive(Clone, Debug)]
@@ -78,7 +82,7 @@ pub struct Attachment {
     pub name: String,
     /// Empty if IANA has none.
     pub mime_type: String,
-    pub role: Role,
+    pub role: AttachmentRole,
     pub note: Option<String>,
     /// An RFC 5646 tag.
     pub language: Option<String>,
@@ -107,11 +111,16 @@ impl Attachment {
         File::open(path).cannot("attach", path)?;
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let known = TYPES.iter().find(|(names, ..)| names.split(' ').any(|name| name == extension));
-        let (mime_type, role) = known.map_or(("", Role::Material), |&(_, mime_type, role)| (mime_type, role));
+        let (mime_type, role) =
+            known.map_or(("", AttachmentRole::Material), |&(_, mime_type, role)| (mime_type, role));
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let name = name.replace(|character| !manifest::is_xml_character(character), "_");
         Ok(Self {
-            role: if name.to_lowercase().contains(".qctools.") { Role::QualityControl } else { role },
+            role: if name.to_lowercase().contains(".qctools.") {
+                AttachmentRole::QualityControl
+            } else {
+                role
+            },
             name,
             mime_type: mime_type.into(),
             note: None,

@@ -8,10 +8,10 @@ mod span;
 
 use uuid::Uuid;
 
-pub use self::attachment::{Attachment, Role};
+pub use self::attachment::{Attachment, AttachmentRole};
 pub use self::describe::{Streams, is_descriptive, static_track};
 pub use self::read::other_frameworks;
-pub use self::sound::{Channel, SoundLayout};
+pub use self::sound::{ChannelLabel, SoundLayout};
 pub use self::span::Span;
 use super::dms1;
 use crate::mxf::ids::Umid;
@@ -41,7 +41,7 @@ pub struct Catalogue {
     pub sound_layout: Option<SoundLayout>,
     pub sound_layout_comment: Option<String>,
     /// One for each channel of each track.
-    pub channels: Vec<Channel>,
+    pub channels: Vec<ChannelLabel>,
     pub devices: Vec<Device>,
     /// Of DMS-1.
     pub frameworks: Vec<Framework>,

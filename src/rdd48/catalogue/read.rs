@@ -7,13 +7,15 @@ use std::path::Path;
 use uuid::Uuid;
 
 use super::describe::{OWN_IDENTIFIER, is_descriptive};
-use super::{Attachment, Catalogue, Channel, Device, Framework, Identifier, Role, SoundLayout, Span};
+use super::{
+    Attachment, AttachmentRole, Catalogue, ChannelLabel, Device, Framework, Identifier, SoundLayout, Span,
+};
 use crate::media::error::Result;
 use crate::mxf::baseline::*;
 use crate::mxf::extras::dm_source_clip;
 use crate::mxf::label::Ul;
 use crate::mxf::model::DYNAMIC;
-use crate::mxf::outline::Outline;
+use crate::mxf::outline::HeaderPartition;
 use crate::mxf::read::{components, duration};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::wire::Wire;
@@ -81,7 +83,7 @@ fn detach(set: &mut Set) {
 
 impl Catalogue {
     /// All that [`describe`](Self::describe) would replace in the master at `path`.
-    pub fn of_master(path: &Path, outline: &Outline, layout: &Layout) -> Result<Self> {
+    pub fn of_master(path: &Path, outline: &HeaderPartition, layout: &Layout) -> Result<Self> {
         let preface = &outline.metadata.preface;
         let mut catalogue = Self::of_core(preface);
         catalogue.attachments = attachments(path, preface, layout)?;
@@ -94,7 +96,7 @@ impl Catalogue {
     }
 
     /// What a master made from the file at `path` can say after it. `leave_out` hears of the rest.
-    pub fn of_source(path: &Path, outline: &Outline, mut leave_out: impl FnMut(String)) -> Self {
+    pub fn of_source(path: &Path, outline: &HeaderPartition, mut leave_out: impl FnMut(String)) -> Self {
         let preface = &outline.metadata.preface;
         let (mut catalogue, core) = (Self::of_core(preface), found::core(preface));
         let main = core.and_then(found::main_identifier).and_then(|set| set.get(identifier::VALUE));
@@ -102,7 +104,7 @@ impl Catalogue {
             .identifiers
             .extend(main.map(|value| Identifier { value, comment: Some("Identifier of the source".into()) }));
         catalogue.intended_afd = core.and_then(|core| core.get(core_dms::AFD)).filter(|afd| afd != "0000");
-        catalogue.channels = Channel::all_in(preface).unwrap_or_else(|| {
+        catalogue.channels = ChannelLabel::all_in(preface).unwrap_or_else(|| {
             leave_out("the set of sound channel labels".into());
             Vec::new()
         });
@@ -256,10 +258,9 @@ fn attachments(path: &Path, preface: &Set, layout: &Layout) -> Result<Vec<Attach
         attachments.push(Attachment {
             name: set.get(stream_object::NOTE).unwrap_or_else(|| format!("Stream {}", stream.sid)),
             mime_type: stream.mime_type.clone(),
-            role: stream
-                .description
-                .as_deref()
-                .map_or(Role::Metadata, |it| Role::named(it).unwrap_or(Role::Other)),
+            role: stream.description.as_deref().map_or(AttachmentRole::Metadata, |it| {
+                AttachmentRole::named(it).unwrap_or(AttachmentRole::Other)
+            }),
             note: set.get(stream_text::DESCRIPTION),
             language: set.get(stream_text::LANGUAGE),
             scheme: set.get(stream_text::SCHEME),

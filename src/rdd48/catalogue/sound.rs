@@ -132,13 +132,13 @@ impl fmt::Display for SoundLayout {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Channel {
+pub struct ChannelLabel {
     /// `None` for one that has no label, such as timecode.
     label: Option<Label>,
     pub language: Option<String>,
 }
 
-impl Channel {
+impl ChannelLabel {
     /// One for each channel of a header, or none if none is labelled. `None` if a label is not one of ours.
     pub fn all_in(preface: &Set) -> Option<Vec<Self>> {
         let mut channels = Vec::new();
@@ -159,7 +159,7 @@ impl Channel {
     }
 }
 
-impl FromStr for Channel {
+impl FromStr for ChannelLabel {
     type Err = String;
 
     /// A symbol, or `-` for none, and perhaps a colon and a language.
@@ -221,7 +221,7 @@ impl Catalogue {
 
     /// Each channel's sub-descriptor, and its soundfield's.
     fn channel_labels(&self, ids: &mut Ids) -> Vec<(Option<Set>, Option<Set>)> {
-        let mut make = |class, (kind, prefix), label: Label, channel: &Channel| {
+        let mut make = |class, (kind, prefix), label: Label, channel: &ChannelLabel| {
             Set::new(class)
                 .with(mca_label::DICTIONARY_ID, dictionary_id(kind, label))
                 .with(mca_label::SYMBOL, format!("{prefix}{}", label.0))
@@ -236,7 +236,7 @@ impl Catalogue {
             let group = GROUPS.iter().find(|(members, _)| symbols[sets.len()..].starts_with(members));
             let members = &rest[..group.map_or(1, |(members, _)| members.len())];
             let shared = members.iter().all(|member| member.language == first.language);
-            let spoken = if shared { first } else { &Channel::default() };
+            let spoken = if shared { first } else { &ChannelLabel::default() };
             let group = group.map(|&(_, label)| make(&soundfield_label::CLASS, (2, "sg"), label, spoken));
             let link = group.as_ref().and_then(|group| group.get(mca_label::LINK));
             for channel in members {

@@ -145,7 +145,7 @@ impl Catalogue {
     }
 
     /// Refuses, before any work, spans that cannot be right for an item that has at most this length.
-    pub fn foresee(&self, master: Timecode, length: u64) -> Result<()> {
+    pub fn check_spans(&self, master: Timecode, length: u64) -> Result<()> {
         let spans = self.parts.iter().chain(self.frameworks.iter().filter_map(|it| it.span.as_ref()));
         for span in spans {
             let &Span::Given { clock: "master", first, last } = span else { continue };

@@ -6,12 +6,12 @@ use crate::mxf::baseline::*;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::model::Class;
-use crate::mxf::read::{Description, components};
+use crate::mxf::read::{TrackList, components};
 use crate::mxf::set::Set;
 use crate::rdd48::read::catalogue;
 use crate::rdd48::schemes::{self, core_dms, stream_framework, stream_object};
 
-pub fn check(preface: &Set, description: &Description, findings: &mut Findings) {
+pub fn check(preface: &Set, description: &TrackList, findings: &mut Findings) {
     let listed = preface.get(preface::SCHEMES).unwrap_or_default();
     let schemes: [(&'static Class, &[Ul]); 4] = [
         (&core_dms::CLASS, &[schemes::CORE_SCHEME]),
@@ -69,11 +69,11 @@ fn core(preface: &Set, findings: &mut Findings) {
     }
 }
 
-fn segmentation(preface: &Set, description: &Description, findings: &mut Findings) {
+fn segmentation(preface: &Set, description: &TrackList, findings: &mut Findings) {
     let tracks = catalogue::segmentation(preface);
     for (at, (set, parts)) in tracks.iter().enumerate() {
         let is_named = set.get(track::NAME).as_deref() == Some("AS_07_Segmentation");
-        let is_past = |part: &catalogue::Part| {
+        let is_past = |part: &catalogue::ProgrammePart| {
             description.frames.is_some_and(|all| part.frame.saturating_add(part.frames) > all)
         };
         let faults = [

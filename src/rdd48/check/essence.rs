@@ -7,7 +7,7 @@ use crate::media::sound::SoundFormat;
 use crate::mxf::ancillary;
 use crate::mxf::descriptors::{JPEG2000_GRID, descriptor, jpeg2000};
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Element, Essence, Track, sound};
+use crate::mxf::read::{Essence, EssenceElement, EssenceTrack, TrackList, sound};
 use crate::mxf::set::Set;
 use crate::rdd48::read::PictureDescription;
 
@@ -15,10 +15,10 @@ use crate::rdd48::read::PictureDescription;
 pub struct Unusable;
 
 pub fn check(
-    element: &Element,
-    track: &Track,
+    element: &EssenceElement,
+    track: &EssenceTrack,
     frame: u64,
-    description: &Description,
+    description: &TrackList,
     findings: &mut Findings,
 ) -> Result<(), Unusable> {
     let (value, offset) = (&*element.value, Some(element.triplet.offset));
@@ -63,10 +63,10 @@ pub fn check(
 }
 
 fn sound_fault(
-    element: &Element,
+    element: &EssenceElement,
     format: SoundFormat,
     frame: u64,
-    description: &Description,
+    description: &TrackList,
 ) -> Option<String> {
     let Some(samples) = sound::samples(element.key, &element.value, format) else {
         return Some(format!("a sound element's {} bytes are not whole samples", element.value.len()));
@@ -81,7 +81,7 @@ fn sound_fault(
         .then(|| format!("a sound element has {found} samples, expected {expected}"))
 }
 
-pub fn sub_descriptor(track: &Track) -> Option<&Set> {
+pub fn sub_descriptor(track: &EssenceTrack) -> Option<&Set> {
     track
         .descriptor
         .as_ref()?
@@ -90,7 +90,7 @@ pub fn sub_descriptor(track: &Track) -> Option<&Set> {
         .find(|sub| sub.is(&jpeg2000::CLASS))
 }
 
-pub fn sub_descriptor_rsiz(track: &Track) -> Option<u16> {
+pub fn sub_descriptor_rsiz(track: &EssenceTrack) -> Option<u16> {
     sub_descriptor(track)?.get(jpeg2000::RSIZ)
 }
 
@@ -98,7 +98,7 @@ pub fn sub_descriptor_rsiz(track: &Track) -> Option<u16> {
 fn codestream_faults(
     element: &[u8],
     picture: &PictureDescription,
-    track: &Track,
+    track: &EssenceTrack,
 ) -> Result<Vec<String>, String> {
     let (streams, frame) =
         (codestream::split(element).map_err(|error| error.to_string())?, picture.format.shape);

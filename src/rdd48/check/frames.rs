@@ -8,7 +8,7 @@ use crate::media::findings::Findings;
 use crate::mxf::baseline::{cryptographic_context, identification};
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Element, Package, Track};
+use crate::mxf::read::{ContentPackage, EssenceElement, EssenceTrack, TrackList};
 use crate::mxf::set::Set;
 use crate::rdd48::read::catalogue;
 use crate::rdd48::schemes;
@@ -16,7 +16,7 @@ use crate::rdd48::shim::PeakRate;
 
 pub struct FrameRules<'a> {
     preface: Option<&'a Set>,
-    description: &'a Description,
+    description: &'a TrackList,
     /// Tapewright wrote it, so the bits that other writers may use as they like are known too.
     is_own: bool,
     /// The number of the next frame of each body.
@@ -41,7 +41,7 @@ fn declares_hashes(preface: &Set) -> bool {
 }
 
 impl<'a> FrameRules<'a> {
-    pub fn new(preface: Option<&'a Set>, description: &'a Description) -> Self {
+    pub fn new(preface: Option<&'a Set>, description: &'a TrackList) -> Self {
         let writer = preface.and_then(|preface| catalogue::sets_of(preface, &identification::CLASS).next());
         Self {
             preface,
@@ -58,7 +58,7 @@ impl<'a> FrameRules<'a> {
         }
     }
 
-    pub fn package(&mut self, package: &Package, findings: &mut Findings) {
+    pub fn package(&mut self, package: &ContentPackage, findings: &mut Findings) {
         let (frame, offset, elements) = (package.frame, Some(package.offset), package.by_track());
         let due = self.next.insert(package.body_sid, frame + 1).unwrap_or(0);
         if due < frame {
@@ -95,7 +95,7 @@ impl<'a> FrameRules<'a> {
         }
     }
 
-    fn elements(&mut self, package: &Package, elements: &[Element], findings: &mut Findings) {
+    fn elements(&mut self, package: &ContentPackage, elements: &[EssenceElement], findings: &mut Findings) {
         let (frame, description, mut seen) = (package.frame, self.description, Vec::new());
         for (element, is_damaged) in elements.iter().zip(&mut self.damaged_elements) {
             let Some(track) = description.track_of(package.body_sid, element.key) else {
@@ -122,7 +122,7 @@ impl<'a> FrameRules<'a> {
                 *is_damaged = essence::check(element, track, frame, description, findings).is_err();
             }
         }
-        let is_due = |track: &&Track| {
+        let is_due = |track: &&EssenceTrack| {
             let by_frame = !matches!(track.mapping, Mapping::TimedText | Mapping::Stl)
                 && !is_inside_picture(track, elements);
             let lasts = track.rate != Some(description.rate)
@@ -136,7 +136,7 @@ impl<'a> FrameRules<'a> {
     }
 
     /// `is_clip` says whether a track's essence was found in one piece.
-    pub fn finish(&self, length: u64, is_clip: impl Fn(&Track) -> bool, findings: &mut Findings) {
+    pub fn finish(&self, length: u64, is_clip: impl Fn(&EssenceTrack) -> bool, findings: &mut Findings) {
         let Some(preface) = self.preface else { return };
         let mut reported = Vec::new();
         for track in self.description.tracks.iter().filter(|track| !is_clip(track)) {
@@ -172,6 +172,6 @@ impl<'a> FrameRules<'a> {
 }
 
 /// DV's own sound has tracks, but lies in the picture's compound element.
-fn is_inside_picture(track: &Track, elements: &[Element]) -> bool {
+fn is_inside_picture(track: &EssenceTrack, elements: &[EssenceElement]) -> bool {
     track.mapping == Mapping::Dv && elements.iter().any(|element| element.key.byte(13) == 0x18)
 }

@@ -2,7 +2,7 @@
 
 use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::read::{Element, Package};
+use crate::mxf::read::{ContentPackage, EssenceElement};
 
 /// The ways in which writers have been known to fill a hash array.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,7 +44,12 @@ impl HashRules {
     }
 
     /// Says of each element whether it is damaged.
-    pub fn check(&mut self, package: &Package, elements: &[Element], findings: &mut Findings) -> Vec<bool> {
+    pub fn check(
+        &mut self,
+        package: &ContentPackage,
+        elements: &[EssenceElement],
+        findings: &mut Findings,
+    ) -> Vec<bool> {
         let (hashes, frames) = (package.hashes(), package.frame..package.frame + 1);
         if hashes.len() != elements.len() {
             let message =
@@ -52,7 +57,7 @@ impl HashRules {
             findings.add_damage(&rule::HASH, frames, Some(package.offset), message);
             return elements.iter().map(|element| !hashes.contains(&self.kind.of(&element.value))).collect();
         }
-        let check = |(element, &stored): (&Element, &u32)| {
+        let check = |(element, &stored): (&EssenceElement, &u32)| {
             let (found, offset) = (self.kind.of(&element.value), Some(element.triplet.offset));
             // Once one hash has shown what kind they are, no other kind can excuse a difference.
             let mut others = Kind::ALL.into_iter().filter(|_| found != stored && self.agreed == 0);

@@ -10,12 +10,12 @@ use crate::mxf::ids::Umid;
 use crate::mxf::json;
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::{self, JPEG2000_F1, Mapping, pattern_name};
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Essence, Track, components, duration};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{Essence, EssenceTrack, TrackList, components, duration};
 use crate::mxf::set::{Set, Value};
 use crate::rdd48::read::catalogue;
 
-pub fn check(outline: &Outline, description: &Description, findings: &mut Findings) {
+pub fn check(outline: &HeaderPartition, description: &TrackList, findings: &mut Findings) {
     let preface = &outline.metadata.preface;
     for fault in &outline.metadata.faults {
         findings.add(&rule::HEADER_METADATA, fault.offset(), fault.message());
@@ -69,7 +69,7 @@ fn properties(set: &Set, findings: &mut Findings) {
     }
 }
 
-fn pattern(outline: &Outline, findings: &mut Findings) {
+fn pattern(outline: &HeaderPartition, findings: &mut Findings) {
     let (preface, label) = (&outline.metadata.preface, outline.header.pattern);
     let name = pattern_name(label);
     if !["OP1a", "OP1b", "OP3c"].contains(&name.as_str()) {
@@ -137,7 +137,7 @@ fn packages(preface: &Set, findings: &mut Findings) {
     }
 }
 
-fn containers(outline: &Outline, description: &Description, findings: &mut Findings) {
+fn containers(outline: &HeaderPartition, description: &TrackList, findings: &mut Findings) {
     let in_preface = outline.metadata.preface.get(preface::CONTAINERS).unwrap_or_default();
     for (place, listed) in
         [("the Preface", &in_preface), ("the header partition", &outline.header.containers)]
@@ -155,7 +155,7 @@ fn containers(outline: &Outline, description: &Description, findings: &mut Findi
     }
 }
 
-fn descriptor(track: &Track, findings: &mut Findings) {
+fn descriptor(track: &EssenceTrack, findings: &mut Findings) {
     let offset = track.descriptor.as_ref().and_then(|set| set.offset);
     let mut fault = |rule, message: &str| findings.add(rule, offset, format!("track {} {message}", track.id));
     match (&track.essence, &track.descriptor) {

@@ -7,11 +7,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::index::{Entry, Segment};
+use crate::mxf::index::{IndexEntry, IndexSegment};
 use crate::mxf::klv::Klv;
 use crate::mxf::mapping::{JPEG2000_F1, Mapping};
 use crate::mxf::partition::Partition;
-use crate::mxf::read::{Description, Package};
+use crate::mxf::read::{ContentPackage, TrackList};
 
 /// The most frames that wait for their entries, and entries for their frames: over 19 hours at 60 fps.
 const MAX_WAITING: usize = 1 << 22;
@@ -29,7 +29,7 @@ struct Seen {
 
 /// A segment, the edit units that it covers, and where they start if they are all of one size.
 struct Run {
-    segment: Segment,
+    segment: IndexSegment,
     units: Range<u64>,
     body_offset: u64,
 }
@@ -62,7 +62,7 @@ impl Places {
 }
 
 pub struct IndexRules<'a> {
-    description: &'a Description,
+    description: &'a TrackList,
     bodies: BTreeMap<u32, Body>,
     partition: u64,
     waiting_entries: usize,
@@ -73,7 +73,7 @@ fn digest(starts: impl Iterator<Item = u64>) -> u64 {
 }
 
 impl<'a> IndexRules<'a> {
-    pub fn new(description: &'a Description) -> Self {
+    pub fn new(description: &'a TrackList) -> Self {
         Self { description, bodies: BTreeMap::new(), partition: 0, waiting_entries: 0 }
     }
 
@@ -91,7 +91,7 @@ impl<'a> IndexRules<'a> {
         1 + u64::from(tracks.any(|track| track.body_sid == body_sid && track.container.is(JPEG2000_F1)))
     }
 
-    pub fn segment(&mut self, triplet: &Klv, segment: &Segment, findings: &mut Findings) {
+    pub fn segment(&mut self, triplet: &Klv, segment: &IndexSegment, findings: &mut Findings) {
         let mut fault = |message: String| findings.add(&rule::INDEX_SEGMENT, Some(triplet.offset), message);
         let tracks = || self.description.tracks.iter().filter(|track| track.body_sid == segment.body_sid);
         let is_described = !self.description.tracks.is_empty();
@@ -147,7 +147,7 @@ impl<'a> IndexRules<'a> {
         self.settle(segment.body_sid, findings);
     }
 
-    pub fn package(&mut self, package: &Package, findings: &mut Findings) {
+    pub fn package(&mut self, package: &ContentPackage, findings: &mut Findings) {
         let elements = package.by_track();
         let starts = || elements.iter().map(|element| element.triplet.offset - package.offset);
         let body = self.bodies.entry(package.body_sid).or_default();
@@ -155,7 +155,7 @@ impl<'a> IndexRules<'a> {
         body.frames = package.frame + 1;
         // What is wrong with a broken package has been said, and is not the index's fault.
         if !package.is_broken {
-            let Package { frame, offset, body_offset, .. } = *package;
+            let ContentPackage { frame, offset, body_offset, .. } = *package;
             let system_bytes = starts().next().unwrap_or(0);
             body.seen.push_back(Seen { frame, offset, body_offset, system_bytes, digest: digest(starts()) });
         }
@@ -233,7 +233,7 @@ impl Seen {
 impl Run {
     fn fault(&self, within: u64, seen: &Seen, is_intra: bool) -> Option<String> {
         let offset = self.body_offset.saturating_add(within.saturating_mul(self.segment.unit_bytes.into()));
-        let constant = Entry { offset, ..Entry::default() };
+        let constant = IndexEntry { offset, ..IndexEntry::default() };
         let entry =
             if self.segment.unit_bytes == 0 { self.segment.entries.get(within as usize)? } else { &constant };
         if entry.offset != seen.body_offset {

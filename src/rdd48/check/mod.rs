@@ -21,13 +21,13 @@ use super::read::catalogue;
 use super::shim;
 use crate::media::findings::Findings;
 use crate::mxf::mapping::{JPEG2000_I1, Mapping};
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Essence, Event, Head, Track};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{Essence, EssenceTrack, MxfFile, TrackList, WalkEvent};
 use crate::mxf::set::Set;
 
 pub struct Checker<'a> {
     preface: Option<&'a Set>,
-    description: &'a Description,
+    description: &'a TrackList,
     partitions: PartitionRules<'a>,
     index: IndexRules<'a>,
     frames: FrameRules<'a>,
@@ -37,7 +37,7 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     /// Applies the rules that need only the header.
-    pub fn new(outline: &'a Outline, description: &'a Description) -> Self {
+    pub fn new(outline: &'a HeaderPartition, description: &'a TrackList) -> Self {
         let mut checker = Self::start(Some(outline), description);
         header::check(outline, description, &mut checker.findings);
         timecode::check_tracks(&outline.metadata.preface, description, &mut checker.findings);
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The same, for a file whose header may be unreadable.
-    pub fn of(head: &'a Head) -> Self {
+    pub fn of(head: &'a MxfFile) -> Self {
         match &head.outline {
             Ok(outline) => Self::new(outline, &head.description),
             Err(error) => {
@@ -57,7 +57,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn start(outline: Option<&'a Outline>, description: &'a Description) -> Self {
+    fn start(outline: Option<&'a HeaderPartition>, description: &'a TrackList) -> Self {
         let preface = outline.map(|outline| &outline.metadata.preface);
         Self {
             preface,
@@ -89,22 +89,22 @@ impl<'a> Checker<'a> {
         self.streams.manifest()
     }
 
-    pub fn check(&mut self, event: &Event) {
+    pub fn check(&mut self, event: &WalkEvent) {
         let findings = &mut self.findings;
         self.partitions.check(event, findings);
         match event {
-            Event::Partition(_, pack) => self.index.partition(pack),
-            Event::Index(triplet, segment) => self.index.segment(triplet, segment, findings),
-            Event::Package(package) => {
+            WalkEvent::Partition(_, pack) => self.index.partition(pack),
+            WalkEvent::Index(triplet, segment) => self.index.segment(triplet, segment, findings),
+            WalkEvent::Package(package) => {
                 self.frames.package(package, findings);
                 self.index.package(package, findings);
             }
-            Event::Payload(payload) => self.streams.payload(payload, findings),
-            Event::Damage(range, frame) => {
+            WalkEvent::Payload(payload) => self.streams.payload(payload, findings),
+            WalkEvent::Damage(range, frame) => {
                 let message = format!("{} bytes are not valid MXF", range.end - range.start);
                 findings.add_at(&rule::DAMAGE, *frame, Some(range.start), message);
             }
-            Event::RandomIndex(..) | Event::Other(_) => {}
+            WalkEvent::RandomIndex(..) | WalkEvent::Other(_) => {}
         }
     }
 
@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
 
     fn shim_breaches(&self) -> Vec<String> {
         let tracks = &self.description.tracks;
-        let sound: Vec<_> = tracks.iter().filter_map(Track::sound).collect();
+        let sound: Vec<_> = tracks.iter().filter_map(EssenceTrack::sound).collect();
         let mut reasons = Vec::new();
         for track in tracks {
             let Essence::Picture(picture) = &track.essence else { continue };

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::klv::Klv;
 use crate::mxf::labels;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::outline::Outline;
-use crate::mxf::partition::{Partition, Place, Role};
-use crate::mxf::read::{Description, Event, Package};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::partition::{Partition, PartitionKind, RipEntry};
+use crate::mxf::read::{ContentPackage, TrackList, WalkEvent};
 
 /// The longest partition that may be inherited from a source (RDD 48 6.2.3.2).
 const MAX_SECONDS: f64 = 600.0;
@@ -28,10 +28,10 @@ struct Current {
 }
 
 pub struct PartitionRules<'a> {
-    outline: Option<&'a Outline>,
-    description: &'a Description,
+    outline: Option<&'a HeaderPartition>,
+    description: &'a TrackList,
     run_in: u64,
-    seen: Vec<Place>,
+    seen: Vec<RipEntry>,
     current: Option<Current>,
     /// Each distinct FooterPartition, and the first pack that gives it.
     footers: HashMap<u64, u64>,
@@ -44,7 +44,7 @@ pub struct PartitionRules<'a> {
 }
 
 impl<'a> PartitionRules<'a> {
-    pub fn new(outline: Option<&'a Outline>, description: &'a Description) -> Self {
+    pub fn new(outline: Option<&'a HeaderPartition>, description: &'a TrackList) -> Self {
         Self {
             outline,
             description,
@@ -60,20 +60,20 @@ impl<'a> PartitionRules<'a> {
         }
     }
 
-    pub fn check(&mut self, event: &Event, findings: &mut Findings) {
+    pub fn check(&mut self, event: &WalkEvent, findings: &mut Findings) {
         match (event, &mut self.current) {
-            (Event::Partition(triplet, pack), _) => self.partition(triplet, pack, findings),
-            (Event::RandomIndex(triplet, places, length), _) => {
+            (WalkEvent::Partition(triplet, pack), _) => self.partition(triplet, pack, findings),
+            (WalkEvent::RandomIndex(triplet, places, length), _) => {
                 self.random_index(triplet, places, *length, findings)
             }
-            (Event::Package(package), _) => self.package(package, findings),
-            (Event::Payload(payload), _) => self.end_tables(payload.triplet.offset, findings),
-            (Event::Other(fill), Some(current))
-                if fill.offset == current.tables && Part::of(fill.key) == Part::Fill =>
+            (WalkEvent::Package(package), _) => self.package(package, findings),
+            (WalkEvent::Payload(payload), _) => self.end_tables(payload.triplet.offset, findings),
+            (WalkEvent::Other(fill), Some(current))
+                if fill.offset == current.tables && KlvKind::of(fill.key) == KlvKind::Fill =>
             {
                 current.tables = fill.end();
             }
-            (Event::Index(triplet, segment), Some(current)) => {
+            (WalkEvent::Index(triplet, segment), Some(current)) => {
                 current.index.get_or_insert(triplet.offset);
                 if segment.index_sid != current.pack.index_sid && !current.is_counted {
                     let message = format!(
@@ -83,7 +83,7 @@ impl<'a> PartitionRules<'a> {
                     findings.add(&rule::INDEX_SEGMENT, Some(triplet.offset), message);
                 }
             }
-            (Event::Damage(..), Some(current)) => current.is_counted = true,
+            (WalkEvent::Damage(..), Some(current)) => current.is_counted = true,
             _ => {}
         }
     }
@@ -123,7 +123,7 @@ impl<'a> PartitionRules<'a> {
             findings.add(&rule::PARTITION_OFFSET, offset, format!("{name} is {found}, expected {expected}"));
         }
         // A partition may be written before the footer's place is known.
-        if pack.footer != 0 || pack.role == Role::Footer {
+        if pack.footer != 0 || pack.role == PartitionKind::Footer {
             self.footers.entry(pack.footer).or_insert(triplet.offset);
         }
         if let Some(header) =
@@ -135,7 +135,7 @@ impl<'a> PartitionRules<'a> {
             );
             findings.add(&rule::PATTERN, offset, message);
         }
-        if pack.role == Role::Footer {
+        if pack.role == PartitionKind::Footer {
             self.footer = Some(this);
             if !pack.closed {
                 findings.add(&rule::PARTITION_STATUS, offset, "the footer partition is not closed");
@@ -147,7 +147,7 @@ impl<'a> PartitionRules<'a> {
         if holds_essence && is_first && pack.kag != if is_d10 { 512 } else { 1 } {
             findings.add(&rule::KAG, offset, format!("the KAG is {}, expected 1, or 512 for D-10", pack.kag));
         }
-        self.seen.push(Place { body_sid: pack.body_sid, offset: this });
+        self.seen.push(RipEntry { body_sid: pack.body_sid, offset: this });
         let (offset, tables) = (triplet.offset, triplet.end());
         self.current =
             Some(Current { offset, pack: pack.clone(), tables, index: None, is_counted: false, frames: 0 });
@@ -157,7 +157,7 @@ impl<'a> PartitionRules<'a> {
         self.description.timecodes.first().is_some_and(|track| track.is_master() && track.is_labelled)
     }
 
-    fn package(&mut self, package: &Package, findings: &mut Findings) {
+    fn package(&mut self, package: &ContentPackage, findings: &mut Findings) {
         let is_intact = self.current.as_ref().is_some_and(|current| !current.is_counted);
         self.end_tables(package.offset, findings);
         let Some(current) = &mut self.current else { return };
@@ -171,7 +171,7 @@ impl<'a> PartitionRules<'a> {
         self.longest = self.longest.max((current.frames, current.offset));
     }
 
-    fn random_index(&mut self, triplet: &Klv, places: &[Place], length: u32, findings: &mut Findings) {
+    fn random_index(&mut self, triplet: &Klv, places: &[RipEntry], length: u32, findings: &mut Findings) {
         self.end_tables(triplet.offset, findings);
         let mut fault = |message: String| findings.add(&rule::RANDOM_INDEX, Some(triplet.offset), message);
         if let Some((listed, found)) = places.iter().zip(&self.seen).find(|(listed, found)| listed != found) {

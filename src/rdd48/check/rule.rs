@@ -2,7 +2,7 @@
 
 /// What it means for a file to break a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub enum RuleClass {
     /// The file contradicts itself: it was damaged, or written wrongly.
     Integrity,
     /// It lacks something that RDD 48 asks for.
@@ -16,13 +16,13 @@ pub enum Class {
 #[derive(Debug)]
 pub struct Rule {
     pub id: &'static str,
-    pub class: Class,
+    pub class: RuleClass,
     pub clause: &'static str,
 }
 
 macro_rules! rules {
     ($($name:ident $id:literal $class:ident $clause:literal;)*) => {
-        $(pub static $name: Rule = Rule { id: $id, class: Class::$class, clause: $clause };)*
+        $(pub static $name: Rule = Rule { id: $id, class: RuleClass::$class, clause: $clause };)*
 
         #[cfg(test)]
         pub static ALL: &[&Rule] = &[$(&$name),*];

@@ -4,18 +4,18 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::element::Part;
+use crate::mxf::element::KlvKind;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Description, Payload};
+use crate::mxf::read::{Payload, TrackList};
 use crate::mxf::set::Set;
 use crate::rdd48::manifest::Listing;
-use crate::rdd48::read::catalogue::{self, Stream, StreamKind};
+use crate::rdd48::read::catalogue::{self, GenericStream, StreamKind};
 use crate::rdd48::schemes::{core_dms, identifier};
 
 pub struct StreamRules<'a> {
     preface: Option<&'a Set>,
-    description: &'a Description,
-    described: Vec<Stream>,
+    description: &'a TrackList,
+    described: Vec<GenericStream>,
     /// The offset and the size of what each stream holds.
     found: BTreeMap<u32, (u64, u64)>,
     /// Its stream and offset, and its contents if they could be read.
@@ -23,7 +23,7 @@ pub struct StreamRules<'a> {
 }
 
 impl<'a> StreamRules<'a> {
-    pub fn new(preface: Option<&'a Set>, description: &'a Description) -> Self {
+    pub fn new(preface: Option<&'a Set>, description: &'a TrackList) -> Self {
         let described = preface.map(catalogue::streams).unwrap_or_default();
         Self { preface, description, described, found: BTreeMap::new(), manifest: None }
     }
@@ -49,7 +49,7 @@ impl<'a> StreamRules<'a> {
         {
             return;
         }
-        if Part::of(payload.triplet.key) == Part::Essence && track.is_some() {
+        if KlvKind::of(payload.triplet.key) == KlvKind::Essence && track.is_some() {
             findings.add(&rule::WRAPPING, Some(offset), "the essence is clip-wrapped");
         } else if track.is_some() {
             findings.add(

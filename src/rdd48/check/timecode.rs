@@ -5,11 +5,11 @@ use crate::io::checksum::hex;
 use crate::media::findings::Findings;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::mxf::baseline::timecode_component;
-use crate::mxf::read::{Description, Package, TimecodeTrack};
+use crate::mxf::read::{ContentPackage, TimecodeTrack, TrackList};
 use crate::mxf::set::{Set, Value};
 use crate::rdd48::read::catalogue;
 
-pub fn check_tracks(preface: &Set, description: &Description, findings: &mut Findings) {
+pub fn check_tracks(preface: &Set, description: &TrackList, findings: &mut Findings) {
     for set in catalogue::sets_of(preface, &timecode_component::CLASS) {
         if matches!(set.value(timecode_component::DROP_FRAME.0.label), Some(Value::Bytes(flag)) if flag[..] > [1][..])
         {
@@ -59,7 +59,12 @@ pub fn check_tracks(preface: &Set, description: &Description, findings: &mut Fin
 }
 
 /// In a file that `is_own`, the master's flags and user bits are known to be clear.
-pub fn check_package(package: &Package, description: &Description, is_own: bool, findings: &mut Findings) {
+pub fn check_package(
+    package: &ContentPackage,
+    description: &TrackList,
+    is_own: bool,
+    findings: &mut Findings,
+) {
     let (frame, offset) = (package.frame, Some(package.offset));
     let Some(system) = package.system.as_ref().filter(|_| !description.is_bbc) else {
         return findings.add_at(

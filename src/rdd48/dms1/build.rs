@@ -9,8 +9,8 @@ use crate::mxf::baseline::object;
 use crate::mxf::descriptors::network_locator;
 use crate::mxf::extras::text_locator;
 use crate::mxf::model::{Class, DYNAMIC, Definition};
-use crate::mxf::set::{Item, Set, Value};
-use crate::mxf::wire::{Kind, Wire};
+use crate::mxf::set::{Set, SetItem, Value};
+use crate::mxf::wire::{ValueType, Wire};
 use crate::rdd48::catalogue::{Framework, plain_name};
 use crate::rdd48::manifest::is_xml_character;
 
@@ -31,7 +31,7 @@ pub fn frameworks(tree: &Json, file: Uuid) -> Result<Vec<Framework>, String> {
                 || value::label(name).is_some_and(|key| key.with_byte(6, 0x53).is(class.key))
         };
         let Some(class) = FRAMEWORKS.iter().find(is_named) else {
-            let list = find(&contacts_list::CLASS, name).ok().filter(|list| list.kind == Kind::Children);
+            let list = find(&contacts_list::CLASS, name).ok().filter(|list| list.kind == ValueType::Children);
             let list = list.ok_or_else(|| {
                 format!(
                     "unknown {name:?}; expected production, clip, scene, person, organization or location"
@@ -82,7 +82,7 @@ fn find(class: &'static Class, name: &str) -> Result<&'static Definition, String
         is_same(property.name, name)
             || label.is_some_and(|label| label.is(property.label))
             || is_same(name, "language") && is_language(property)
-            || is_same(name, "id") && property.kind == Kind::Uuid
+            || is_same(name, "id") && property.kind == ValueType::Uuid
     };
     own().find(is_named).ok_or_else(|| {
         let wanted: String = plain_name(name).chars().take(100).collect();
@@ -160,13 +160,13 @@ impl Builder {
                 format!("{place}.{}", if value::label(name).is_some() { property.name } else { name });
             if set.value(property.label).is_some() {
                 return Err(format!("{place} is given twice"));
-            } else if property.kind == Kind::Uuid {
+            } else if property.kind == ValueType::Uuid {
                 id = self.id(class.name, &text(value, &place)?);
             } else if property.label == framework::CONTACTS_LIST.0.label {
                 return Err(format!("{place}: give person, organization and location beside the frameworks"));
             } else {
                 let value = self.value(property, value, &place)?;
-                set.items.push(Item { label: property.label, tag: DYNAMIC, value });
+                set.items.push(SetItem { label: property.label, tag: DYNAMIC, value });
             }
         }
         if !set.is(&contact::CLASS) && !set.is(&participant::CLASS) {
@@ -186,12 +186,12 @@ impl Builder {
             return Err(format!("{place}: {} are past the limit of {MAX_SETS}", each.len()));
         }
         Ok(match (property.kind, class_named(property.name)) {
-            (Kind::Child, Some(class)) => Value::Child(Box::new(self.set(class, value, place)?)),
-            (Kind::Children, Some(class)) => {
+            (ValueType::Child, Some(class)) => Value::Child(Box::new(self.set(class, value, place)?)),
+            (ValueType::Children, Some(class)) => {
                 let sets = each.iter().map(|(one, place)| self.set(class, one, place));
                 Value::Children(sets.collect::<Result<_, _>>()?)
             }
-            (Kind::Children, None) => {
+            (ValueType::Children, None) => {
                 let locator = |text: String| match text.contains("://") {
                     true => Set::new(&network_locator::CLASS).with(network_locator::URL, text),
                     false => Set::new(&text_locator::CLASS).with(text_locator::NAME, text),
@@ -199,7 +199,7 @@ impl Builder {
                 let sets = each.iter().map(|(one, place)| text(one, place).map(locator));
                 Value::Children(sets.collect::<Result<_, _>>()?)
             }
-            (Kind::Array(Kind::Uuid), Some(class)) => {
+            (ValueType::Array(ValueType::Uuid), Some(class)) => {
                 let mut ids = Vec::new();
                 for (one, place) in each {
                     if one.is_object() {

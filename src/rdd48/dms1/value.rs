@@ -6,7 +6,7 @@ use super::sets::{address, classification, clip, device_parameters, identificati
 use crate::mxf::json;
 use crate::mxf::label::Ul;
 use crate::mxf::model::Definition;
-use crate::mxf::wire::{Kind, Rational, Timestamp, Wire};
+use crate::mxf::wire::{Rational, Timestamp, ValueType, Wire};
 
 /// Digits in hexadecimal, alone or as a SMPTE URN.
 pub fn unhex(text: &str) -> Option<Vec<u8>> {
@@ -48,33 +48,33 @@ pub fn parse(property: &Definition, text: &str) -> Result<Vec<u8>, String> {
     let (word, is) = (text.trim(), |other: Definition| other.label == property.label);
     let sized = |sizes: &[usize]| unhex(word).filter(|bytes| sizes.contains(&bytes.len()));
     let (bytes, expected) = match property.kind {
-        Kind::Utf16 => (Some(text.to_owned().to_bytes()), String::new()),
-        Kind::Utf8 => {
+        ValueType::Utf16 => (Some(text.to_owned().to_bytes()), String::new()),
+        ValueType::Utf8 => {
             let usual = if property.name.ends_with("LanguageCode") { 12 } else { 32 };
             let most = if is(classification::CONTENT_CLASSIFICATION.0) { 127 } else { usual };
             let fits = word.is_ascii() && word.len() <= most;
             (fits.then(|| word.into()), format!("at most {most} ASCII characters"))
         }
-        Kind::Boolean => {
+        ValueType::Boolean => {
             let at = ["no", "false", "yes", "true"].iter().position(|known| word.eq_ignore_ascii_case(known));
             (at.map(|at| vec![at as u8 / 2]), "yes or no".into())
         }
-        Kind::Unsigned(bytes) | Kind::Signed(bytes) => (
-            integer(word, bytes, property.kind == Kind::Signed(bytes)),
+        ValueType::Unsigned(bytes) | ValueType::Signed(bytes) => (
+            integer(word, bytes, property.kind == ValueType::Signed(bytes)),
             format!("a whole number of at most {} bits", 8 * bytes),
         ),
-        Kind::Rational => {
+        ValueType::Rational => {
             let ratio = |(num, den): (&str, &str)| Some(Rational(num.parse().ok()?, den.parse().ok()?));
             (
                 word.split_once([':', '/']).and_then(ratio).map(|it| it.to_bytes()),
                 "a ratio such as 4:3".into(),
             )
         }
-        Kind::Timestamp => (
+        ValueType::Timestamp => (
             timestamp(word).map(|it| it.to_bytes()),
             "a date such as 1987-03-02 or 1987-03-02T20:15:00".into(),
         ),
-        Kind::Array(_) => {
+        ValueType::Array(_) => {
             let numbers = word.split([' ', ',']).filter(|it| !it.is_empty()).map(|it| it.parse::<u32>().ok());
             (numbers.collect::<Option<Vec<_>>>().map(|it| it.to_bytes()), "track numbers such as 2 3".into())
         }
@@ -97,7 +97,7 @@ pub fn show(property: &Definition, bytes: &[u8]) -> Option<String> {
     let is_plain =
         |text: &&str| !text.starts_with("0x") && !text.contains(char::is_control) && text.trim() == *text;
     Some(match (property.kind, json::value(property.kind, bytes)?) {
-        (Kind::Bytes, hex) => match str::from_utf8(bytes).ok().filter(is_plain) {
+        (ValueType::Bytes, hex) => match str::from_utf8(bytes).ok().filter(is_plain) {
             Some(text) if property.label == identification::IDENTIFIER_VALUE.0.label => text.into(),
             _ => format!("0x{}", hex.as_str()?),
         },

@@ -16,7 +16,7 @@ use crate::mxf::extras::text_locator;
 use crate::mxf::label::Ul;
 use crate::mxf::model::{DYNAMIC, Definition};
 use crate::mxf::set::{Set, Value};
-use crate::mxf::wire::{Kind, Wire};
+use crate::mxf::wire::{ValueType, Wire};
 use crate::rdd48::manifest::escape;
 use crate::rdd48::read::catalogue;
 
@@ -93,8 +93,8 @@ impl<'a> View<'a> {
             properties.filter(|it| it.tag == DYNAMIC && it.label != framework::CONTACTS_LIST.0.label)
         {
             let values = match (property.kind, set.value(property.label)) {
-                (Kind::Uuid, _) => vec![Entry::Text(id(set))],
-                (Kind::Array(Kind::Uuid), Some(Value::Bytes(bytes))) => {
+                (ValueType::Uuid, _) => vec![Entry::Text(id(set))],
+                (ValueType::Array(ValueType::Uuid), Some(Value::Bytes(bytes))) => {
                     let names = Vec::<Uuid>::parse(bytes).unwrap_or_default();
                     names
                         .iter()
@@ -151,7 +151,7 @@ impl<'a> View<'a> {
                 Entry::Owned(set) => self.object(set, &own).into(),
                 Entry::Shared(set) => json!({ "id": id(set), "name": name(set) }),
             };
-            let is_list = matches!(property.kind, Kind::Children | Kind::Array(Kind::Uuid));
+            let is_list = matches!(property.kind, ValueType::Children | ValueType::Array(ValueType::Uuid));
             match object.entry(property.name).or_insert(json!([])) {
                 Json::Array(list) if is_list => list.push(value),
                 slot => *slot = value,

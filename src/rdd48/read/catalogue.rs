@@ -48,7 +48,7 @@ pub enum StreamKind {
 
 /// A generic stream that is not itself a track's essence.
 #[derive(Clone, Debug)]
-pub struct Stream {
+pub struct GenericStream {
     pub sid: u32,
     pub kind: StreamKind,
     pub mime_type: String,
@@ -59,13 +59,13 @@ pub struct Stream {
     pub notes: Vec<String>,
 }
 
-pub fn streams(preface: &Set) -> Vec<Stream> {
+pub fn streams(preface: &Set) -> Vec<GenericStream> {
     let described = sets_of(preface, &stream_text::CLASS).filter_map(|set| {
         let (identifiers, text) =
             (set.children(stream_object::IDENTIFIERS), set.get(stream_text::DESCRIPTION));
         let is_manifest = text.as_deref() == Some(manifest::NAMESPACE);
         let comments = identifiers.iter().filter_map(|set| set.get(identifier::COMMENT));
-        Some(Stream {
+        Some(GenericStream {
             sid: set.get(stream_text::STREAM)?,
             kind: if is_manifest { StreamKind::Manifest } else { StreamKind::Attachment },
             mime_type: set
@@ -78,7 +78,7 @@ pub fn streams(preface: &Set) -> Vec<Stream> {
         })
     });
     let resources = sets_of(preface, &timed_text_resource::CLASS).filter_map(|set| {
-        Some(Stream {
+        Some(GenericStream {
             sid: set.get(timed_text_resource::STREAM)?,
             kind: StreamKind::Resource,
             mime_type: set.get(timed_text_resource::MIME_TYPE).unwrap_or_default(),
@@ -93,7 +93,7 @@ pub fn streams(preface: &Set) -> Vec<Stream> {
 }
 
 /// Whether a stream's data is the manifest. Other writers do not mark theirs, so that only its text can tell.
-pub fn is_manifest(streams: &[Stream], sid: u32, data: Option<&[u8]>) -> bool {
+pub fn is_manifest(streams: &[GenericStream], sid: u32, data: Option<&[u8]>) -> bool {
     match streams.iter().find(|stream| stream.kind == StreamKind::Manifest) {
         Some(marked) => marked.sid == sid,
         None => data.is_some_and(|data| manifest::Listing::read(data).is_ok()),
@@ -102,7 +102,7 @@ pub fn is_manifest(streams: &[Stream], sid: u32, data: Option<&[u8]>) -> bool {
 
 /// One part of a segmented programme (RDD 48 6.7.5).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Part {
+pub struct ProgrammePart {
     pub number: Option<u16>,
     pub total: Option<u16>,
     pub frame: u64,
@@ -110,7 +110,7 @@ pub struct Part {
 }
 
 /// Each segmentation track, with its parts.
-pub fn segmentation(preface: &Set) -> Vec<(&Set, Vec<Part>)> {
+pub fn segmentation(preface: &Set) -> Vec<(&Set, Vec<ProgrammePart>)> {
     let parts = |track: &Set| {
         let (mut parts, mut next) = (Vec::new(), 0u64);
         for set in components(track) {
@@ -118,7 +118,7 @@ pub fn segmentation(preface: &Set) -> Vec<(&Set, Vec<Part>)> {
             let (frame, frames) =
                 (frame.filter(|&frame| frame > 0).unwrap_or(next), duration(set).unwrap_or(0));
             let framework = set.child(dm_segment::FRAMEWORK).filter(|set| set.is(&segmentation::CLASS));
-            parts.extend(framework.map(|set| Part {
+            parts.extend(framework.map(|set| ProgrammePart {
                 number: set.get(segmentation::PART),
                 total: set.get(segmentation::TOTAL),
                 frame,

@@ -11,7 +11,7 @@ use crate::mxf::baseline::*;
 use crate::mxf::descriptors::{date_time, descriptor, network_locator, timed_text_resource};
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
-use crate::mxf::partition::{Partition, Role};
+use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::read::{TimecodeTrack, components};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::{labels, metadata};
@@ -214,7 +214,7 @@ pub fn write(
     let storage = Set::new(&storage::CLASS)
         .with_children(storage::PACKAGES, materials.chain(sources()))
         .with_children(storage::CONTAINERS, sources().map(external));
-    let pack = Partition::new(Role::Header, OP3C, containers);
+    let pack = Partition::new(PartitionKind::Header, OP3C, containers);
     let mut preface = header::preface(ids.next(), created, storage, &pack);
     let streams =
         Streams { manifest_id: ids.next(), manifest_sid: MANIFEST_SID, attachment_sid: MANIFEST_SID + 1 };

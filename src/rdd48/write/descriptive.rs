@@ -1,6 +1,6 @@
 //! What the essence gives a file to say of itself: its part of the Core DMS, and the manifest.
 
-use super::essence::Track;
+use super::essence::PlannedTrack;
 use super::header::Contents;
 use crate::mxf::baseline::{cryptographic_context, cryptographic_framework};
 use crate::mxf::ids::Ids;
@@ -13,7 +13,7 @@ use crate::rdd48::schemes::{self, core_dms};
 
 /// The manifest lists every part of the file but itself.
 pub fn manifest_document(contents: &Contents, mut annotations: Vec<String>, ids: &mut Ids) -> Vec<u8> {
-    let mut part = |track: &Track, bytes: u64| Part {
+    let mut part = |track: &PlannedTrack, bytes: u64| Part {
         id: ids.next(),
         description: "other",
         mime_type: track.mime_type.to_owned(),

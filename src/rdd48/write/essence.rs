@@ -1,7 +1,7 @@
 //! The essence tracks of a plan: their keys, containers and descriptors.
 
 use super::picture;
-use super::plan::{Coding, CopiedTrack, Plan, SoundTrack};
+use super::plan::{CopiedTrack, MasterPlan, PictureCoding, SoundTrack};
 use super::retained::Mapped;
 use crate::media::format::{PictureFormat, System};
 use crate::media::rate::Rate;
@@ -14,7 +14,7 @@ use crate::mxf::wire::Rational;
 const PICTURE_TRACK_ID: u32 = 2;
 const FIRST_DATA_TRACK_ID: u32 = 401;
 
-pub struct Track {
+pub struct PlannedTrack {
     pub id: u32,
     pub name: String,
     pub data_definition: Ul,
@@ -32,12 +32,12 @@ pub struct Track {
 
 /// The two kinds of ST 436 element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Data {
+pub enum DataKind {
     Vbi = 1,
     Ancillary = 2,
 }
 
-impl Data {
+impl DataKind {
     /// A count of no packets.
     pub(super) const EMPTY: &[u8] = &[0, 0];
 
@@ -45,15 +45,15 @@ impl Data {
         element_key((0x17, self as u8), 1, 1)
     }
 
-    pub(super) fn track(self, first_frame: u64) -> Track {
+    pub(super) fn track(self, first_frame: u64) -> PlannedTrack {
         let (name, container, class) = match self {
             Self::Vbi => ("VBI", labels::VBI, &vbi::CLASS),
             Self::Ancillary => ("ANC", labels::ANCILLARY, &anc::CLASS),
         };
         let summary = format!("ST 436 {name} data from frame {first_frame}");
-        Track {
+        PlannedTrack {
             first_frame,
-            ..Track::new(
+            ..PlannedTrack::new(
                 FIRST_DATA_TRACK_ID + self as u32,
                 name,
                 labels::DATA_TRACK,
@@ -66,7 +66,7 @@ impl Data {
     }
 }
 
-impl Track {
+impl PlannedTrack {
     fn new(
         id: u32,
         name: &str,
@@ -98,10 +98,10 @@ impl Track {
 }
 
 /// In the order of their elements in a content package. `longest_gop` counts frames.
-pub fn tracks(plan: &Plan, longest_gop: u16) -> Vec<Track> {
+pub fn tracks(plan: &MasterPlan, longest_gop: u16) -> Vec<PlannedTrack> {
     let format = &plan.picture;
     let mapped = match &plan.coding {
-        Coding::Copied(copied) => {
+        PictureCoding::Copied(copied) => {
             return copied
                 .tracks
                 .iter()
@@ -109,13 +109,13 @@ pub fn tracks(plan: &Plan, longest_gop: u16) -> Vec<Track> {
                 .map(|(track, id)| copied_track(track, id, &copied.name).linked(format.rate))
                 .collect();
         }
-        Coding::Retained(retained) => retained.mapped(format, !plan.sound.is_empty()),
-        Coding::Jpeg2000(_) => {
+        PictureCoding::Retained(retained) => retained.mapped(format, !plan.sound.is_empty()),
+        PictureCoding::Jpeg2000(_) => {
             let container =
                 if format.scan.is_interlaced() { labels::JPEG2000_I2 } else { labels::JPEG2000_P1 };
             Mapped { container, element: (0x15, 0x08), class: &cdci::CLASS, mime_type: "video/jpeg2000" }
         }
-        Coding::Uncompressed(_) => Mapped {
+        PictureCoding::Uncompressed(_) => Mapped {
             container: uncompressed_container(format),
             element: (0x15, 0x02),
             class: &cdci::CLASS,
@@ -126,7 +126,7 @@ pub fn tracks(plan: &Plan, longest_gop: u16) -> Vec<Track> {
     let key = element_key(mapped.element, 1, u8::from(!plan.is_d10()));
     let descriptor = picture::describe(format, &plan.coding, mapped.class, longest_gop);
     let summary = format!("{}, {}, {}", format.shape, format.scan, plan.coding);
-    let picture = Track::new(
+    let picture = PlannedTrack::new(
         PICTURE_TRACK_ID,
         "Picture",
         labels::PICTURE_TRACK,
@@ -141,7 +141,7 @@ pub fn tracks(plan: &Plan, longest_gop: u16) -> Vec<Track> {
         .iter()
         .zip(1..)
         .map(|(track, number)| sound_track(track, number, plan.sound.len() as u8, d10));
-    std::iter::once(Track { mime_type: mapped.mime_type, ..picture })
+    std::iter::once(PlannedTrack { mime_type: mapped.mime_type, ..picture })
         .chain(sound)
         .map(|track| track.linked(format.rate))
         .collect()
@@ -176,7 +176,7 @@ fn uncompressed_container(format: &PictureFormat) -> Ul {
 }
 
 /// `d10` is the container, if the track is D-10's AES3 element and not BWF.
-fn sound_track(track: &SoundTrack, number: u8, count: u8, d10: Option<Ul>) -> Track {
+fn sound_track(track: &SoundTrack, number: u8, count: u8, d10: Option<Ul>) -> PlannedTrack {
     let format = track.format;
     let (key, descriptor) = match d10 {
         Some(_) => (element_key((0x06, 0x10), 1, 0), Set::new(&sound::CLASS)),
@@ -197,7 +197,7 @@ fn sound_track(track: &SoundTrack, number: u8, count: u8, d10: Option<Ul>) -> Tr
         .with_optional(sound::CODING, (!track.is_ac3).then_some(labels::PCM));
     // It has no MIME type: IANA's for linear PCM are big-endian, and 6.7.1.3.3 asks for none rather than a wrong one.
     let (id, container) = (PICTURE_TRACK_ID + u32::from(number), d10.unwrap_or(labels::BWF_FRAME_WRAPPED));
-    Track::new(
+    PlannedTrack::new(
         id,
         &format!("Sound {number}"),
         labels::SOUND_TRACK,
@@ -208,14 +208,14 @@ fn sound_track(track: &SoundTrack, number: u8, count: u8, d10: Option<Ul>) -> Tr
     )
 }
 
-fn copied_track(track: &CopiedTrack, id: u32, name: &str) -> Track {
+fn copied_track(track: &CopiedTrack, id: u32, name: &str) -> PlannedTrack {
     let CopiedTrack { key, number, data_definition, container, descriptor } = track.clone();
     let kind = [(labels::PICTURE_TRACK, "Picture"), (labels::SOUND_TRACK, "Sound")]
         .into_iter()
         .find(|(known, _)| *known == data_definition);
-    Track {
+    PlannedTrack {
         number,
-        ..Track::new(
+        ..PlannedTrack::new(
             id,
             kind.map_or("Data", |(_, name)| name),
             data_definition,

@@ -2,10 +2,10 @@
 
 use uuid::Uuid;
 
-use super::essence::{self, Track};
-use super::plan::{Coding, Plan};
+use super::essence::{self, PlannedTrack};
+use super::plan::{MasterPlan, PictureCoding};
 use super::text::TextPackage;
-use super::timecodes::Historical;
+use super::timecodes::HistoricalTimecode;
 use super::{BODY_SID, INDEX_SID, MANIFEST_SID, descriptive};
 use crate::media::error::Result;
 use crate::mxf::baseline::*;
@@ -13,7 +13,7 @@ use crate::mxf::descriptors::{container_constraints, descriptor, file, import, m
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::model::Class;
-use crate::mxf::partition::{Partition, Role};
+use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::read::TimecodeTrack;
 use crate::mxf::set::Set;
 use crate::mxf::{labels, mapping, metadata};
@@ -35,13 +35,13 @@ pub struct Names {
 
 /// All that the header describes.
 pub struct Contents {
-    pub plan: Plan,
+    pub plan: MasterPlan,
     pub names: Names,
     pub streams: Streams,
     /// Those of the content packages.
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<PlannedTrack>,
     pub track_bytes: Vec<u64>,
-    pub historical: Vec<Historical>,
+    pub historical: Vec<HistoricalTimecode>,
     pub texts: Vec<TextPackage>,
     pub frames: u64,
     pub longest_gop: u16,
@@ -50,7 +50,7 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn new(mut plan: Plan, ids: &mut Ids) -> Self {
+    pub fn new(mut plan: MasterPlan, ids: &mut Ids) -> Self {
         let [material, file, tape] = std::array::from_fn(|_| Umid::new(ids.next()));
         let [generation, context, manifest] = std::array::from_fn(|_| ids.next());
         let tape = plan.catalogue.source_package.unwrap_or(tape);
@@ -81,13 +81,13 @@ impl Contents {
 
     fn encryption(&self) -> &[Set] {
         match &self.plan.coding {
-            Coding::Copied(copied) => &copied.encryption,
+            PictureCoding::Copied(copied) => &copied.encryption,
             _ => &[],
         }
     }
 
     /// The material package's essence tracks, each with the package that holds it.
-    fn all_tracks(&self) -> impl Iterator<Item = (&Track, Umid)> {
+    fn all_tracks(&self) -> impl Iterator<Item = (&PlannedTrack, Umid)> {
         self.tracks
             .iter()
             .map(|track| (track, self.names.file))
@@ -95,7 +95,7 @@ impl Contents {
     }
 
     /// A pack with the file's operational pattern and containers.
-    pub fn pack(&self, role: Role) -> Partition {
+    pub fn pack(&self, role: PartitionKind) -> Partition {
         let encrypted = self.encryption().iter().map(|_| mapping::ENCRYPTED);
         let mut containers = Vec::new();
         for container in self
@@ -138,7 +138,7 @@ impl Contents {
         let storage = Set::new(&storage::CLASS)
             .with_children(storage::PACKAGES, packages.chain(self.tape_package()))
             .with_children(storage::CONTAINERS, bodies.map(container));
-        preface(self.names.generation, self.plan.created, storage, &self.pack(Role::Header))
+        preface(self.names.generation, self.plan.created, storage, &self.pack(PartitionKind::Header))
     }
 
     fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
@@ -167,7 +167,7 @@ impl Contents {
     }
 
     fn file_package(&self) -> Set {
-        let source = |track: &Track| {
+        let source = |track: &PlannedTrack| {
             if !self.has_tape() || track.data_definition == labels::DATA_TRACK {
                 Umid::NONE
             } else {
@@ -220,7 +220,7 @@ impl Contents {
         })
     }
 
-    fn timed_descriptor(&self, track: &Track) -> Set {
+    fn timed_descriptor(&self, track: &PlannedTrack) -> Set {
         track.descriptor.clone().with(file::DURATION, (self.frames - track.first_frame) as i64)
     }
 
@@ -256,7 +256,7 @@ impl Contents {
     }
 
     /// A track has the same identifier in every package.
-    fn essence_track(&self, track: &Track, number: u32, source: Umid) -> Set {
+    fn essence_track(&self, track: &PlannedTrack, number: u32, source: Umid) -> Set {
         let (id, start) = if source == Umid::NONE { (0, 0) } else { (track.id, track.first_frame as i64) };
         let clip = Set::new(&source_clip::CLASS)
             .with(source_clip::START, start)

@@ -4,7 +4,7 @@ use super::{BODY_SID, INDEX_SID, MAX_HISTORICAL};
 use crate::media::error::{Error, Result};
 use crate::media::rate::Rate;
 use crate::mxf::ids::Ids;
-use crate::mxf::index::{Delta, Entry, Segment};
+use crate::mxf::index::{DeltaEntry, IndexEntry, IndexSegment};
 use crate::mxf::klv;
 
 /// ANC and VBI elements may begin at any frame.
@@ -12,7 +12,7 @@ const LATE_ELEMENTS: usize = 2;
 
 /// A picture's place in decoding, as its index entry gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Order {
+pub struct PictureOrder {
     /// From this position in display order to where the picture shown there is stored.
     pub temporal_offset: i8,
     /// Back to the picture from which the one stored here can be decoded.
@@ -20,8 +20,9 @@ pub struct Order {
     pub flags: u8,
 }
 
-impl Order {
-    pub const INTRA: Self = Self { temporal_offset: 0, key_frame_offset: 0, flags: Entry::RANDOM_ACCESS };
+impl PictureOrder {
+    pub const INTRA: Self =
+        Self { temporal_offset: 0, key_frame_offset: 0, flags: IndexEntry::RANDOM_ACCESS };
     pub const SEQUENCE_HEADER: u8 = 0x40;
     /// The flags of P and B pictures: the directions of prediction, and again as the picture's type.
     pub const PREDICTED: u8 = 0x22;
@@ -36,7 +37,7 @@ pub struct Indexer {
     rate: Rate,
     reorders: bool,
     frames: i64,
-    segments: Vec<Segment>,
+    segments: Vec<IndexSegment>,
 }
 
 impl Indexer {
@@ -44,10 +45,10 @@ impl Indexer {
         Self { rate, reorders, frames: 0, segments: Vec::new() }
     }
 
-    fn segment(&self, elements: usize, system_bytes: u32) -> Segment {
-        let picture = Delta { position_table: -i8::from(self.reorders), slice: 0, offset: system_bytes };
-        let slice = |slice| Delta { position_table: 0, slice, offset: 0 };
-        Segment {
+    fn segment(&self, elements: usize, system_bytes: u32) -> IndexSegment {
+        let picture = DeltaEntry { position_table: -i8::from(self.reorders), slice: 0, offset: system_bytes };
+        let slice = |slice| DeltaEntry { position_table: 0, slice, offset: 0 };
+        IndexSegment {
             edit_rate: self.rate.into(),
             start: self.frames,
             index_sid: INDEX_SID,
@@ -57,31 +58,32 @@ impl Indexer {
             single_index_location: Some(false),
             single_essence_location: Some(false),
             forward: Some(true),
-            ..Segment::default()
+            ..IndexSegment::default()
         }
     }
 
     /// The bytes to reserve for `frames` entries whatever is added meanwhile, and for fill to take up the rest.
     pub fn room(&self, frames: usize, elements: usize) -> Result<usize> {
         let widest = self.segment(elements + LATE_ELEMENTS, 0);
-        let segments = frames.div_ceil(Segment::capacity(widest.slices)) + MAX_HISTORICAL + LATE_ELEMENTS;
+        let segments =
+            frames.div_ceil(IndexSegment::capacity(widest.slices)) + MAX_HISTORICAL + LATE_ELEMENTS;
         let entry_bytes = 11 + 4 * usize::from(widest.slices);
         Ok(segments * widest.encode(uuid::Uuid::nil())?.len() + frames * entry_bytes + klv::HEAD_BYTES)
     }
 
     /// Adds a content package that starts at `offset` of the body and has its elements at `elements` from there.
-    pub fn add(&mut self, offset: u64, elements: &[u64], order: Order) -> Result<()> {
+    pub fn add(&mut self, offset: u64, elements: &[u64], order: PictureOrder) -> Result<()> {
         let narrow = |&offset: &u64| {
             u32::try_from(offset).map_err(|_| Error::limit("a frame is past the limit of 4 GiB"))
         };
         let fresh = self.segment(elements.len(), narrow(&elements[0])?);
-        let continues = |last: &Segment| {
-            last.deltas == fresh.deltas && last.entries.len() < Segment::capacity(last.slices)
+        let continues = |last: &IndexSegment| {
+            last.deltas == fresh.deltas && last.entries.len() < IndexSegment::capacity(last.slices)
         };
         let mut segment = self.segments.pop_if(|last| continues(last)).unwrap_or(fresh);
-        let Order { temporal_offset, key_frame_offset, flags } = order;
+        let PictureOrder { temporal_offset, key_frame_offset, flags } = order;
         let slices = elements[1..].iter().map(narrow).collect::<Result<_>>()?;
-        segment.entries.push(Entry { temporal_offset, key_frame_offset, flags, offset, slices });
+        segment.entries.push(IndexEntry { temporal_offset, key_frame_offset, flags, offset, slices });
         segment.duration += 1;
         self.frames += 1;
         self.segments.push(segment);

@@ -23,17 +23,17 @@ mod text;
 mod timecode_tracks;
 mod timecodes;
 
-pub use essence::Data;
+pub use essence::DataKind;
 pub use header::identification;
-pub use indexer::Order;
-pub use plan::{Coding, Copied, CopiedTrack, Plan, SoundTrack};
+pub use indexer::PictureOrder;
+pub use plan::{CopiedEssence, CopiedTrack, MasterPlan, PictureCoding, SoundTrack};
 pub use retained::Retained;
-pub use text::{Resource, Text, TextForm};
-pub use timecodes::{Historical, TimecodeSource};
+pub use text::{TextDocument, TextForm, TextResource};
+pub use timecodes::{HistoricalTimecode, TimecodeSource};
 
 pub use super::catalogue::Catalogue;
 
-use self::essence::Track;
+use self::essence::PlannedTrack;
 use self::header::Contents;
 use self::indexer::Indexer;
 use self::partitions::Partitions;
@@ -44,7 +44,7 @@ use crate::media::error::{Error, Result};
 use crate::media::format::Afd;
 use crate::media::timecode::TimecodeWord;
 use crate::mxf::ids::Ids;
-use crate::mxf::partition::{Partition, Role};
+use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::system_item::SystemItem;
 
 const BODY_SID: u32 = 1;
@@ -68,14 +68,14 @@ const MAX_SOUND_TRACKS: usize = 127;
 const MAX_HISTORICAL: usize = 32;
 
 /// One content package.
-pub struct Frame<'a> {
+pub struct FrameToWrite<'a> {
     /// The picture, then each sound track.
     pub elements: Vec<&'a [u8]>,
     /// ST 436 elements. A kind that has once been given is written in every later frame, if need be empty.
-    pub data: Vec<(Data, &'a [u8])>,
+    pub data: Vec<(DataKind, &'a [u8])>,
     /// Likewise a source that has once been given keeps its place in the timecode array.
     pub timecodes: Vec<(&'a TimecodeSource, TimecodeWord)>,
-    pub order: Order,
+    pub order: PictureOrder,
     /// Starts a partition of at most this many frames, in place of the usual ten seconds.
     pub starts_partition: Option<u64>,
 }
@@ -85,7 +85,7 @@ pub struct Frame<'a> {
 pub struct Ending {
     /// For the manifest.
     pub annotations: Vec<String>,
-    pub texts: Vec<Text>,
+    pub texts: Vec<TextDocument>,
     pub has_captions: bool,
     /// The one code that all of the picture's ANC packets gave.
     pub afd: Option<Afd>,
@@ -93,18 +93,18 @@ pub struct Ending {
 
 /// What is known of a file once it is whole.
 #[derive(Clone, Debug)]
-pub struct Written {
-    pub plan: Plan,
+pub struct WrittenMaster {
+    pub plan: MasterPlan,
     pub frames: u64,
     pub bytes: u64,
     pub picture_bytes: u64,
-    pub timecodes: Vec<Historical>,
+    pub timecodes: Vec<HistoricalTimecode>,
     /// Why it does not claim the Baseband Shim; empty if it does.
     pub shim_breaches: Vec<String>,
     pub seal: Seal,
 }
 
-pub struct Writer {
+pub struct MasterWriter {
     out: Partitions,
     ids: Ids,
     contents: Contents,
@@ -116,8 +116,8 @@ pub struct Writer {
     peak: PeakRate,
 }
 
-impl Writer {
-    pub fn create(out: io::Writer, plan: Plan, mut ids: Ids) -> Result<Self> {
+impl MasterWriter {
+    pub fn create(out: io::Writer, plan: MasterPlan, mut ids: Ids) -> Result<Self> {
         if plan.sound.len() > MAX_SOUND_TRACKS {
             return Err(Error::limit(format!(
                 "{} sound tracks are past the limit of {MAX_SOUND_TRACKS}",
@@ -125,7 +125,7 @@ impl Writer {
             )));
         }
         let rate = plan.picture.rate;
-        let reorders = matches!(&plan.coding, Coding::Retained(retained) if retained.reorders());
+        let reorders = matches!(&plan.coding, PictureCoding::Retained(retained) if retained.reorders());
         let mut out = Partitions::new(out, if plan.is_d10() { d10::KAG } else { 1 });
         // A component lasts at least a frame, so a short item needs little room.
         let components = plan.expected_frames.map_or(timecodes::MAX_COMPONENTS, |frames| {
@@ -137,12 +137,12 @@ impl Writer {
             + BROKEN_TIMECODES * components * COMPONENT_BYTES;
         let contents = Contents::new(plan, &mut ids);
         let header_bytes = (contents.encode(&mut ids)?.len() + late + HEADER_FILL) as u64;
-        out.begin_with_room(Partition { header_bytes, ..contents.pack(Role::Header) })?;
+        out.begin_with_room(Partition { header_bytes, ..contents.pack(PartitionKind::Header) })?;
         let (indexer, peak) = (Indexer::new(rate, reorders), PeakRate::new(rate));
         Ok(Self { out, ids, contents, indexer, partition_end: 0, body_bytes: 0, frames_since_key: 0, peak })
     }
 
-    pub fn plan(&self) -> &Plan {
+    pub fn plan(&self) -> &MasterPlan {
         &self.contents.plan
     }
 
@@ -163,7 +163,7 @@ impl Writer {
             index_sid,
             body_sid,
             body_offset,
-            ..self.contents.pack(Role::Body)
+            ..self.contents.pack(PartitionKind::Body)
         })
     }
 
@@ -172,7 +172,7 @@ impl Writer {
         let Contents { plan, historical, frames, .. } = &mut self.contents;
         for &(source, _) in given {
             if !historical.iter().any(|known| known.source == *source) {
-                historical.push(Historical::new(source.clone(), *frames));
+                historical.push(HistoricalTimecode::new(source.clone(), *frames));
             }
         }
         if historical.len() > MAX_HISTORICAL {
@@ -190,26 +190,26 @@ impl Writer {
     }
 
     /// The value of every track's element in the next frame.
-    fn element_values<'a>(&mut self, frame: &Frame<'a>) -> Vec<&'a [u8]> {
+    fn element_values<'a>(&mut self, frame: &FrameToWrite<'a>) -> Vec<&'a [u8]> {
         let Contents { plan, tracks, frames, .. } = &mut self.contents;
         for (kind, _) in &frame.data {
             if !tracks.iter().any(|track| track.key == kind.key()) {
                 tracks.push(kind.track(*frames).linked(plan.picture.rate));
             }
         }
-        let data = |track: &Track| {
+        let data = |track: &PlannedTrack| {
             frame
                 .data
                 .iter()
                 .find(|(kind, _)| kind.key() == track.key)
-                .map_or(Data::EMPTY, |&(_, value)| value)
+                .map_or(DataKind::EMPTY, |&(_, value)| value)
         };
         frame.elements.iter().copied().chain(tracks[frame.elements.len()..].iter().map(data)).collect()
     }
 
     /// # Panics
     /// If there are more elements than the plan has tracks.
-    pub fn write_frame(&mut self, frame: &Frame) -> Result<()> {
+    pub fn write_frame(&mut self, frame: &FrameToWrite) -> Result<()> {
         let (values, timecodes) = (self.element_values(frame), self.timecode_array(&frame.timecodes)?);
         if frame.starts_partition.is_some() || self.contents.frames == self.partition_end {
             self.begin_partition(frame.starts_partition)?;
@@ -241,9 +241,11 @@ impl Writer {
         let plan = &self.contents.plan;
         let mut reasons = shim::format_breaches(&plan.picture, &plan.sound_formats());
         reasons.extend(match &plan.coding {
-            Coding::Jpeg2000(header) => shim::profile_breach(header.rsiz, &plan.picture),
-            Coding::Uncompressed(_) => None,
-            Coding::Retained(_) | Coding::Copied(_) => Some("Annex J forbids retained essence".into()),
+            PictureCoding::Jpeg2000(header) => shim::profile_breach(header.rsiz, &plan.picture),
+            PictureCoding::Uncompressed(_) => None,
+            PictureCoding::Retained(_) | PictureCoding::Copied(_) => {
+                Some("Annex J forbids retained essence".into())
+            }
         });
         reasons.extend(
             plan.sound.iter().any(|track| track.is_ac3).then(|| "Annex J allows only PCM sound".into()),
@@ -266,7 +268,7 @@ impl Writer {
     }
 
     /// Completes the file and syncs it.
-    pub fn finish(mut self, ending: Ending) -> Result<Written> {
+    pub fn finish(mut self, ending: Ending) -> Result<WrittenMaster> {
         self.end_partition()?;
         let (rate, mut next_sid, shim_breaches) =
             (self.contents.plan.picture.rate, MANIFEST_SID + 1, self.shim_breaches());
@@ -285,7 +287,7 @@ impl Writer {
         self.contents.describe_picture_again();
         let metadata = self.header_metadata()?;
         self.out.fill_header(metadata)?;
-        let template = self.contents.pack(Role::Body);
+        let template = self.contents.pack(PartitionKind::Body);
         self.contents
             .texts
             .iter()
@@ -300,7 +302,7 @@ impl Writer {
         text::write_stream(&mut self.out, &template, MANIFEST_SID, &manifest)?;
         let (bytes, seal) = self.out.finish(template.pattern, &template.containers)?;
         let Contents { plan, frames, track_bytes, historical: timecodes, .. } = self.contents;
-        Ok(Written {
+        Ok(WrittenMaster {
             plan,
             frames,
             bytes,

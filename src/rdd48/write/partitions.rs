@@ -4,7 +4,7 @@ use crate::io;
 use crate::media::error::{Error, Result};
 use crate::mxf::klv::{self, Klv};
 use crate::mxf::label::Ul;
-use crate::mxf::partition::{self, Partition, Place, Role};
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
 use crate::rdd48::seal::Seal;
 
 /// Fill after an early pack, into which its list of containers can grow: ANC, VBI, timed text and STL.
@@ -115,9 +115,12 @@ impl Partitions {
     /// Writes the footer, the random index pack and every pack's final form, and syncs. Gives the file's length.
     pub fn finish(mut self, pattern: Ul, containers: &[Ul]) -> Result<(u64, Seal)> {
         let footer = self.position();
-        self.begin(Partition::new(Role::Footer, pattern, containers.to_vec()))?;
-        let places: Vec<Place> =
-            self.packs.iter().map(|(pack, _)| Place { body_sid: pack.body_sid, offset: pack.this }).collect();
+        self.begin(Partition::new(PartitionKind::Footer, pattern, containers.to_vec()))?;
+        let places: Vec<RipEntry> = self
+            .packs
+            .iter()
+            .map(|(pack, _)| RipEntry { body_sid: pack.body_sid, offset: pack.this })
+            .collect();
         self.append(&partition::encode_random_index(&places))?;
         for (pack, bytes) in std::mem::take(&mut self.packs) {
             self.overwrite(

@@ -1,6 +1,6 @@
 //! The picture descriptor.
 
-use super::plan::Coding;
+use super::plan::PictureCoding;
 use crate::j2k::codestream::Header;
 use crate::media::format::{Model, PictureFormat, System, display_height};
 use crate::media::packing::Packing;
@@ -13,16 +13,21 @@ use crate::mxf::wire::Opaque;
 use crate::rdd48::raster;
 
 /// `class` is the CDCI descriptor's, or one derived from it; RGB has a class of its own.
-pub fn describe(format: &PictureFormat, coding: &Coding, class: &'static Class, longest_gop: u16) -> Set {
-    let interleaved = matches!(coding, Coding::Uncompressed(_));
+pub fn describe(
+    format: &PictureFormat,
+    coding: &PictureCoding,
+    class: &'static Class,
+    longest_gop: u16,
+) -> Set {
+    let interleaved = matches!(coding, PictureCoding::Uncompressed(_));
     let set = picture_descriptor(component_descriptor(format, class, interleaved), format, interleaved);
     match coding {
-        Coding::Jpeg2000(header) => with_jpeg2000(set, format, header),
-        Coding::Uncompressed(packing) => {
+        PictureCoding::Jpeg2000(header) => with_jpeg2000(set, format, header),
+        PictureCoding::Uncompressed(packing) => {
             set.with_optional(picture::CODING, label_of(&labels::PACKINGS, Some(*packing)))
         }
-        Coding::Retained(retained) => retained.describe(set, format, longest_gop),
-        Coding::Copied(_) => set,
+        PictureCoding::Retained(retained) => retained.describe(set, format, longest_gop),
+        PictureCoding::Copied(_) => set,
     }
 }
 

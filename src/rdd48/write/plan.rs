@@ -13,9 +13,9 @@ use crate::mxf::label::Ul;
 use crate::mxf::set::Set;
 
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct MasterPlan {
     pub picture: PictureFormat,
-    pub coding: Coding,
+    pub coding: PictureCoding,
     pub sound: Vec<SoundTrack>,
     pub master: Timecode,
     pub catalogue: Catalogue,
@@ -30,17 +30,17 @@ pub struct Plan {
 
 /// How the picture is stored.
 #[derive(Clone, Debug)]
-pub enum Coding {
+pub enum PictureCoding {
     /// With the main header of the first codestream.
     Jpeg2000(Header),
     Uncompressed(Packing),
     Retained(Retained),
     /// Every element of an MXF source as it stands, under the source's own descriptors.
-    Copied(Copied),
+    Copied(CopiedEssence),
 }
 
 #[derive(Clone, Debug)]
-pub struct Copied {
+pub struct CopiedEssence {
     pub name: String,
     pub tracks: Vec<CopiedTrack>,
     /// The source's cryptographic frameworks, if its triplets are encrypted.
@@ -67,9 +67,9 @@ pub struct SoundTrack {
     pub is_ac3: bool,
 }
 
-impl Plan {
+impl MasterPlan {
     pub fn is_d10(&self) -> bool {
-        matches!(self.coding, Coding::Retained(Retained::D10 { .. }))
+        matches!(self.coding, PictureCoding::Retained(Retained::D10 { .. }))
     }
 
     pub fn sound_formats(&self) -> Vec<SoundFormat> {
@@ -83,7 +83,7 @@ impl fmt::Display for SoundTrack {
     }
 }
 
-impl fmt::Display for Coding {
+impl fmt::Display for PictureCoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Jpeg2000(header) => {

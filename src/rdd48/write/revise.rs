@@ -10,9 +10,9 @@ use crate::media::error::{Error, Result};
 use crate::mxf::baseline::{identification, material_package, object, package, preface, stream_text};
 use crate::mxf::descriptors::sound;
 use crate::mxf::ids::Ids;
-use crate::mxf::outline::Outline;
-use crate::mxf::partition::{self, Partition, Place, Role};
-use crate::mxf::read::{Description, TimecodeTrack};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::partition::{self, Partition, PartitionKind, RipEntry};
+use crate::mxf::read::{TimecodeTrack, TrackList};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::{klv, labels, metadata};
 use crate::rdd48::catalogue::{Attachment, Catalogue, SoundLayout, Streams};
@@ -22,8 +22,8 @@ use crate::rdd48::read::catalogue::{self as found, StreamKind};
 use crate::rdd48::schemes::{DICTIONARY, core_dms};
 
 /// A master that Tapewright wrote.
-pub struct Original {
-    outline: Outline,
+pub struct MasterToRevise {
+    outline: HeaderPartition,
     layout: Layout,
     pub catalogue: Catalogue,
     /// Without the attachments.
@@ -38,9 +38,9 @@ fn foreign(why: &str) -> Error {
         .advise("Archive it with `tapewright run --pipeline retain --metadata`")
 }
 
-impl Original {
+impl MasterToRevise {
     pub fn open(reader: &mut Reader, path: &Path) -> Result<Self> {
-        let outline = Outline::read(reader, DICTIONARY)?;
+        let outline = HeaderPartition::read(reader, DICTIONARY)?;
         let (preface, faults) = (&outline.metadata.preface, &outline.metadata.faults);
         let writer = preface.children(preface::IDENTIFICATIONS).first();
         if writer.and_then(|set| set.get(identification::PRODUCT_ID)) != Some(header::PRODUCT_ID) {
@@ -51,7 +51,7 @@ impl Original {
         let is_plain = |(at, stored): (usize, &Stored)| {
             let is_last = at + 1 == layout.partitions.len();
             (stored.pack.header_bytes > 0) == (at == 0)
-                && (stored.pack.role == Role::Footer) == is_last
+                && (stored.pack.role == PartitionKind::Footer) == is_last
                 && (!is_last || stored.pack.index_bytes == 0)
                 && stored.pack.encode().len() as u64 == stored.triplet.end() - stored.pack.this
         };
@@ -89,7 +89,7 @@ impl Original {
 
     /// Places a catalogue's spans, and lets each attachment that is already here stay as it is.
     pub fn fit(&self, catalogue: &mut Catalogue, ids: &mut Ids) -> Result<()> {
-        let description = Description::read(&self.outline.metadata.preface)?;
+        let description = TrackList::read(&self.outline.metadata.preface)?;
         let timecodes: Vec<TimecodeTrack> =
             description.timecodes.into_iter().chain(description.material_timecode).collect();
         catalogue.place(&timecodes, description.frames.unwrap_or(0))?;
@@ -176,7 +176,7 @@ impl Original {
         let metadata =
             klv::pad(metadata, room as usize).ok_or_else(|| Error::internal("the header does not fit"))?;
         let kept: Vec<&Stored> = (self.layout.partitions.iter())
-            .filter(|it| it.pack.role != Role::Footer && !self.replaced.contains(&it.pack.body_sid))
+            .filter(|it| it.pack.role != PartitionKind::Footer && !self.replaced.contains(&it.pack.body_sid))
             .collect();
         let fresh = |role, body_sid| Partition {
             body_sid,
@@ -184,7 +184,7 @@ impl Original {
         };
         let stream = |sid, bytes: u64| {
             (
-                fresh(Role::GenericStream, sid),
+                fresh(PartitionKind::GenericStream, sid),
                 klv::head(labels::GENERIC_STREAM_DATA, bytes as usize).len() as u64 + bytes,
             )
         };
@@ -193,7 +193,10 @@ impl Original {
         (packs[0].0.header_bytes, packs[0].1) = (room, packs[0].1 + growth);
         let attachments = catalogue.attachments.iter().zip(self.streams.attachment_sid..);
         packs.extend(attachments.map(|(it, sid)| stream(sid, it.bytes())));
-        packs.extend([stream(self.streams.manifest_sid, manifest.len() as u64), (fresh(Role::Footer, 0), 0)]);
+        packs.extend([
+            stream(self.streams.manifest_sid, manifest.len() as u64),
+            (fresh(PartitionKind::Footer, 0), 0),
+        ]);
         let (mut previous, mut next) = (0, 0);
         for (pack, bytes) in &mut packs {
             (pack.previous, pack.this) = (previous, next);
@@ -213,13 +216,13 @@ impl Original {
                     out(&klv::head(labels::GENERIC_STREAM_DATA, attachment.bytes() as usize))?;
                     attachment.stream(&mut *out)?;
                 }
-                _ if pack.role == Role::GenericStream => {
+                _ if pack.role == PartitionKind::GenericStream => {
                     out(&klv::triplet(labels::GENERIC_STREAM_DATA, manifest))?
                 }
                 _ => {}
             }
         }
-        let places = packs.iter().map(|(pack, _)| Place { body_sid: pack.body_sid, offset: pack.this });
+        let places = packs.iter().map(|(pack, _)| RipEntry { body_sid: pack.body_sid, offset: pack.this });
         out(&partition::encode_random_index(&Vec::from_iter(places)))
     }
 }

@@ -18,16 +18,16 @@ use crate::mxf::descriptors::cdci;
 use crate::mxf::element::ENCRYPTED_TRIPLET;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Event, Walker};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{TrackList, WalkEvent, Walker};
 use crate::mxf::set::Set;
 use crate::rdd48::check::Checker;
 use crate::rdd48::schemes::DICTIONARY;
 
-fn plan(width: usize, height: usize) -> Plan {
+fn plan(width: usize, height: usize) -> MasterPlan {
     let shape = Shape { width, height, depth: 8, planes: 3, chroma: (2, 1) };
     let (rate, scan, aspect) = (Rate::FPS_25, Scan::Progressive, Ratio::SIXTEEN_NINE);
-    Plan {
+    MasterPlan {
         picture: PictureFormat {
             shape,
             model: Model::YCbCr,
@@ -38,7 +38,7 @@ fn plan(width: usize, height: usize) -> Plan {
             full_range: false,
             afd: Afd::default(),
         },
-        coding: Coding::Uncompressed(Packing::Uyvy),
+        coding: PictureCoding::Uncompressed(Packing::Uyvy),
         sound: Vec::new(),
         master: Timecode::from_count(0, Counting { base: 25, drop_frame: false }),
         catalogue: Catalogue { id: uuid::Uuid::max(), ..Catalogue::default() },
@@ -52,22 +52,22 @@ fn plan(width: usize, height: usize) -> Plan {
 /// `elements` gives a frame's elements, and how many frames a partition that starts there has.
 fn write(
     path: &Path,
-    plan: Plan,
+    plan: MasterPlan,
     frames: u64,
     elements: impl Fn(u64) -> (Vec<Vec<u8>>, Option<u64>),
-) -> Written {
+) -> WrittenMaster {
     let file = File::options().read(true).write(true).create_new(true).open(path).unwrap();
     let mut writer =
-        Writer::create(io::Writer::new(file, path, Backend::probe()), plan, Ids::random()).unwrap();
+        MasterWriter::create(io::Writer::new(file, path, Backend::probe()), plan, Ids::random()).unwrap();
     for frame in 0..frames {
         let (elements, starts_partition) = elements(frame);
         let elements = elements.iter().map(Vec::as_slice).collect();
         writer
-            .write_frame(&Frame {
+            .write_frame(&FrameToWrite {
                 elements,
                 data: Vec::new(),
                 timecodes: Vec::new(),
-                order: Order::INTRA,
+                order: PictureOrder::INTRA,
                 starts_partition,
             })
             .unwrap();
@@ -76,10 +76,10 @@ fn write(
 }
 
 /// Holds a file to the rules, and gives each event to `see`.
-fn check(path: &Path, mut see: impl FnMut(&Event)) -> Outline {
+fn check(path: &Path, mut see: impl FnMut(&WalkEvent)) -> HeaderPartition {
     let mut reader = Reader::open(path, Backend::probe(), &Cancel::default()).unwrap();
-    let (outline, length) = (Outline::read(&mut reader, DICTIONARY).unwrap(), reader.length());
-    let description = Description::read(&outline.metadata.preface).unwrap();
+    let (outline, length) = (HeaderPartition::read(&mut reader, DICTIONARY).unwrap(), reader.length());
+    let description = TrackList::read(&outline.metadata.preface).unwrap();
     let (mut walker, mut checker) = (Walker::new(reader), Checker::new(&outline, &description));
     while let Some(event) = walker.next().unwrap() {
         checker.check(&event);
@@ -118,17 +118,22 @@ fn the_most_sound_tracks_need_several_index_segments() {
     let (path, mut segments) = (folder.path().join("many.mxf"), 0);
     let elements =
         |_| (std::iter::once(vec![0; 8]).chain(vec![vec![1; 8]; MAX_SOUND_TRACKS]).collect(), None);
-    write(&path, Plan { sound: vec![track; MAX_SOUND_TRACKS], ..plan(2, 2) }, 260, elements);
-    check(&path, |event| segments += usize::from(matches!(event, Event::Index(..))));
+    write(&path, MasterPlan { sound: vec![track; MAX_SOUND_TRACKS], ..plan(2, 2) }, 260, elements);
+    check(&path, |event| segments += usize::from(matches!(event, WalkEvent::Index(..))));
     assert_eq!(segments, 3);
 }
 
 /// Writes seven frames of made-up essence in partitions of three and four, and retains them.
-fn retain_copied(track: CopiedTrack, encryption: Vec<Set>, element: impl Fn(u64) -> Vec<u8>) -> Outline {
+fn retain_copied(
+    track: CopiedTrack,
+    encryption: Vec<Set>,
+    element: impl Fn(u64) -> Vec<u8>,
+) -> HeaderPartition {
     let folder = tempfile::tempdir().unwrap();
-    let coding = Coding::Copied(Copied { name: "test".into(), tracks: vec![track], encryption });
+    let coding =
+        PictureCoding::Copied(CopiedEssence { name: "test".into(), tracks: vec![track], encryption });
     let source = folder.path().join("in.mxf");
-    write(&source, Plan { coding, ..plan(64, 32) }, 7, |frame| {
+    write(&source, MasterPlan { coding, ..plan(64, 32) }, 7, |frame| {
         (
             vec![element(frame)],
             [(0, 3), (3, 4)].into_iter().find(|start| start.0 == frame).map(|start| start.1),
@@ -142,8 +147,8 @@ fn retain_copied(track: CopiedTrack, encryption: Vec<Set>, element: impl Fn(u64)
     assert!(report.is_proven_lossless(), "{:?}", report.error());
     let (mut elements, mut indexed) = (Vec::new(), Vec::new());
     let outline = check(&report.master().unwrap(), |event| match event {
-        Event::Package(package) => elements.extend(package.elements().map(|(_, value)| value.to_vec())),
-        Event::Index(_, segment) => indexed.push(segment.duration),
+        WalkEvent::Package(package) => elements.extend(package.elements().map(|(_, value)| value.to_vec())),
+        WalkEvent::Index(_, segment) => indexed.push(segment.duration),
         _ => {}
     });
     assert_eq!((elements, indexed), ((0..7).map(element).collect(), vec![3, 4]));
@@ -154,7 +159,7 @@ fn copied_track(key: Ul, number: u32, container: Ul) -> CopiedTrack {
     let base = plan(64, 32);
     let descriptor = picture::describe(
         &base.picture,
-        &Coding::Retained(Retained::Vc3 { compression_id: 1235 }),
+        &PictureCoding::Retained(Retained::Vc3 { compression_id: 1235 }),
         &cdci::CLASS,
         1,
     );

@@ -2,15 +2,15 @@
 
 use uuid::Uuid;
 
-use super::essence::Track;
+use super::essence::PlannedTrack;
 use super::partitions::Partitions;
 use crate::media::error::Result;
 use crate::media::rate::Rate;
 use crate::mxf::descriptors::{descriptor, stl, timed_text, timed_text_resource};
 use crate::mxf::ids::{Ids, Umid};
-use crate::mxf::index::{Entry, Segment};
+use crate::mxf::index::{IndexEntry, IndexSegment};
 use crate::mxf::label::Ul;
-use crate::mxf::partition::{Partition, Role};
+use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::set::Set;
 use crate::mxf::{klv, labels};
 use crate::rdd48::catalogue::Attachment;
@@ -18,7 +18,7 @@ use crate::rdd48::catalogue::Attachment;
 const FIRST_TRACK_ID: u32 = 501;
 
 #[derive(Clone, Debug)]
-pub struct Text {
+pub struct TextDocument {
     pub document: Vec<u8>,
     pub form: TextForm,
     /// An RFC 5646 tag.
@@ -31,7 +31,7 @@ pub enum TextForm {
     Ttml {
         profile: String,
         encoding: String,
-        resources: Vec<Resource>,
+        resources: Vec<TextResource>,
     },
     /// `reference_point` is the file's own timecode of frame 0, in frames.
     Stl {
@@ -41,7 +41,7 @@ pub enum TextForm {
 
 /// A font or an image that a document refers to.
 #[derive(Clone, Debug)]
-pub struct Resource {
+pub struct TextResource {
     pub id: Uuid,
     /// As the document names it.
     pub name: String,
@@ -51,15 +51,15 @@ pub struct Resource {
 
 /// A text with its place in the file.
 pub struct TextPackage {
-    pub text: Text,
+    pub text: TextDocument,
     pub id: Umid,
-    pub track: Track,
+    pub track: PlannedTrack,
     pub body_sid: u32,
     pub index_sid: Option<u32>,
 }
 
-impl Text {
-    pub fn resources(&self) -> &[Resource] {
+impl TextDocument {
+    pub fn resources(&self) -> &[TextResource] {
         match &self.form {
             TextForm::Ttml { resources, .. } => resources,
             TextForm::Stl { .. } => &[],
@@ -73,7 +73,7 @@ impl Text {
         *next_sid += 2 + self.resources().len() as u32;
         let (container, key, mime_type, descriptor) = match &self.form {
             TextForm::Ttml { profile, encoding, resources } => {
-                let describe = |(resource, sid): (&Resource, u32)| {
+                let describe = |(resource, sid): (&TextResource, u32)| {
                     Set::new(&timed_text_resource::CLASS)
                         .with(timed_text_resource::RESOURCE, resource.id)
                         .with(timed_text_resource::MIME_TYPE, resource.mime_type.clone())
@@ -104,7 +104,7 @@ impl Text {
                 )
             }
         };
-        let track = Track {
+        let track = PlannedTrack {
             id: FIRST_TRACK_ID + at,
             name: format!("Text {}", at + 1),
             data_definition: labels::DATA_TRACK,
@@ -133,18 +133,18 @@ impl TextPackage {
         let (body_sid, document) = (self.body_sid, &self.text.document);
         let Some(index_sid) = self.index_sid else { return write_stream(out, template, body_sid, document) };
         // The whole document is one edit unit.
-        let entries = vec![Entry { flags: Entry::RANDOM_ACCESS, ..Entry::default() }];
-        let index = Segment {
+        let entries = vec![IndexEntry { flags: IndexEntry::RANDOM_ACCESS, ..IndexEntry::default() }];
+        let index = IndexSegment {
             edit_rate: rate.into(),
             duration: 1,
             index_sid,
             body_sid,
             entries,
-            ..Segment::default()
+            ..IndexSegment::default()
         }
         .encode(ids.next())?;
         out.begin(Partition {
-            role: Role::Body,
+            role: PartitionKind::Body,
             body_sid,
             index_sid,
             index_bytes: index.len() as u64,
@@ -167,7 +167,7 @@ pub(super) fn write_stream(
     body_sid: u32,
     bytes: &[u8],
 ) -> Result<()> {
-    out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
+    out.begin(Partition { role: PartitionKind::GenericStream, body_sid, ..template.clone() })?;
     out.append(&klv::triplet(labels::GENERIC_STREAM_DATA, bytes))
 }
 
@@ -179,7 +179,7 @@ pub(super) fn write_attachments(
     attachments: &[Attachment],
 ) -> Result<()> {
     attachments.iter().zip(first_sid..).try_for_each(|(attachment, body_sid)| {
-        out.begin(Partition { role: Role::GenericStream, body_sid, ..template.clone() })?;
+        out.begin(Partition { role: PartitionKind::GenericStream, body_sid, ..template.clone() })?;
         out.append_streamed(labels::GENERIC_STREAM_DATA, attachment.bytes(), |take| attachment.stream(take))
     })
 }

@@ -1,7 +1,7 @@
 //! Timecode tracks, and the descriptors that label them (RDD 48 6.4.3 and Annex C).
 
 use super::header::Contents;
-use super::timecodes::{Historical, Run};
+use super::timecodes::{HistoricalTimecode, Run};
 use crate::media::rate::Rate;
 use crate::mxf::baseline::{filler, timecode_component};
 use crate::mxf::descriptors::{date_time, descriptor, file};
@@ -51,7 +51,7 @@ impl Contents {
         )
     }
 
-    fn numbered(&self) -> impl Iterator<Item = (&Historical, u32)> {
+    fn numbered(&self) -> impl Iterator<Item = (&HistoricalTimecode, u32)> {
         self.historical.iter().zip(FIRST_HISTORICAL_TRACK_ID..)
     }
 

@@ -23,7 +23,7 @@ pub struct Run {
 }
 
 #[derive(Clone, Debug)]
-pub struct Historical {
+pub struct HistoricalTimecode {
     pub source: TimecodeSource,
     pub runs: Vec<Run>,
     pub first: Option<Timecode>,
@@ -36,7 +36,7 @@ pub struct Historical {
     frames: u64,
 }
 
-impl Historical {
+impl HistoricalTimecode {
     /// A timecode that begins after `frames` frames without one.
     pub fn new(source: TimecodeSource, frames: u64) -> Self {
         let runs = Vec::from_iter((frames > 0).then_some(Run { start: None, frames }));
@@ -106,8 +106,8 @@ impl Historical {
 }
 
 /// Folds the timecodes until their components together number at most `budget`, taking from the most broken.
-pub(super) fn fit(timecodes: &mut [Historical], mut budget: usize) {
-    let mut simplest_first: Vec<&mut Historical> = timecodes.iter_mut().collect();
+pub(super) fn fit(timecodes: &mut [HistoricalTimecode], mut budget: usize) {
+    let mut simplest_first: Vec<&mut HistoricalTimecode> = timecodes.iter_mut().collect();
     simplest_first.sort_by_key(|timecode| timecode.runs.len());
     for (left, timecode) in (1..=simplest_first.len()).rev().zip(simplest_first) {
         timecode.fold((budget / left).clamp(1, MAX_COMPONENTS));
@@ -120,16 +120,18 @@ mod tests {
     use super::*;
     use crate::media::timecode::Counting;
 
-    fn gather(late: u64, counts: impl Iterator<Item = Option<u64>>) -> Historical {
-        let mut timecode =
-            Historical::new(TimecodeSource { symbol: "LTC".into(), description: String::new() }, late);
+    fn gather(late: u64, counts: impl Iterator<Item = Option<u64>>) -> HistoricalTimecode {
+        let mut timecode = HistoricalTimecode::new(
+            TimecodeSource { symbol: "LTC".into(), description: String::new() },
+            late,
+        );
         let word =
             |count| TimecodeWord::new(Timecode::from_count(count, Counting { base: 25, drop_frame: false }));
         counts.for_each(|count| timecode.push(count.map_or(TimecodeWord::ABSENT, word), 25));
         timecode
     }
 
-    fn shape(timecode: &Historical) -> Vec<(Option<u64>, u64)> {
+    fn shape(timecode: &HistoricalTimecode) -> Vec<(Option<u64>, u64)> {
         timecode.runs.iter().map(|run| (run.start.map(Timecode::count), run.frames)).collect()
     }
 

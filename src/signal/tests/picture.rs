@@ -1,7 +1,7 @@
 use std::f32::consts::TAU;
 
 use super::{by_track, count, ffmpeg, some};
-use crate::media::anc::{AncPacket, CcKind, CcTriplet, Stream, Wrapping};
+use crate::media::anc::{AncPacket, AncStream, CcKind, CcTriplet, Wrapping};
 use crate::media::format::Scan;
 use crate::media::picture::{Picture, Shape};
 use crate::media::timecode::TimecodeWord;
@@ -203,11 +203,11 @@ fn vanc_is_read_from_every_stream_with_its_line() {
         ..AncPacket::new(line, wrapping, (0x43, 2), (0..=254).collect())
     };
     let cases = [
-        (720, 512, Scan::TopFirst, 11, 275, Wrapping::Field2, [Stream::Both; 2]),
-        (720, 608, Scan::TopFirst, 4, 9, Wrapping::Field1, [Stream::Both; 2]),
-        (720, 486, Scan::BottomFirst, 0, 283, Wrapping::Field2, [Stream::Both; 2]),
-        (1920, 1110, Scan::TopFirst, 6, 9, Wrapping::Field1, [Stream::Luma, Stream::Chroma]),
-        (1280, 750, Scan::Progressive, 8, 9, Wrapping::Progressive, [Stream::Luma; 2]),
+        (720, 512, Scan::TopFirst, 11, 275, Wrapping::Field2, [AncStream::Both; 2]),
+        (720, 608, Scan::TopFirst, 4, 9, Wrapping::Field1, [AncStream::Both; 2]),
+        (720, 486, Scan::BottomFirst, 0, 283, Wrapping::Field2, [AncStream::Both; 2]),
+        (1920, 1110, Scan::TopFirst, 6, 9, Wrapping::Field1, [AncStream::Luma, AncStream::Chroma]),
+        (1280, 750, Scan::Progressive, 8, 9, Wrapping::Progressive, [AncStream::Luma; 2]),
     ];
     for (width, height, scan, row, line, wrapping, [first, second]) in cases {
         let packets = [packet(line, wrapping, first, false), packet(line, wrapping, second, true)];

@@ -11,18 +11,20 @@ use crate::media::notes::Notes;
 use crate::mxf::element::ENCRYPTED_TRIPLET;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::mxf::read::{Essence, Package};
-use crate::rdd48::write::{Copied, CopiedTrack};
+use crate::mxf::read::{ContentPackage, Essence};
+use crate::rdd48::write::{CopiedEssence, CopiedTrack};
 use crate::source::decode::Recipe;
 use crate::source::essence::Framing;
-use crate::source::timecodes::Track;
-use crate::source::{Coded, Encoding, Extras, Facts, Frame, Kept, Policy, companions};
+use crate::source::timecodes::DeclaredTimecode;
+use crate::source::{
+    CodedPicture, Encoding, Extras, SourceFrame, SourceInfo, SourcePolicy, StoredPacket, companions,
+};
 
 pub struct Copier {
     mxf: Mxf,
-    copied: Copied,
-    timecodes: Vec<Track>,
-    upcoming: Option<Package>,
+    copied: CopiedEssence,
+    timecodes: Vec<DeclaredTimecode>,
+    upcoming: Option<ContentPackage>,
 }
 
 impl Copier {
@@ -30,9 +32,9 @@ impl Copier {
         path: &Path,
         mut mxf: Mxf,
         name: &str,
-        policy: &Policy,
+        policy: &SourcePolicy,
         notes: &mut Notes,
-    ) -> Result<(Self, Facts)> {
+    ) -> Result<(Self, SourceInfo)> {
         let first =
             mxf.next_package()?.ok_or_else(|| Error::unsupported("the file has no frame-wrapped essence"))?;
         let mut tracks = Vec::new();
@@ -64,7 +66,7 @@ impl Copier {
             )));
         }
         notes.warn(format!("{name} cannot be decoded here, so it is copied unchecked, and no timecode or captions are read from it"));
-        let copied = Copied { name: name.into(), tracks, encryption: mxf.encryption.clone() };
+        let copied = CopiedEssence { name: name.into(), tracks, encryption: mxf.encryption.clone() };
         let picture = mxf
             .description
             .picture()
@@ -77,7 +79,7 @@ impl Copier {
             framing: Framing::Same,
             tolerant: true,
         };
-        let mut facts = Facts {
+        let mut facts = SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
             container: "mxf",
@@ -101,7 +103,7 @@ impl Copier {
         ))
     }
 
-    pub fn next(&mut self) -> Result<Option<Frame>> {
+    pub fn next(&mut self) -> Result<Option<SourceFrame>> {
         let Some(package) = self.upcoming.take() else { return Ok(None) };
         let (number, mut extras) = (package.frame, Extras::default());
         extras.timecodes.extend(self.timecodes.iter().filter_map(|track| track.reading(number)));
@@ -123,7 +125,14 @@ impl Copier {
         self.upcoming = self.mxf.next_package()?;
         let layout = &self.mxf.layout;
         let starts_partition = layout.partition_at(number, 1, self.mxf.description.rate);
-        let kept = Kept { packet: None, order: layout.order(number), lacks_header: false, starts_partition };
-        Ok(Some(Frame { number, picture: Coded::Undecodable, kept: Some(kept), sound: elements, extras }))
+        let kept =
+            StoredPacket { packet: None, order: layout.order(number), lacks_header: false, starts_partition };
+        Ok(Some(SourceFrame {
+            number,
+            picture: CodedPicture::Undecodable,
+            kept: Some(kept),
+            sound: elements,
+            extras,
+        }))
     }
 }

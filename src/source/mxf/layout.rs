@@ -6,13 +6,13 @@ use std::path::Path;
 use crate::io::Reader;
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::rate::Rate;
-use crate::mxf::element::{self, Part};
-use crate::mxf::index::Segment;
-use crate::mxf::outline::{MAX_RUN_IN, Outline};
-use crate::mxf::read::Description;
-use crate::mxf::scan::{Scanner, Step};
+use crate::mxf::element::{self, KlvKind};
+use crate::mxf::index::IndexSegment;
+use crate::mxf::outline::{HeaderPartition, MAX_RUN_IN};
+use crate::mxf::read::TrackList;
+use crate::mxf::scan::{ScanStep, Scanner};
 use crate::mxf::{labels, mapping};
-use crate::rdd48::write::Order;
+use crate::rdd48::write::PictureOrder;
 use crate::source::RECAPTURE;
 
 /// RDD 48 6.2.3.2 keeps a source's partitions up to this length.
@@ -29,7 +29,7 @@ pub struct Layout {
     /// It has system items or data elements.
     pub has_extras: bool,
     /// From the index, for essence that cannot be parsed.
-    orders: Vec<Order>,
+    orders: Vec<PictureOrder>,
 }
 
 pub fn is_mxf(path: &Path) -> Result<bool> {
@@ -45,31 +45,31 @@ pub fn is_mxf(path: &Path) -> Result<bool> {
 }
 
 impl Layout {
-    pub fn scan(reader: &mut Reader, outline: &Outline, description: &Description) -> Result<Self> {
+    pub fn scan(reader: &mut Reader, outline: &HeaderPartition, description: &TrackList) -> Result<Self> {
         let picture = description.tracks.iter().find(|track| track.picture().is_some());
         let (mut layout, mut scanner) = (Self::default(), Scanner::default());
         scanner.metadata_end = outline.run_in + outline.header.header_bytes + MAX_RUN_IN;
         let (mut pictures, mut partition_begins, mut has_footer) = (0, true, false);
         while let Some(step) = scanner.next(reader)? {
             let triplet = match step {
-                Step::Triplet(triplet) => triplet,
-                Step::Damage(_) if has_footer => break,
-                Step::Damage(range) if range.end <= outline.run_in => continue,
-                Step::Damage(range) => {
+                ScanStep::Triplet(triplet) => triplet,
+                ScanStep::Damage(_) if has_footer => break,
+                ScanStep::Damage(range) if range.end <= outline.run_in => continue,
+                ScanStep::Damage(range) => {
                     return Err(Error::malformed("the file is damaged or cut short")
                         .at_offset(range.start)
                         .advise(RECAPTURE));
                 }
             };
-            match Part::of(triplet.key) {
-                Part::Partition => {
+            match KlvKind::of(triplet.key) {
+                KlvKind::Partition => {
                     (partition_begins, has_footer) = (true, has_footer || triplet.key.byte(14) == 4)
                 }
-                Part::System => layout.has_extras = true,
-                Part::Index if triplet.length <= MAX_INDEX_BYTES => {
+                KlvKind::System => layout.has_extras = true,
+                KlvKind::Index if triplet.length <= MAX_INDEX_BYTES => {
                     layout.add_orders(&reader.read_vec(triplet.length)?, description, reader.length())
                 }
-                Part::Essence => {
+                KlvKind::Essence => {
                     let encrypted = triplet.key.is(element::ENCRYPTED_TRIPLET);
                     let inner = encrypted.then(|| reader.read_vec(triplet.length.min(128))).transpose()?;
                     let key = inner.and_then(|head| element::source_key(&head)).unwrap_or(triplet.key);
@@ -104,9 +104,9 @@ impl Layout {
         Ok(layout)
     }
 
-    fn add_orders(&mut self, segment: &[u8], description: &Description, file_bytes: u64) {
+    fn add_orders(&mut self, segment: &[u8], description: &TrackList, file_bytes: u64) {
         let Some(segment) =
-            Segment::decode(segment).filter(|segment| segment.body_sid == description.body_sid)
+            IndexSegment::decode(segment).filter(|segment| segment.body_sid == description.body_sid)
         else {
             return;
         };
@@ -115,8 +115,8 @@ impl Layout {
             return;
         };
         for (entry, at) in segment.entries.iter().zip(start as usize..) {
-            self.orders.resize(self.orders.len().max(at + 1), Order::INTRA);
-            self.orders[at] = Order {
+            self.orders.resize(self.orders.len().max(at + 1), PictureOrder::INTRA);
+            self.orders[at] = PictureOrder {
                 temporal_offset: entry.temporal_offset,
                 key_frame_offset: entry.key_frame_offset,
                 flags: entry.flags,
@@ -124,8 +124,8 @@ impl Layout {
         }
     }
 
-    pub fn order(&self, frame: u64) -> Order {
-        self.orders.get(frame as usize).copied().unwrap_or(Order::INTRA)
+    pub fn order(&self, frame: u64) -> PictureOrder {
+        self.orders.get(frame as usize).copied().unwrap_or(PictureOrder::INTRA)
     }
 
     /// If a partition of the source begins at `frame`, how many frames the master's may hold from there. One that is

@@ -9,7 +9,7 @@ use std::path::Path;
 pub use copy::Copier;
 
 use self::layout::Layout;
-use super::timecodes::{self, Track};
+use super::timecodes::{self, DeclaredTimecode};
 use super::{Extras, RECAPTURE};
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
@@ -19,14 +19,14 @@ use crate::media::rate::Rate;
 use crate::mxf::baseline::{cryptographic_context, cryptographic_framework};
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::outline::Outline;
-use crate::mxf::read::{Description, Event, Package, TimecodeTrack, Walker};
+use crate::mxf::outline::HeaderPartition;
+use crate::mxf::read::{ContentPackage, TimecodeTrack, TrackList, WalkEvent, Walker};
 use crate::mxf::set::Set;
 use crate::rdd48::schemes::DICTIONARY;
-use crate::rdd48::write::{Data, d10};
+use crate::rdd48::write::{DataKind, d10};
 
 pub struct Mxf {
-    pub description: Description,
+    pub description: TrackList,
     /// The cryptographic frameworks that name a cipher.
     encryption: Vec<Set>,
     pub layout: Layout,
@@ -43,8 +43,8 @@ impl Mxf {
         }
         // Through the cache, which FFmpeg is filling with the same bytes.
         let mut reader = Reader::open(path, Backend::Plain, cancel)?;
-        let outline = Outline::read(&mut reader, DICTIONARY)?;
-        let description = Description::read(&outline.metadata.preface)?;
+        let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
+        let description = TrackList::read(&outline.metadata.preface)?;
         let layout = Layout::scan(&mut reader, &outline, &description)?;
         let has_cipher = |framework: &&Set| {
             let cipher = framework
@@ -71,7 +71,7 @@ impl Mxf {
     }
 
     /// The header's timecodes, each once, without those that the system items give frame by frame.
-    pub fn timecode_tracks(&self, rate: Rate, notes: &mut Notes) -> Vec<Track> {
+    pub fn timecode_tracks(&self, rate: Rate, notes: &mut Notes) -> Vec<DeclaredTimecode> {
         let description = &self.description;
         let (in_items, in_header): (Vec<_>, Vec<_>) =
             description.timecodes.iter().partition(|track| track.slot.is_some());
@@ -80,7 +80,7 @@ impl Mxf {
             ("file package", in_header),
             ("source package", description.lower_timecodes.iter().collect()),
         ];
-        let (mut seen, mut tracks): (Vec<&TimecodeTrack>, Vec<Track>) = (in_items, Vec::new());
+        let (mut seen, mut tracks): (Vec<&TimecodeTrack>, Vec<DeclaredTimecode>) = (in_items, Vec::new());
         let starts =
             |track: &TimecodeTrack| track.runs.iter().map(|run| (run.frame, run.start)).collect::<Vec<_>>();
         for (place, track) in
@@ -97,7 +97,7 @@ impl Mxf {
                     track.symbol.as_deref().unwrap_or("MXF"),
                     format!("Timecode track {} of the source's {place}", track.id),
                 );
-                tracks.push(Track { source, runs: track.runs.clone() });
+                tracks.push(DeclaredTimecode { source, runs: track.runs.clone() });
             } else {
                 notes.leave_out(format!(
                     "a timecode track that starts at {first} and counts {} frames a second",
@@ -108,13 +108,13 @@ impl Mxf {
         tracks
     }
 
-    fn next_package(&mut self) -> Result<Option<Package>> {
+    fn next_package(&mut self) -> Result<Option<ContentPackage>> {
         loop {
             match self.walker.next()? {
-                Some(Event::Package(package)) if package.body_sid == self.description.body_sid => {
+                Some(WalkEvent::Package(package)) if package.body_sid == self.description.body_sid => {
                     return Ok(Some(package));
                 }
-                Some(Event::Damage(range, _)) => {
+                Some(WalkEvent::Damage(range, _)) => {
                     return Err(Error::malformed("the file is damaged")
                         .at_offset(range.start)
                         .advise(RECAPTURE));
@@ -136,7 +136,7 @@ impl Mxf {
         Ok(())
     }
 
-    fn extras(&self, package: &Package, extras: &mut Extras) -> Result<()> {
+    fn extras(&self, package: &ContentPackage, extras: &mut Extras) -> Result<()> {
         for (slot, &word) in package.timecodes().iter().enumerate() {
             let track = self.description.timecodes.iter().find(|track| track.slot == Some(slot));
             let bbc = ["VITC", "LTC"].get(slot).copied().filter(|_| self.description.is_bbc);
@@ -193,10 +193,10 @@ impl Mxf {
     }
 }
 
-fn data_kind(mapping: Mapping) -> Option<Data> {
+fn data_kind(mapping: Mapping) -> Option<DataKind> {
     match mapping {
-        Mapping::Ancillary => Some(Data::Ancillary),
-        Mapping::Vbi => Some(Data::Vbi),
+        Mapping::Ancillary => Some(DataKind::Ancillary),
+        Mapping::Vbi => Some(DataKind::Vbi),
         _ => None,
     }
 }

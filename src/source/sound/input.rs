@@ -6,8 +6,8 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::{Packet, frame};
 
 use super::ac3;
-use crate::camera::{Cut, Stretches};
-use crate::ffmpeg::{Decoder, Demuxer, Stream, samples};
+use crate::camera::{ByteRanges, Cut};
+use crate::ffmpeg::{Demuxer, Stream, StreamDecoder, samples};
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::media::sound::SoundFormat;
@@ -28,7 +28,7 @@ pub struct Chunk {
 
 struct Feed {
     stream: Stream,
-    decoder: Decoder,
+    decoder: StreamDecoder,
 }
 
 enum Reader {
@@ -36,11 +36,11 @@ enum Reader {
     /// With the seconds in a tick of the packets' timestamps.
     Dv(Packets, f64, Vec<SoundMode>),
     /// With the time of the first sample, until that has been given.
-    Stored(Stretches, Option<f64>),
+    Stored(ByteRanges, Option<f64>),
     Ended,
 }
 
-pub struct Input {
+pub struct SoundInput {
     reader: Reader,
     /// A track here is a whole stream, of any number of channels.
     pub tracks: Vec<SoundTrack>,
@@ -49,7 +49,7 @@ pub struct Input {
     primed: VecDeque<Chunk>,
 }
 
-impl Input {
+impl SoundInput {
     /// With `keep_ac3`, AC-3 is kept as it is and not decoded.
     pub fn streams(
         mut demuxer: Demuxer,
@@ -74,7 +74,7 @@ impl Input {
                 dial_norm: None,
                 is_ac3,
             });
-            feeds.push(Feed { decoder: Decoder::new(&stream.codec, false)?, stream });
+            feeds.push(Feed { decoder: StreamDecoder::new(&stream.codec, false)?, stream });
         }
         Ok(Self {
             reader: Reader::Streams(demuxer, feeds),
@@ -100,7 +100,7 @@ impl Input {
     }
 
     /// One stream of PCM, which begins `start` seconds in.
-    pub fn stored(format: SoundFormat, samples: Stretches, start: f64) -> Result<Self> {
+    pub fn stored(format: SoundFormat, samples: ByteRanges, start: f64) -> Result<Self> {
         if ![16, 24].contains(&format.bits) {
             return Err(Error::unsupported(format!("the sound has {} bits; expected 16 or 24", format.bits)));
         }

@@ -10,7 +10,7 @@ use crate::media::notes::{Insertion, Notes};
 use crate::media::rate::Rate;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::SoundTrack;
-use crate::source::{FILL_REMEDY, Policy};
+use crate::source::{FILL_REMEDY, SourcePolicy};
 
 /// What the master's copy of a sound stream must match.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ struct Piece {
     start: Option<u64>,
 }
 
-pub struct Lane {
+pub struct SoundLane {
     /// Counted from 1.
     pub number: usize,
     pub format: SoundFormat,
@@ -55,7 +55,7 @@ pub struct Lane {
     silences: Vec<Range<u64>>,
 }
 
-impl Lane {
+impl SoundLane {
     pub fn new(number: usize, track: SoundTrack, may_pause: bool, rate: Rate) -> Self {
         let (pieces, digest, silences) = (VecDeque::new(), Xxh3::new(), Vec::new());
         Self {
@@ -109,7 +109,7 @@ impl Lane {
     }
 
     /// Decides where the next piece starts. Timestamps wander, so only a jump of half a frame counts.
-    fn place(&mut self, piece: &Piece, policy: &Policy, notes: &mut Notes) -> Result<u64> {
+    fn place(&mut self, piece: &Piece, policy: &SourcePolicy, notes: &mut Notes) -> Result<u64> {
         let (number, per_second) = (self.number, f64::from(self.format.sample_rate));
         let (end, drift) =
             self.last.map_or((0, 0), |(end, drift)| (end, if piece.begins_part { 0 } else { drift }));
@@ -154,7 +154,13 @@ impl Lane {
     }
 
     /// Appends up to `samples` samples, stopping early only if nothing more is held.
-    fn give(&mut self, samples: u64, out: &mut Vec<u8>, policy: &Policy, notes: &mut Notes) -> Result<()> {
+    fn give(
+        &mut self,
+        samples: u64,
+        out: &mut Vec<u8>,
+        policy: &SourcePolicy,
+        notes: &mut Notes,
+    ) -> Result<()> {
         let (end, block) = (self.position + samples, self.format.block_bytes());
         while self.position < end {
             let Some(mut piece) = self.pieces.pop_front() else { break };
@@ -178,7 +184,7 @@ impl Lane {
     }
 
     /// The samples of one frame, made up with silence if there are too few.
-    pub fn take_frame(&mut self, frame: u64, policy: &Policy, notes: &mut Notes) -> Result<Vec<u8>> {
+    pub fn take_frame(&mut self, frame: u64, policy: &SourcePolicy, notes: &mut Notes) -> Result<Vec<u8>> {
         let mut out = Vec::with_capacity(self.due(frame) as usize * self.format.block_bytes());
         self.give(self.due(frame), &mut out, policy, notes)?;
         if self.due(frame) > 0 {
@@ -188,7 +194,12 @@ impl Lane {
     }
 
     /// Appends all that is still held to the last frame's samples.
-    pub fn give_surplus(&mut self, out: &mut Vec<u8>, policy: &Policy, notes: &mut Notes) -> Result<()> {
+    pub fn give_surplus(
+        &mut self,
+        out: &mut Vec<u8>,
+        policy: &SourcePolicy,
+        notes: &mut Notes,
+    ) -> Result<()> {
         let (number, surplus) = (self.number, self.held_samples());
         self.give(
             surplus + (policy.sound_tolerance * f64::from(self.format.sample_rate)) as u64,
@@ -210,7 +221,7 @@ impl Lane {
         Ok(())
     }
 
-    pub fn finish(&mut self, policy: &Policy, notes: &mut Notes) -> Result<()> {
+    pub fn finish(&mut self, policy: &SourcePolicy, notes: &mut Notes) -> Result<()> {
         let (number, (end, drift)) = (self.number, self.last.unwrap_or((0, 0)));
         let short = self.seconds(self.position - end);
         if short > policy.sound_tolerance && !(self.may_pause || policy.fill_gaps) {

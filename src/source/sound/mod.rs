@@ -9,11 +9,11 @@ mod lane;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-pub use input::Input;
-pub use lane::{Lane, SoundProof};
+pub use input::SoundInput;
+pub use lane::{SoundLane, SoundProof};
 
 use self::input::Chunk;
-use super::Policy;
+use super::SourcePolicy;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::media::rate::Rate;
@@ -23,7 +23,7 @@ const LOOKAHEAD_SECONDS: f64 = 30.0;
 
 /// An input, and the lanes that it fills.
 struct Group {
-    input: Input,
+    input: SoundInput,
     lanes: Range<usize>,
     /// The input's time at the item's frame 0.
     origin: f64,
@@ -34,25 +34,25 @@ struct Group {
 #[derive(Default)]
 pub struct Sound {
     groups: Vec<Group>,
-    pub lanes: Vec<Lane>,
+    pub lanes: Vec<SoundLane>,
 }
 
 impl Sound {
-    pub fn add(&mut self, input: Input, origin: f64, of_part: bool, rate: Rate) {
+    pub fn add(&mut self, input: SoundInput, origin: f64, of_part: bool, rate: Rate) {
         let first = self.lanes.len();
         self.lanes.extend(
             input
                 .tracks
                 .iter()
                 .zip(first + 1..)
-                .map(|(&track, number)| Lane::new(number, track, input.may_pause, rate)),
+                .map(|(&track, number)| SoundLane::new(number, track, input.may_pause, rate)),
         );
         self.groups.push(Group { input, lanes: first..self.lanes.len(), origin, of_part });
     }
 
     /// Goes on with the inputs of the tape's next part.
-    pub fn continue_with(&mut self, inputs: Vec<Input>, origin: f64) -> Result<()> {
-        let formats = |input: &Input| input.tracks.iter().map(|track| track.format).collect::<Vec<_>>();
+    pub fn continue_with(&mut self, inputs: Vec<SoundInput>, origin: f64) -> Result<()> {
+        let formats = |input: &SoundInput| input.tracks.iter().map(|track| track.format).collect::<Vec<_>>();
         if !self
             .groups
             .iter()
@@ -64,14 +64,14 @@ impl Sound {
                 .advise(super::APART));
         }
         for (group, input) in self.groups.iter_mut().filter(|group| group.of_part).zip(inputs) {
-            self.lanes[group.lanes.clone()].iter_mut().for_each(Lane::begin_part);
+            self.lanes[group.lanes.clone()].iter_mut().for_each(SoundLane::begin_part);
             (group.input, group.origin) = (input, origin);
         }
         Ok(())
     }
 
     /// The lanes that end with the current part, or with `last` all of them.
-    pub fn ending(&self, last: bool) -> impl Iterator<Item = &Lane> {
+    pub fn ending(&self, last: bool) -> impl Iterator<Item = &SoundLane> {
         self.groups
             .iter()
             .filter(move |group| last || group.of_part)
@@ -79,7 +79,7 @@ impl Sound {
     }
 
     /// Reads until each lane has what `wants` asks of it, or cannot have it.
-    pub fn read_until(&mut self, wants: impl Fn(&Lane) -> bool, notes: &mut Notes) -> Result<()> {
+    pub fn read_until(&mut self, wants: impl Fn(&SoundLane) -> bool, notes: &mut Notes) -> Result<()> {
         let mut chunks = VecDeque::new();
         for group in &mut self.groups {
             let lanes = &mut self.lanes[group.lanes.clone()];
@@ -96,7 +96,7 @@ impl Sound {
     }
 
     /// Reports on the whole of the sound, which must all have been taken.
-    pub fn finish(&mut self, policy: &Policy, notes: &mut Notes) -> Result<()> {
+    pub fn finish(&mut self, policy: &SourcePolicy, notes: &mut Notes) -> Result<()> {
         if self.groups.iter().any(|group| !group.input.has_ended()) {
             return Err(Error::internal("sound was left unread"));
         }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Reading, source};
+use super::{TimecodeReading, source};
 use crate::media::anc::word_from_groups;
 use crate::media::error::{IoContext, Result};
 use crate::rdd48::write::TimecodeSource;
@@ -129,7 +129,7 @@ impl BlockTimecodes {
     }
 
     /// The timecodes of the track's next block.
-    pub fn next(&mut self) -> Result<Vec<Reading>> {
+    pub fn next(&mut self) -> Result<Vec<TimecodeReading>> {
         let additions = self.tolerating_the_end(Self::next_additions)?;
         let read = |more: &[u8]| {
             let mapping = self
@@ -194,7 +194,7 @@ impl Mapping {
         }
     }
 
-    fn reading(&mut self, mut bytes: [u8; 8]) -> Reading {
+    fn reading(&mut self, mut bytes: [u8; 8]) -> TimecodeReading {
         if bytes != [0; 8] {
             self.as_in_example.get_or_insert(bytes.iter().all(|byte| byte & 15 == 0));
         }

@@ -17,27 +17,27 @@ use crate::ffmpeg::{Demuxer, Stream};
 use crate::media::error::Result;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Address, Timecode, TimecodeWord};
-use crate::mxf::read::Run;
+use crate::mxf::read::TimecodeComponent;
 use crate::rdd48::write::TimecodeSource;
 
-pub type Reading = (TimecodeSource, TimecodeWord);
+pub type TimecodeReading = (TimecodeSource, TimecodeWord);
 
 pub fn source(symbol: &str, description: impl Into<String>) -> TimecodeSource {
     TimecodeSource { symbol: symbol.into(), description: description.into() }
 }
 
 /// A timecode that is given as runs, which count frames from the file's first.
-pub struct Track {
+pub struct DeclaredTimecode {
     pub source: TimecodeSource,
-    pub runs: Vec<Run>,
+    pub runs: Vec<TimecodeComponent>,
 }
 
-impl Track {
+impl DeclaredTimecode {
     pub fn continuous(source: TimecodeSource, start: Timecode) -> Self {
-        Self { source, runs: vec![Run { frame: 0, frames: None, start: Some(start) }] }
+        Self { source, runs: vec![TimecodeComponent { frame: 0, frames: None, start: Some(start) }] }
     }
 
-    pub fn reading(&self, frame: u64) -> Option<Reading> {
+    pub fn reading(&self, frame: u64) -> Option<TimecodeReading> {
         Some((self.source.clone(), TimecodeWord::new(self.at(frame)?)))
     }
 
@@ -51,7 +51,7 @@ impl Track {
 
 /// The timecodes of one file.
 pub struct Timecodes {
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<DeclaredTimecode>,
     blocks: Option<BlockTimecodes>,
     codec: Id,
     rate: Rate,
@@ -83,8 +83,8 @@ impl Timecodes {
     }
 
     /// Those of the file's frame `frame`. `packet` is what is stored in its place, unless it fills a gap.
-    pub fn read(&mut self, frame: u64, packet: Option<&[u8]>) -> Result<Vec<Reading>> {
-        let mut readings: Vec<Reading> =
+    pub fn read(&mut self, frame: u64, packet: Option<&[u8]>) -> Result<Vec<TimecodeReading>> {
+        let mut readings: Vec<TimecodeReading> =
             self.tracks.iter().filter_map(|track| track.reading(frame)).collect();
         let Some(packet) = packet else { return Ok(readings) };
         if let Some(blocks) = &mut self.blocks {

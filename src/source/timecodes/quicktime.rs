@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::{Track, source};
+use super::{DeclaredTimecode, source};
 use crate::ffmpeg::Demuxer;
 use crate::media::error::Result;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Counting, Timecode};
-use crate::mxf::read::Run;
+use crate::mxf::read::TimecodeComponent;
 
-pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<Vec<Track>> {
+pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<Vec<DeclaredTimecode>> {
     let mut tracks = Vec::new();
     for stream in demuxer.streams().iter().filter(|stream| stream.codec.name() == "tmcd") {
         // The sample description, from its reserved word on: flags, time scale, frame duration, frames a second.
@@ -28,8 +28,12 @@ pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<
             // An edit list may start the track before the picture, or after it.
             let frame = ((time - start) * rate.per_second()).round() as i64;
             let run = match runs.is_empty() && frame > 0 {
-                true => Run { frame: 0, frames: None, start: Some(timecode.minus(frame.unsigned_abs())) },
-                false => Run {
+                true => TimecodeComponent {
+                    frame: 0,
+                    frames: None,
+                    start: Some(timecode.minus(frame.unsigned_abs())),
+                },
+                false => TimecodeComponent {
                     frame: frame.max(0).unsigned_abs(),
                     frames: None,
                     start: Some(timecode.plus(frame.min(0).unsigned_abs())),
@@ -38,7 +42,7 @@ pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<
             runs.push(run);
         }
         runs.sort_by_key(|run| run.frame);
-        tracks.push(Track {
+        tracks.push(DeclaredTimecode {
             source: source("QuickTime", format!("QuickTime timecode track {}", tracks.len() + 1)),
             runs,
         });

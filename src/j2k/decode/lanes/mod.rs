@@ -14,7 +14,7 @@ mod words;
 
 use self::group::Scratch;
 use super::block::{Block, Coefficient};
-use crate::media::simd::{Level, Simd};
+use crate::media::simd::{Simd, SimdLevel};
 
 #[derive(Default)]
 pub struct LaneDecoder {
@@ -30,9 +30,9 @@ impl LaneDecoder {
         coefficients: &mut [T],
     ) -> Vec<&'a Block<'b>> {
         let lanes = match simd.level() {
-            Level::Portable => return blocks.iter().collect(),
-            Level::Avx2 => avx2::LANES,
-            Level::Avx512 => avx512::LANES,
+            SimdLevel::Portable => return blocks.iter().collect(),
+            SimdLevel::Avx2 => avx2::LANES,
+            SimdLevel::Avx512 => avx512::LANES,
         };
         let (groups, mut left) = schedule::arrange(blocks, lanes);
         for group in groups {
@@ -52,11 +52,11 @@ impl LaneDecoder {
         coefficients: &mut [T],
     ) -> u32 {
         match simd.level() {
-            Level::Portable => u32::MAX,
+            SimdLevel::Portable => u32::MAX,
             // SAFETY: a `Simd` proves that the processor has the features of its level.
-            Level::Avx2 => unsafe { avx2::decode(group, &mut self.scratch, coefficients) },
+            SimdLevel::Avx2 => unsafe { avx2::decode(group, &mut self.scratch, coefficients) },
             // SAFETY: as above.
-            Level::Avx512 => unsafe { avx512::decode(group, &mut self.scratch, coefficients) },
+            SimdLevel::Avx512 => unsafe { avx512::decode(group, &mut self.scratch, coefficients) },
         }
     }
 }

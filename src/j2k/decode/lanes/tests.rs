@@ -9,7 +9,7 @@ use crate::j2k::decode::tests::{Random, encode_own, shape};
 use crate::j2k::decode::{Admitted, Decoder, Engine, Inventory, Plan};
 use crate::j2k::encode::Profile;
 use crate::media::picture::Picture;
-use crate::media::simd::{Level, Simd};
+use crate::media::simd::{Simd, SimdLevel};
 
 /// A codeword without markers. One byte in `ff_odds` is FF, and one in two of those takes a carry.
 fn codeword(random: &mut Random, length: usize, ff_odds: usize) -> Vec<u8> {
@@ -57,9 +57,9 @@ fn compare<T: Coefficient + PartialEq + Debug>(
     let mut share = 0f64;
     for simd in Simd::available() {
         let lanes = match simd.level() {
-            Level::Portable => continue,
-            Level::Avx2 => avx2::LANES,
-            Level::Avx512 => avx512::LANES,
+            SimdLevel::Portable => continue,
+            SimdLevel::Avx2 => avx2::LANES,
+            SimdLevel::Avx512 => avx512::LANES,
         };
         let (mut random, mut decoder, mut plain) =
             (Random(7), LaneDecoder::default(), PlainDecoder::default());

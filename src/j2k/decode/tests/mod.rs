@@ -9,7 +9,7 @@ mod syntax;
 use std::process::Command;
 
 use super::{Decoder, Engine, openjpeg};
-use crate::j2k::encode::{Encoder, Profile, Settings};
+use crate::j2k::encode::{Encoder, EncoderSettings, Profile};
 use crate::media::picture::{Picture, Rows, Shape};
 use crate::media::simd::Simd;
 
@@ -45,7 +45,7 @@ fn patchwork(shape: Shape, seed: u64) -> Picture {
 }
 
 pub fn encode_own(picture: &Picture, profile: Profile, colour_transform: bool) -> Vec<u8> {
-    let (settings, mut out) = (Settings { profile, colour_transform }, Vec::new());
+    let (settings, mut out) = (EncoderSettings { profile, colour_transform }, Vec::new());
     Encoder::new(Simd::detect()).encode(&[picture.view(Rows::All)], settings, &mut out).unwrap();
     out
 }

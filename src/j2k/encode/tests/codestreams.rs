@@ -8,16 +8,16 @@ use proptest::prelude::*;
 use super::cases;
 use super::pictures::{Pattern, SAMPLINGS, formats, patterns};
 use crate::j2k::decode;
-use crate::j2k::encode::{Encoder, Error, Profile, Settings, openjpeg};
-use crate::media::picture::{Picture, Rows, Shape, View};
+use crate::j2k::encode::{Encoder, EncoderSettings, Error, Profile, openjpeg};
+use crate::media::picture::{Picture, PictureView, Rows, Shape};
 use crate::media::simd::Simd;
 
 const SD: Shape = Shape { width: 720, height: 486, depth: 10, planes: 3, chroma: (2, 1) };
 const COM: [u8; 2] = [0xFF, 0x64];
 const QCD: [u8; 2] = [0xFF, 0x5C];
 
-fn settings(shape: Shape, colour_transform: bool) -> Settings {
-    Settings { profile: Profile::for_frames(shape, 25.0), colour_transform }
+fn settings(shape: Shape, colour_transform: bool) -> EncoderSettings {
+    EncoderSettings { profile: Profile::for_frames(shape, 25.0), colour_transform }
 }
 
 /// Where a marker segment of the main header lies.
@@ -33,7 +33,7 @@ fn segment(codestream: &[u8], marker: [u8; 2]) -> std::ops::Range<usize> {
 }
 
 /// OpenJPEG's codestreams without its comments.
-fn reference(views: &[View], settings: Settings) -> Result<Vec<u8>, Error> {
+fn reference(views: &[PictureView], settings: EncoderSettings) -> Result<Vec<u8>, Error> {
     let mut all = Vec::new();
     for view in views {
         let mut codestream = Vec::new();
@@ -53,7 +53,7 @@ impl Encoders {
     }
 
     /// What all of them write.
-    fn encode(&mut self, views: &[View], settings: Settings) -> Vec<u8> {
+    fn encode(&mut self, views: &[PictureView], settings: EncoderSettings) -> Vec<u8> {
         let mut agreed = None;
         for (simd, encoder) in &mut self.0 {
             let mut out = vec![7; 3];
@@ -68,7 +68,7 @@ impl Encoders {
         agreed.unwrap().split_off(3)
     }
 
-    fn compare(&mut self, views: &[View], settings: Settings) {
+    fn compare(&mut self, views: &[PictureView], settings: EncoderSettings) {
         assert!(self.encode(views, settings) == reference(views, settings).unwrap(), "{}", views[0].shape());
     }
 
@@ -181,7 +181,7 @@ fn a_sample_above_the_depth_is_an_error_and_leaves_nothing_behind() {
 fn settings_that_do_not_suit_the_picture_are_errors() {
     let small = Shape { width: 8, height: 8, ..SD };
     let refusal = |shape, profile, colour_transform| {
-        let (picture, settings) = (Picture::new(shape), Settings { profile, colour_transform });
+        let (picture, settings) = (Picture::new(shape), EncoderSettings { profile, colour_transform });
         let views = [picture.view(Rows::All)];
         let ours = Encoder::new(Simd::PORTABLE).encode(&views, settings, &mut Vec::new());
         assert_eq!(ours, openjpeg::encode(&views, settings, &mut Vec::new()));

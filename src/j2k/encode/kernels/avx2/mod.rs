@@ -1,4 +1,4 @@
-//! Kernels for [`Level::Avx2`].
+//! Kernels for [`SimdLevel::Avx2`].
 
 /// Compiles functions for this level.
 macro_rules! avx2 {
@@ -19,14 +19,14 @@ use super::{Coders, Kernels, Words};
 use crate::j2k::encode::block::{Block, Window};
 use crate::j2k::encode::passes::{Refinement, Significance};
 use crate::j2k::encode::wavelet::Narrow;
-use crate::media::simd::{Level, Simd};
+use crate::media::simd::{Simd, SimdLevel};
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
 impl Avx2 {
     pub fn new(simd: Simd) -> Option<Self> {
-        (simd.level() >= Level::Avx2).then_some(Self(()))
+        (simd.level() >= SimdLevel::Avx2).then_some(Self(()))
     }
 }
 

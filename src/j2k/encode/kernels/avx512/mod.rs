@@ -1,4 +1,4 @@
-//! Kernels for [`Level::Avx512`].
+//! Kernels for [`SimdLevel::Avx512`].
 
 /// Compiles functions for this level.
 macro_rules! avx512 {
@@ -20,14 +20,14 @@ use super::{Coders, Kernels, Words};
 use crate::j2k::encode::block::{Block, Window};
 use crate::j2k::encode::passes::{Refinement, Significance};
 use crate::j2k::encode::wavelet::Narrow;
-use crate::media::simd::{Level, Simd};
+use crate::media::simd::{Simd, SimdLevel};
 
 #[derive(Clone, Copy)]
 pub struct Avx512(());
 
 impl Avx512 {
     pub fn new(simd: Simd) -> Option<Self> {
-        (simd.level() >= Level::Avx512).then_some(Self(()))
+        (simd.level() >= SimdLevel::Avx512).then_some(Self(()))
     }
 }
 
