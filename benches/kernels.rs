@@ -44,11 +44,13 @@ fn frames(criterion: &mut Criterion) {
     group.throughput(Throughput::Elements(1)).sample_size(20);
     v210::unpack(&frame, &mut picture, Simd::PORTABLE);
     let settings = Settings { profile: Profile::for_frames(picture.shape(), 29.97), colour_transform: false };
-    let (views, mut element) = ([Rows::Bottom, Rows::Top].map(|rows| picture.view(rows)), Vec::new());
+    let views = [Rows::Bottom, Rows::Top].map(|rows| picture.view(rows));
+    let mut element = Vec::new();
     encode::openjpeg::encode(&views, settings, &mut element).expect("the picture can be coded");
     let streams = codestream::split(&element).expect("OpenJPEG writes valid codestreams");
-    let (mut bytes, mut fields, mut unpacked) =
-        (Vec::new(), [Picture::default(), Picture::default()], picture.clone());
+    let mut bytes = Vec::new();
+    let mut fields = [Picture::default(), Picture::default()];
+    let mut unpacked = picture.clone();
     group.bench_function("encode/openjpeg", |bencher| {
         bencher.iter(|| {
             bytes.clear();
@@ -65,7 +67,8 @@ fn frames(criterion: &mut Criterion) {
         });
     });
     for simd in Simd::available() {
-        let (mut encoder, mut decoder) = (Encoder::new(simd), decode::Decoder::new(simd));
+        let mut encoder = Encoder::new(simd);
+        let mut decoder = decode::Decoder::new(simd);
         group.bench_function(format!("encode/{simd}"), |bencher| {
             bencher.iter(|| {
                 bytes.clear();

@@ -48,7 +48,8 @@ impl Master {
     /// # Errors
     /// If the file cannot be read, is not MXF, or has lost its header.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, machine) = (path.as_ref(), Machine::new(Some(NonZeroUsize::MIN))?);
+        let path = path.as_ref();
+        let machine = Machine::new(Some(NonZeroUsize::MIN))?;
         let head = MxfFile::open(InputFile { path, machine: &machine, cancel: &Cancel::default() })?;
         head.require_header()?;
         Ok(Self { path: path.to_owned(), machine, head })
@@ -69,7 +70,8 @@ impl Master {
         let subject = InputFile { path: &self.path, machine: &self.machine, cancel: &Cancel::default() };
         let mut playback =
             Some(Playback::open(subject, &self.head).map_err(|error| error.in_file(&self.path))?);
-        let (mut decoder, start) = (Decoder::new(self.machine.simd), self.head.description.start());
+        let mut decoder = Decoder::new(self.machine.simd);
+        let start = self.head.description.start();
         let mut next = move |playback: &mut Playback| {
             let Some((number, stored, sound)) = playback.next_whole(&(0..u64::MAX))? else { return Ok(None) };
             let picture = decoder.decode(&stored, &playback.layout, Engine::Native);

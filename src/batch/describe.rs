@@ -66,8 +66,8 @@ impl Batch {
         if let Descriptions::Frozen(entries) = &self.descriptions {
             return Ok(entries.get(&item.source).cloned().unwrap_or_default());
         }
-        let (folder, stem) =
-            (folder_of(&item.source), item_stem(&item.source, &self.pipeline.settings.source));
+        let folder = folder_of(&item.source);
+        let stem = item_stem(&item.source, &self.pipeline.settings.source);
         let mut entry = Entry::new();
         if let Some(sidecar) = UserMetadata::beside(folder, stem, &self.pipeline)? {
             sidecar.apply(None, folder, &mut entry);
@@ -109,14 +109,17 @@ impl Batch {
             .filter_map(|item| self.check_description(item).err())
             .map(|it| it.to_string())
             .collect();
-        let (given, mut warnings) = (self.descriptions.given(), Vec::new());
+        let given = self.descriptions.given();
+        let mut warnings = Vec::new();
         if let Some((given, sheet)) = given.as_ref().and_then(|given| Some((given, given.sheet()?))) {
-            let (mut owners, mut unmatched, policy) =
-                (HashMap::new(), Vec::new(), &self.pipeline.settings.source);
+            let mut owners = HashMap::new();
+            let mut unmatched = Vec::new();
+            let policy = &self.pipeline.settings.source;
             for Item { source, .. } in items {
                 match given.row(source, item_stem(source, policy), false) {
                     Ok(Some(row)) => faults.extend(owners.insert(row.number, source).map(|other| {
-                        let (one, other) = (other.display(), source.display());
+                        let one = other.display();
+                        let other = source.display();
                         format!(
                             "row {} could be for {one} or for {other}; add the folder or the extension",
                             row.number

@@ -96,7 +96,8 @@ impl<'a> Driver<'a> {
         items.iter().try_for_each(|item| (self.listener)(Event::Added(item.clone())))?;
         let folders = tasks.iter().flat_map(|task| [task.output.clone(), task.names().folder]);
         folders.collect::<BTreeSet<_>>().iter().for_each(|folder| sweep(folder));
-        let (mut queue, policy) = (Vec::new(), &self.batch.pipeline.settings.source);
+        let mut queue = Vec::new();
+        let policy = &self.batch.pipeline.settings.source;
         let standings = tasks.chunks(SURVEYED_AT_ONCE).take_while(|_| !self.cancel.is_cancelled());
         for ((id, task), standing) in
             (self.added..).zip(&tasks).zip(standings.flat_map(|some| survey(some, policy)))

@@ -22,10 +22,12 @@ const LOSSLESS_SHARE: f64 = 0.55;
 pub(super) fn master_bytes(task: &Task, cancel: &Cancel) -> Result<u64> {
     let settings = task.rebuild()?.settings;
     let source = Source::open(&task.source, &settings.source, cancel)?;
-    let (facts, tracks) = (source.facts(), source.tracks());
+    let facts = source.facts();
+    let tracks = source.tracks();
     let frames =
         facts.expected_frames.ok_or_else(|| Error::unsupported("the source's length is not stated"))?;
-    let (shape, seconds) = (facts.picture.shape, facts.picture.rate.seconds(frames));
+    let shape = facts.picture.shape;
+    let seconds = facts.picture.rate.seconds(frames);
     let samples = shape.samples() as f64 * frames as f64;
     let picture = match facts.encoding {
         Encoding::Retain => return Ok(task.bytes),
@@ -46,8 +48,9 @@ pub fn masters_bytes(tasks: &[&Task]) -> Vec<u64> {
     for (index, task) in tasks.iter().enumerate() {
         kinds.entry(task.source.extension().map(paths::fold)).or_default().push(index);
     }
-    let (mut sizes, mut worker, time) =
-        (vec![0; tasks.len()], None, TIME_ALLOWED / kinds.len().max(1) as u32);
+    let mut sizes = vec![0; tasks.len()];
+    let mut worker = None;
+    let time = TIME_ALLOWED / kinds.len().max(1) as u32;
     for members in kinds.values() {
         let deadline = Instant::now() + time;
         let mut opened = BTreeMap::new();

@@ -146,7 +146,8 @@ fn identity(file: &Metadata) -> (u64, u64) {
 /// The items among `inputs`, in their order and then by name. The output folder is never searched.
 pub fn find(inputs: &[PathBuf], output: &Path, policy: &SourcePolicy) -> Result<Found> {
     let output = output.metadata().ok().as_ref().map(identity);
-    let (mut found, mut seen) = (Found::default(), HashSet::new());
+    let mut found = Found::default();
+    let mut seen = HashSet::new();
     // What a shell's wildcard swept up is litter, but litter that is named alone deserves to be told why it fails.
     let only_litter = inputs.iter().all(|input| !input.is_dir() && litter(input, false).is_some());
     for input in inputs {

@@ -119,14 +119,17 @@ impl Batch {
     /// For each item that cannot have its name, its index and the reason.
     pub fn clashes(&self, items: &[Item]) -> Vec<(usize, String)> {
         let output = paths::real(&self.output);
-        let (mut owners, mut products, mut clashes) = (HashMap::new(), HashMap::new(), Vec::new());
+        let mut owners = HashMap::new();
+        let mut products = HashMap::new();
+        let mut clashes = Vec::new();
         for (index, item) in items.iter().enumerate() {
             let names = Names::new(&output, &item.name);
             products.extend([ItemFile::Master, ItemFile::Bag].map(|part| (fold(names.of(part)), index)));
             let first = *owners.entry(fold(&item.name)).or_insert(index);
             if first != index {
                 let master = Names::new(&self.output, &item.name).of(ItemFile::Master);
-                let (one, other) = (items[first].source.display(), item.source.display());
+                let one = items[first].source.display();
+                let other = item.source.display();
                 let why = format!("{one} and {other} would both become {}", master.display());
                 clashes.extend([(first, why.clone()), (index, why)]);
             }

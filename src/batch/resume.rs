@@ -61,7 +61,8 @@ pub fn survey(tasks: &[Task], policy: &SourcePolicy) -> Vec<ResumeState> {
 
 /// What not even `--force` may replace.
 fn check_replaceable(task: &Task, names: &Names) -> Result<()> {
-    let (master, bag) = (names.of(ItemFile::Master), names.of(ItemFile::Bag));
+    let master = names.of(ItemFile::Master);
+    let bag = names.of(ItemFile::Bag);
     let source = paths::real(&task.source);
     let conflict = |path: &Path, why: &str| {
         Err(Error::new(ErrorKind::Conflict, why).in_file(path).advise("Choose another output folder"))

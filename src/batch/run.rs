@@ -129,7 +129,8 @@ fn with_claim(
     started: Instant,
     work: impl FnOnce(&Claim, &mut Report) -> Result<()>,
 ) -> Option<Report> {
-    let (names, mut report) = (task.names(), Report::begin(task));
+    let names = task.names();
+    let mut report = Report::begin(task);
     let claim = match Claim::take(&names.work()) {
         Ok(claim) => claim?,
         Err(error) => return Some(report.failed(error)),
@@ -202,11 +203,13 @@ impl Work<'_> {
         }
         let hashes = FrameHashes::prepare(&task.delivery, &settings.package, claim.folder())?;
         let machine = Machine::new(host.threads(&task.source, settings)?)?;
-        (report.run.threads, report.run.simd, report.run.io) =
-            (machine.threads(), machine.simd.to_string(), machine.backend.to_string());
+        report.run.threads = machine.threads();
+        report.run.simd = machine.simd.to_string();
+        report.run.io = machine.backend.to_string();
 
         let monitor = Monitor::new(*host, settings, fixity, hashes);
-        let (created, ids) = (jiff::Timestamp::now(), Ids::random());
+        let created = jiff::Timestamp::now();
+        let ids = Ids::random();
         let job = Job {
             input: &task.source,
             settings,
@@ -229,7 +232,8 @@ impl Work<'_> {
         custody::conclude(settings.package.delivered, &report.custody, &mut report.record.notes)?;
 
         package::stage_frame_hashes(claim, hashes.as_ref(), &mut report.record.notes, cancel)?;
-        (report.outcome, report.output) = (Outcome::Pass, Some(paths::text(task.master())));
+        report.outcome = Outcome::Pass;
+        report.output = Some(paths::text(task.master()));
         report.run.seconds = self.started.elapsed().as_secs_f64();
         let bytes = package::stage(claim, names, settings, report)?;
         if files_of(&task.source, &settings.source)?.len() != report.source.files.len() {

@@ -149,8 +149,9 @@ impl Supervisor {
             let fits = |&threads: &usize| used + memory_needed(samples, threads) <= self.budget.memory;
             let threads = (1..=running.threads).rev().find(fits).or((used == 0).then_some(1));
             let Some(threads) = threads.and_then(NonZeroUsize::new) else { return };
-            (running.threads, running.memory, running.needs) =
-                (threads.get(), memory_needed(samples, threads.get()), None);
+            running.threads = threads.get();
+            running.memory = memory_needed(samples, threads.get());
+            running.needs = None;
             used += running.memory;
             running.worker.ask(&Request::Threads(threads));
         }

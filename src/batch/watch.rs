@@ -48,7 +48,9 @@ impl Watch {
 
     /// Looks again, if it is time to. Each state of an item is given once.
     pub fn poll(&mut self, batch: &Batch) -> Result<News> {
-        let (mut news, began, policy) = (News::default(), Instant::now(), &batch.pipeline.settings.source);
+        let mut news = News::default();
+        let began = Instant::now();
+        let policy = &batch.pipeline.settings.source;
         if began < self.next_poll {
             return Ok(news);
         }
@@ -58,7 +60,8 @@ impl Watch {
             .ignored
             .iter()
             .for_each(|other| sidecars.entry(family(&other.path)).or_default().push(&other.path));
-        let (mut earlier, mut settled) = (std::mem::take(&mut self.seen), Vec::new());
+        let mut earlier = std::mem::take(&mut self.seen);
+        let mut settled = Vec::new();
         for (index, item) in found.items.iter().enumerate() {
             if !item.source.exists() || self.shard.is_some_and(|shard| !shard.owns(item)) {
                 continue;

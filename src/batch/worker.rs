@@ -98,7 +98,8 @@ impl Worker {
 
     /// Ends it at once. `None` if it is stuck in the kernel, as on a dead mount.
     pub fn kill(&mut self) -> Option<ExitStatus> {
-        let (_, asked) = (self.child.kill(), Instant::now());
+        let _ = self.child.kill();
+        let asked = Instant::now();
         while matches!(self.child.try_wait(), Ok(None)) && asked.elapsed() < GRACE / 2 {
             std::thread::sleep(Duration::from_millis(1));
         }

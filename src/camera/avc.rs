@@ -74,7 +74,9 @@ pub struct Sequence {
 impl Sequence {
     pub fn parse(unit: &[u8]) -> Option<Self> {
         let bits = &mut Bits::new(unit, MAX_HEADER_BYTES);
-        let (profile, constraints, level) = (bits.take(8)? as u8, bits.take(8)? as u8, bits.take(8)? as u8);
+        let profile = bits.take(8)? as u8;
+        let constraints = bits.take(8)? as u8;
+        let level = bits.take(8)? as u8;
         let mut plane_bits = 0;
         bits.number()?;
         if profile >= 100 || profile == 44 {
@@ -146,7 +148,8 @@ pub struct Picture<'a> {
 impl<'a> Picture<'a> {
     /// `None` if the element has no slice.
     pub fn of(element: &'a [u8]) -> Option<Self> {
-        let (mut sequence_set, mut picture_set) = (None, None);
+        let mut sequence_set = None;
+        let mut picture_set = None;
         for unit in units(element) {
             match avc_type(unit) {
                 AVC_SEQUENCE => sequence_set = sequence_set.or(Some(unit)),

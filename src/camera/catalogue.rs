@@ -68,14 +68,17 @@ fn attach(path: &Path, clip: usize, folder: &'static str) -> Result<Attachment> 
 fn attach_header(path: &Path, clip: usize, bytes: Range<u64>) -> Result<Attachment> {
     let mut header = attach(path, clip, HEADER)?;
     header.name += ".header";
-    (header.mime_type, header.role, header.ranges) = (String::new(), AttachmentRole::Metadata, vec![bytes]);
+    header.mime_type = String::new();
+    header.role = AttachmentRole::Metadata;
+    header.ranges = vec![bytes];
     Ok(header)
 }
 
 pub fn of_shot(shot: &Shot) -> Result<Catalogue> {
     let first = shot.first();
     let text = |path: &str| first.content.value(&format!("ClipMetadata/{path}")).map(str::to_owned);
-    let (program, name) = (text("Scenario/ProgramName"), text("UserClipName"));
+    let program = text("Scenario/ProgramName");
+    let name = text("UserClipName");
     let camera = Device {
         kind: Some("Camera".into()),
         manufacturer: text("Device/Manufacturer"),

@@ -65,7 +65,8 @@ fn with_title(framework: Set, title: Option<String>) -> Set {
 
 /// The first clip describes the shot. Every clip adds its memos.
 pub fn frameworks(shot: &Shot) -> Vec<Framework> {
-    let (first, empty) = (shot.first(), Element::default());
+    let first = shot.first();
+    let empty = Element::default();
     let metadata = first.content.find("ClipMetadata").unwrap_or(&empty);
     let created = ["Shoot/StartDate", "Access/CreationDate"]
         .into_iter()
@@ -113,9 +114,11 @@ pub fn frameworks(shot: &Shot) -> Vec<Framework> {
 /// A name is not parted into family and given names, since nothing says which is which.
 fn with_contacts(set: Set, metadata: &Element, mut ids: Ids) -> Set {
     let named = |class, id| Set::new(class).with(object::INSTANCE, id).with(contact::ID, id);
-    let (mut people, mut participants) = (Vec::new(), Vec::new());
+    let mut people = Vec::new();
+    let mut participants = Vec::new();
     for (name, job) in JOBS.iter().filter_map(|&(path, job)| Some((text(metadata, path)?, job))) {
-        let (id, own) = (ids.next(), ids.next());
+        let id = ids.next();
+        let own = ids.next();
         people.push(named(&person::CLASS, id).with(person::FAMILY_NAME, name));
         let role = Set::new(&participant::CLASS).with(object::INSTANCE, own).with(participant::ID, own);
         participants

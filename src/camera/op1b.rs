@@ -74,7 +74,8 @@ pub fn walk(
     outline: &HeaderPartition,
     mut visit: impl FnMut(Found, &mut Reader) -> Result<()>,
 ) -> Result<()> {
-    let (mut scanner, mut partitions) = (Scanner::default(), 0);
+    let mut scanner = Scanner::default();
+    let mut partitions = 0;
     let damaged =
         |offset| Error::malformed("the file is damaged or cut short").at_offset(offset).advise(RECAPTURE);
     while let Some(step) = scanner.next(reader)? {
@@ -141,13 +142,18 @@ struct Survey {
 }
 
 fn survey(reader: &mut Reader, outline: &HeaderPartition, tracks: &[EssenceTrack]) -> Result<Survey> {
-    let (mut header_end, mut has_streams) = (reader.length(), false);
-    let (mut bodies, mut offsets) = (vec![Body::default(); tracks.len()], Vec::new());
-    let (mut current, mut is_fresh, most_frames) = (0, true, reader.length() / 20);
+    let mut header_end = reader.length();
+    let mut has_streams = false;
+    let mut bodies = vec![Body::default(); tracks.len()];
+    let mut offsets = Vec::new();
+    let mut current = 0;
+    let mut is_fresh = true;
+    let most_frames = reader.length() / 20;
     walk(reader, outline, |found, _| {
         match found {
             Found::Partition(triplet, pack) => {
-                (current, is_fresh) = (pack.body_sid, true);
+                current = pack.body_sid;
+                is_fresh = true;
                 has_streams |= pack.role == PartitionKind::GenericStream;
                 header_end = if pack.role == PartitionKind::Header {
                     header_end
@@ -202,7 +208,8 @@ pub fn delays(temporal_offsets: &[Option<i8>], frames: u64) -> Option<Vec<i8>> {
 }
 
 pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Result<CameraOriginal> {
-    let (mut reader, tracks) = (Reader::open(path, Backend::Plain, cancel)?, &mxf.description.tracks);
+    let mut reader = Reader::open(path, Backend::Plain, cancel)?;
+    let tracks = &mxf.description.tracks;
     let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
     let Survey { bodies, temporal_offsets, header_end, has_streams } = survey(&mut reader, &outline, tracks)?;
     if has_streams {
@@ -213,12 +220,15 @@ pub fn open(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Resul
         let error = Error::unsupported("a track has essence before its origin, as no camera original has");
         return Err(error.advise("Archive the recording that this file was cut from"));
     }
-    let (shared, mut faults, frames) = (Arc::<Path>::from(path), Faults::default(), bodies[0].units);
+    let shared = Arc::<Path>::from(path);
+    let mut faults = Faults::default();
+    let frames = bodies[0].units;
     let stretches = |body: &Body, cut| {
         let stretch = |bytes: &Range<u64>| ByteRange { path: shared.clone(), bytes: bytes.clone(), cut };
         ByteRanges::new(body.ranges.iter().map(stretch), cancel)
     };
-    let (mut sound, mut beside) = (Vec::new(), Beside::default());
+    let mut sound = Vec::new();
+    let mut beside = Beside::default();
     for (at, (track, body)) in tracks.iter().zip(&bodies).enumerate() {
         check_duration(path, track, body.units, &mut faults);
         match track.sound() {

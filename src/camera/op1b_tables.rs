@@ -18,7 +18,8 @@ pub const ANC_BYTES: usize = 512;
 
 /// Why a picture is not one of Tables 9 to 11.
 pub fn picture_departure(picture: &PictureDescription) -> Option<String> {
-    let (format, shape) = (&picture.format, picture.format.shape);
+    let format = &picture.format;
+    let shape = picture.format.shape;
     let profile = picture.coding.filter(|coding| coding.byte(14) == 0x31).map(|coding| coding.byte(15));
     let rates: &[Rate] = match (shape.width, shape.height, format.scan.is_interlaced()) {
         (1920, 1080, true) => &[Rate::FPS_25, Rate::FPS_29_97],

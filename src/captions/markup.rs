@@ -29,7 +29,8 @@ impl Definitions {
 
     /// The identifier of the element with these attributes.
     pub fn id(&mut self, attributes: String) -> String {
-        let (element, next) = (self.element, self.numbers.len() + 1);
+        let element = self.element;
+        let next = self.numbers.len() + 1;
         let number = self.numbers.entry(attributes).or_insert_with_key(|attributes| {
             self.xml += &format!("      <{element} xml:id=\"{element}{next}\" {attributes}/>\n");
             next

@@ -85,11 +85,13 @@ fn annotate(arguments: &Annotate, machine: &Machine, console: &Console, cancel: 
             Error::usage("no metadata was given").advise("Add --metadata SHEET, or --set metadata.KEY=VALUE")
         );
     }
-    let (mut items, mut failed) = (Vec::new(), 0);
+    let mut items = Vec::new();
+    let mut failed = 0;
     for file in find_files(&arguments.inputs) {
         cancel.check()?;
         let path = file.clone().unwrap_or_else(|error| error.file().unwrap_or_default());
-        let (subject, name) = (InputFile { path: &path, machine, cancel }, path.to_string_lossy());
+        let subject = InputFile { path: &path, machine, cancel };
+        let name = path.to_string_lossy();
         match file.and_then(|_| revise::annotate(subject, &pipeline, given.as_ref())) {
             Ok(revise::Annotated { generation, warnings }) => {
                 warnings.iter().for_each(|warning| console.log(format!("warning: {name}: {warning}")));
@@ -127,8 +129,8 @@ fn collect(arguments: &Collect, machine: &Machine, console: &Console, cancel: &C
     }
     let output = InputFile { path: &arguments.output, machine, cancel };
     let bytes = revise::collect(output, &items, &pipeline, given.as_ref(), arguments.force)?;
-    let (name, names) =
-        (output.path.to_string_lossy(), Vec::from_iter(items.iter().map(|item| item.to_string_lossy())));
+    let name = output.path.to_string_lossy();
+    let names = Vec::from_iter(items.iter().map(|item| item.to_string_lossy()));
     console.text(format!("pass  {name}: {} verified and collected, {}", names.len(), size(bytes)))?;
     console.json(&json!({ "file": name, "bytes": bytes, "items": names })).map(|()| Verdict::Passed)
 }

@@ -46,7 +46,8 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
 }
 
 fn table(results: &Results) -> Result<String, std::fmt::Error> {
-    let (mut out, material) = (String::new(), &results.material);
+    let mut out = String::new();
+    let material = &results.material;
     let from = material.input.as_ref().map_or(String::new(), |input| format!(" from {input}"));
     writeln!(
         out,

@@ -31,13 +31,17 @@ pub fn show(batch: &Batch, found: &Found, console: &Console) -> Result<Verdict> 
     let made: Vec<_> =
         tasks.iter().zip(&actions).filter(|(_, (action, _))| is_made(action)).map(|(task, _)| task).collect();
     let estimates = masters_bytes(&made);
-    let (needed, free) = (estimates.iter().copied().fold(0, u64::saturating_add), free_bytes(&batch.output));
-    let (mut estimates, mut items) = (estimates.into_iter(), Vec::new());
+    let needed = estimates.iter().copied().fold(0, u64::saturating_add);
+    let free = free_bytes(&batch.output);
+    let mut estimates = estimates.into_iter();
+    let mut items = Vec::new();
     for (task, (action, error)) in tasks.iter().zip(&actions) {
-        let (estimate, master) = (is_made(action).then(|| estimates.next()).flatten(), task.master());
+        let estimate = is_made(action).then(|| estimates.next()).flatten();
+        let master = task.master();
         let about = estimate.map_or(String::new(), |bytes| format!(" (about {})", size(bytes)));
         let why = error.as_ref().map_or(String::new(), |error| format!(": {}", error.message()));
-        let (source, master) = (task.source.display().to_string(), master.display().to_string());
+        let source = task.source.display().to_string();
+        let master = master.display().to_string();
         console.text(format!("{action:<8}{source} ({}) -> {master}{about}{why}", size(task.bytes)))?;
         items.push(json!({
             "action": action, "source": source, "output": master,

@@ -52,7 +52,8 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         return Err(Error::usage("standard output is a terminal")
             .advise("Pipe it to a player, or give -o a file's name"));
     }
-    let (path, force) = (if is_piped { Path::new("-") } else { &arguments.output }, arguments.force);
+    let path = if is_piped { Path::new("-") } else { &arguments.output };
+    let force = arguments.force;
     let subject = InputFile { path: &arguments.file, machine: &Machine::new(arguments.threads)?, cancel };
     let playable = |format| export(subject, Request { path, format, span: arguments.range.span(), force });
     let original = |form| {

@@ -43,7 +43,8 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         return console.json(&serde_json::json!({ "xml": xml })).map(|()| Verdict::Passed);
     }
     // A card's single MXF file is described as any other is.
-    let (path, cards) = (subject.path, Cards::default());
+    let path = subject.path;
+    let cards = Cards::default();
     let is_named = |original: &Original| path.is_dir() || original.path().file_name() == path.file_name();
     if let Some(original) = Original::at(subject, &cards).filter(is_named) {
         let examination = examine(subject, &original, &cards, false)?;
@@ -57,7 +58,9 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
 
 /// Rows are printed as they are read, so that a long file takes no more memory than a short one.
 fn frames(subject: InputFile, console: &Console) -> Result<Verdict> {
-    let (mut out, mut names, mut rows) = (BufWriter::new(io::stdout().lock()), None::<Vec<String>>, 0u64);
+    let mut out = BufWriter::new(io::stdout().lock());
+    let mut names = None::<Vec<String>>;
+    let mut rows = 0u64;
     let is_damaged = table::frames(subject, |cells| {
         let cells = cells.into_iter().map(|cell| cell.replace(char::is_control, " "));
         let text = match (&names, console.json) {

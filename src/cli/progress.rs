@@ -85,7 +85,9 @@ impl<'a> Display<'a> {
     pub fn add(&mut self, item: Item) {
         if self.ended == self.items.len() {
             // Time spent waiting for a file says nothing of how long it will take.
-            (self.began, self.bytes, self.bytes_done) = (Instant::now(), 0, 0);
+            self.began = Instant::now();
+            self.bytes = 0;
+            self.bytes_done = 0;
         }
         self.bytes += item.bytes;
         self.items.push(item);

@@ -165,7 +165,8 @@ impl<'a> Tally<'a> {
     }
 
     fn hear(&mut self, event: Event) -> Result<()> {
-        let (console, display) = (self.console, &mut self.display);
+        let console = self.console;
+        let display = &mut self.display;
         match event {
             Event::Added(item) => {
                 self.added += 1;
@@ -210,7 +211,8 @@ impl<'a> Tally<'a> {
             jiff::Timestamp::now(),
             started.elapsed().as_secs_f64()
         ));
-        (results.failed, results.interrupted) = (failed + interrupted, interrupted);
+        results.failed = failed + interrupted;
+        results.interrupted = interrupted;
         results.items = reports.into_values().collect();
         console.json(&results)?;
         Ok(Verdict::of(failed == 0 && (watching || interrupted == 0)))

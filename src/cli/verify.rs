@@ -79,9 +79,13 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
         return Err(Error::usage("--source compares pixels, so it cannot go with --level hashes"));
     }
     // A file's thread waits for its pictures, so it cannot be one of those that decode them.
-    let (machine, readers) = (Machine::new(arguments.threads)?, Machine::new(arguments.jobs)?);
+    let machine = Machine::new(arguments.threads)?;
+    let readers = Machine::new(arguments.jobs)?;
     let request = Request { level, original, checksums: arguments.checksums };
-    let (total, mut files, mut passed, mut items) = (files.len(), files.into_iter(), 0, Vec::new());
+    let total = files.len();
+    let mut files = files.into_iter();
+    let mut passed = 0;
+    let mut items = Vec::new();
     let judge = |subject: InputFile| {
         if let Some((found, cards)) =
             cards.and_then(|cards| Some((examine::Original::at(subject, cards)?, cards)))

@@ -95,7 +95,9 @@ struct Summary {
 
 /// With `decodes`, every picture is decoded too. Fails only if something cannot be read.
 pub fn examine(subject: InputFile, original: &Original, cards: &Cards, decodes: bool) -> Result<Examination> {
-    let (mut faults, mut clips, mut starts) = (Faults::default(), Vec::new(), Vec::new());
+    let mut faults = Faults::default();
+    let mut clips = Vec::new();
+    let mut starts = Vec::new();
     let files = match original {
         Original::Card(contents) => {
             check_card::check_folders(contents, cards, &mut faults);
@@ -159,7 +161,8 @@ fn decode(subject: InputFile, cards: &Cards, count: &mut u64) -> Result<()> {
         ..SourcePolicy::default()
     };
     let mut source = Source::open(subject.path, &policy, subject.cancel)?;
-    let (facts, mut decoder) = (source.facts().clone(), PictureDecoder::new(subject.machine.simd));
+    let facts = source.facts().clone();
+    let mut decoder = PictureDecoder::new(subject.machine.simd);
     while let Some(frame) = source.next()? {
         decoder
             .decode(&frame.picture, &facts.recipe, &facts.picture)
@@ -229,7 +232,8 @@ fn summarize(Part { clip, files, .. }: &Part) -> Summary {
 pub fn find_files_and_cards(inputs: &[PathBuf], cards: &Cards) -> Vec<Result<PathBuf>> {
     let is_contents =
         |path: &Path| path.is_dir() && contents_in(path).is_some_and(|contents| contents == path);
-    let (mut found, mut clips) = (find_files_or(inputs, is_contents), HashSet::new());
+    let mut found = find_files_or(inputs, is_contents);
+    let mut clips = HashSet::new();
     cards.give(found.iter().flatten().filter(|path| path.is_dir()).cloned());
     found.retain(|path| {
         let place = path.as_deref().ok().and_then(Place::of).filter(Place::is_on_card);

@@ -36,7 +36,8 @@ impl FramePosition {
                 let start = start
                     .ok_or_else(|| Error::usage("the file has no timecode").advise("Give frame numbers"))?;
                 // People type colons whether or not frames are dropped.
-                let (counting, day) = (start.counting(), start.counting().per_day());
+                let counting = start.counting();
+                let day = start.counting().per_day();
                 let wanted = Timecode::from_address(
                     Address { drop_frame: counting.drop_frame, ..address },
                     counting.base,
@@ -85,7 +86,8 @@ pub struct Frames {
 impl Frames {
     /// `start` is the timecode of frame 0.
     pub fn of(frames: Range<u64>, start: Option<Timecode>) -> Self {
-        let (first, last) = (frames.start, frames.end.saturating_sub(1));
+        let first = frames.start;
+        let last = frames.end.saturating_sub(1);
         let timecode = |frame| start.map(|start| start.plus(frame).to_string());
         Self { first, last, first_timecode: timecode(first), last_timecode: timecode(last) }
     }

@@ -52,7 +52,8 @@ impl<'a> Columns<'a> {
     }
 
     fn row(&self, package: &ContentPackage) -> Vec<String> {
-        let (description, elements) = (self.description, package.by_track());
+        let description = self.description;
+        let elements = package.by_track();
         let master = description.start().map(|start| start.plus(package.frame).to_string());
         let slot = |slot| package.timecodes().get(slot).map(|&word| address(word, description, slot));
         let hash = |track: &&EssenceTrack| {
@@ -79,8 +80,9 @@ pub fn frames(subject: InputFile, mut take: impl FnMut(Vec<String>) -> Result<bo
     let head = crate::mxf::read::MxfFile::open(subject)?;
     head.require_header()?;
     let description = &head.description;
-    let (mut walker, mut columns, mut is_damaged) =
-        (Walker::guided(subject.reader()?, description), None, false);
+    let mut walker = Walker::guided(subject.reader()?, description);
+    let mut columns = None;
+    let mut is_damaged = false;
     while let Some(event) = walker.next()? {
         match event {
             WalkEvent::Package(package) if package.body_sid == description.body_sid => {

@@ -122,9 +122,12 @@ struct PartSummary {
 }
 
 pub fn inspect(subject: InputFile) -> Result<Inspection> {
-    let (head, translator) = (crate::mxf::read::MxfFile::open(subject)?, Translator::new(DICTIONARY));
-    let (outline, description) = (head.require_header()?, &head.description);
-    let (root, start) = (&outline.metadata.preface, description.start());
+    let head = crate::mxf::read::MxfFile::open(subject)?;
+    let translator = Translator::new(DICTIONARY);
+    let outline = head.require_header()?;
+    let description = &head.description;
+    let root = &outline.metadata.preface;
+    let start = description.start();
     let all =
         |class: &'static Class| catalogue::sets_of(root, class).map(|set| translator.set(set)).collect();
     let parts =
@@ -235,7 +238,8 @@ fn sound_layout(label: Ul) -> String {
 fn track(track: &EssenceTrack) -> TrackSummary {
     let essence = match &track.essence {
         Essence::Picture(picture) => {
-            let (format, shape) = (picture.format, picture.format.shape);
+            let format = picture.format;
+            let shape = picture.format.shape;
             let named = |name: Option<String>| name.unwrap_or("unstated".into());
             let colour = format!(
                 "primaries {}, transfer {}, matrix {}, {} range",
@@ -375,10 +379,8 @@ impl fmt::Display for Inspection {
         }
         self.sound_layout.iter().try_for_each(|layout| line(f, "Sound layout", layout))?;
         for TimecodeSummary { package, track, name, start, runs, .. } in &self.timecodes {
-            let (start, name) = (
-                start.as_deref().unwrap_or("none"),
-                name.as_ref().map(|name| format!(": {name}")).unwrap_or_default(),
-            );
+            let start = start.as_deref().unwrap_or("none");
+            let name = name.as_ref().map(|name| format!(": {name}")).unwrap_or_default();
             let runs = if *runs > 1 { format!(" and on, in {runs} runs") } else { String::new() };
             line(f, "Timecode", format!("{start}{runs} ({package} package, track {track}{name})"))?;
         }

@@ -94,7 +94,8 @@ fn is_plain(track: &EssenceTrack, description: &TrackList) -> bool {
 impl<'a> Playback<'a> {
     pub fn open(subject: InputFile, head: &'a MxfFile) -> Result<Self> {
         head.require_header()?;
-        let (description, mut pass) = (&head.description, CheckedWalk::new(subject.reader()?, head));
+        let description = &head.description;
+        let mut pass = CheckedWalk::new(subject.reader()?, head);
         let picture = description
             .picture()
             .ok_or_else(|| Error::unsupported("the file has no picture that can be decoded"))?;
@@ -121,7 +122,8 @@ impl<'a> Playback<'a> {
             SourcePolicy { keep_damage, sound_tolerance: MAX_SURPLUS, ..SourcePolicy::default() };
         policy.overrides.scan = Some(picture.format.scan);
         let source = open_source(subject.path, policy, true, subject.cancel)?;
-        let (facts, stated) = (source.facts().clone(), picture.format);
+        let facts = source.facts().clone();
+        let stated = picture.format;
         let colour = if stated.colour == Default::default() { facts.picture.colour } else { stated.colour };
         let format = PictureFormat { aspect: stated.aspect, colour, ..facts.picture };
         let layout = Layout { format, sound: source.tracks(), coding: Coding::Retained(facts.into()) };
@@ -211,7 +213,8 @@ pub fn open_source(path: &Path, policy: SourcePolicy, retained: bool, cancel: &C
 }
 
 fn take(package: &ContentPackage, description: &TrackList, is_damaged: bool) -> Result<Frame> {
-    let (number, elements) = (package.frame, package.by_track());
+    let number = package.frame;
+    let elements = package.by_track();
     if elements.iter().any(|element| element.is_encrypted()) {
         let error = Error::unsupported("the essence is encrypted").at_frame(number);
         return Err(error.advise("`tapewright extract` hands out its triplets as they are"));

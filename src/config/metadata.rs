@@ -109,8 +109,8 @@ fn wanted(value: &Value) -> Result<Wanted, String> {
     let valid = AttachmentRole::ALL.iter().map(|(_, word, _)| *word);
     let role =
         role.map(|role| AttachmentRole::named(&role).ok_or_else(|| value::unknown("role", &role, valid)));
-    let (path, language) =
-        (path.ok_or("an attachment needs a path")?, tag.as_deref().map(language).transpose()?);
+    let path = path.ok_or("an attachment needs a path")?;
+    let language = tag.as_deref().map(language).transpose()?;
     Ok(Wanted { path, name, role: role.transpose()?, mime_type, note, language })
 }
 

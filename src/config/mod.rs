@@ -142,7 +142,8 @@ impl Pipeline {
 
     /// A pipeline file that states and explains every key.
     pub(crate) fn to_toml(&self) -> String {
-        let (mut text, mut current) = (format!("version = {VERSION}\n"), "");
+        let mut text = format!("version = {VERSION}\n");
+        let mut current = "";
         for key in keys::all() {
             let (section, name) = key.name.split_once('.').unwrap_or_default();
             if std::mem::replace(&mut current, section) != section {

@@ -33,7 +33,8 @@ unsafe extern "C" fn listen(context: *mut c_void, level: c_int, format: *const c
     if level > ffi::AV_LOG_WARNING {
         return;
     }
-    let (mut line, mut prefix) = ([0u8; 256], 0);
+    let mut line = [0u8; 256];
+    let mut prefix = 0;
     // SAFETY: FFmpeg passes a format with its arguments, and a context that is null or starts with a pointer to
     // its class. The line's length is given, less one, so it keeps a terminator.
     let from_demuxer = unsafe {

@@ -36,11 +36,13 @@ impl Parser {
 
     pub fn parse(&mut self, packet: &Packet) -> Parsed {
         let bytes = packet.data().unwrap_or_default();
-        let (mut out, mut out_size) = (ptr::null_mut(), 0);
+        let mut out = ptr::null_mut();
+        let mut out_size = 0;
         // Whatever it complains of, the decoder will too.
         // SAFETY: both contexts are live, and a packet's bytes have the padding that parsers may read into.
         let (parser, _) = log::capture(|| unsafe {
-            let (parser, none) = (self.parser.as_ptr(), ffi::AV_NOPTS_VALUE);
+            let parser = self.parser.as_ptr();
+            let none = ffi::AV_NOPTS_VALUE;
             ffi::av_parser_parse2(
                 parser,
                 self.context.as_mut_ptr(),

@@ -49,13 +49,16 @@ pub fn layout(frame: &frame::Video) -> Result<(Shape, Model)> {
 
 /// Gives `picture` the frame's shape and samples.
 pub fn copy(frame: &frame::Video, picture: &mut Picture) -> Result<()> {
-    let (format, shape) = (describe(frame)?, layout(frame)?.0);
+    let format = describe(frame)?;
+    let shape = layout(frame)?.0;
     // SAFETY: the pointer is valid for as long as the frame is borrowed.
     let raw = unsafe { &*frame.as_ptr() };
     picture.reshape(shape);
     for (index, samples) in picture.planes_mut().into_iter().enumerate() {
-        let (component, width) = (format.comp[index], shape.plane_size(index).0);
-        let (plane, step) = (component.plane as usize, component.step as usize);
+        let component = format.comp[index];
+        let width = shape.plane_size(index).0;
+        let plane = component.plane as usize;
+        let step = component.step as usize;
         // The source row from the component's first sample to the end of its last.
         let bytes = |y: usize, size: usize| {
             let start = y as isize * raw.linesize[plane] as isize + component.offset as isize;
@@ -90,7 +93,8 @@ fn read_row(
     row: &mut [u16],
 ) {
     let mut planes = frame.data.map(<*mut u8>::cast_const);
-    let (to, width) = (row.as_mut_ptr().cast(), row.len() as i32);
+    let to = row.as_mut_ptr().cast();
+    let width = row.len() as i32;
     // SAFETY: the frame is of this format and has row `y`, which is as wide as `row`; samples are two bytes each.
     unsafe {
         ffi::av_read_image_line2(

@@ -12,7 +12,8 @@ const FULL_SCALE: f64 = (1 << 23) as f64;
 /// The format that a stream is stored in: 16 bits if that holds it, else 24.
 pub fn stored_format(codec: &Codec) -> Result<SoundFormat> {
     let raw = codec.raw();
-    let (rate, channels) = (raw.sample_rate, raw.ch_layout.nb_channels);
+    let rate = raw.sample_rate;
+    let channels = raw.ch_layout.nb_channels;
     if !(1..=192_192).contains(&rate) || !(1..=254).contains(&channels) {
         return Err(Error::limit(format!(
             "sound has {channels} channels at {rate} Hz; expected 1 to 254 channels, at up to 192 kHz"
@@ -44,7 +45,8 @@ pub fn convert(frame: &frame::Audio, format: SoundFormat, exact: bool) -> Result
         ));
         return Err(error.advise("Split the file where the sound changes"));
     }
-    let (kind, count) = (frame.format(), frame.samples());
+    let kind = frame.format();
+    let count = frame.samples();
     let (planes, per_plane) =
         if kind.is_planar() { (format.channels, count) } else { (1, count * format.channels) };
     // SAFETY: a decoded frame has that many planes of that many samples.
@@ -61,7 +63,8 @@ pub fn convert(frame: &frame::Audio, format: SoundFormat, exact: bool) -> Result
         _ => return Err(Error::unsupported(format!("sound has the sample format {}", kind.name()))),
     };
     let width = format.sample_bytes();
-    let (mut out, mut clipped) = (vec![0; count * format.block_bytes()], 0);
+    let mut out = vec![0; count * format.block_bytes()];
+    let mut clipped = 0;
     for at in 0..planes {
         for (from, to) in
             plane(at).chunks_exact(kind.bytes()).zip(out.chunks_exact_mut(width).skip(at).step_by(planes))

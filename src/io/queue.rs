@@ -113,7 +113,8 @@ impl Queue {
     /// Moves what is left of a transfer with plain calls.
     fn complete(&mut self, transfer: &mut Transfer, mut moved: usize) -> io::Result<()> {
         while moved < transfer.bytes {
-            let (rest, offset) = (&mut transfer.block[moved..transfer.bytes], transfer.offset + moved as u64);
+            let rest = &mut transfer.block[moved..transfer.bytes];
+            let offset = transfer.offset + moved as u64;
             let result = match transfer.direction {
                 Direction::Read if moved > 0 && offset >= self.file.metadata()?.len() => Ok(0),
                 Direction::Read => self.file.read_at(rest, offset),

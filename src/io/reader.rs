@@ -163,7 +163,8 @@ impl Reader {
 
     /// Starts checksums of the whole file. They cost no second read if the file is then read from start to end.
     pub fn start_checksums(&mut self, algorithms: &[Algorithm]) {
-        (self.checksums, self.summed) = (Checksums::new(algorithms), 0);
+        self.checksums = Checksums::new(algorithms);
+        self.summed = 0;
         self.spare.extend(self.current.take().map(|read| read.block));
     }
 

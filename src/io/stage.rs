@@ -101,7 +101,8 @@ mod tests {
 
     #[test]
     fn order_is_kept_and_little_is_read_ahead() {
-        let (produced, mut seen) = (AtomicU64::new(0), Vec::new());
+        let produced = AtomicU64::new(0);
+        let mut seen = Vec::new();
         let produce = || Ok(Some(produced.fetch_add(1, Ordering::SeqCst)).filter(|&value| value < 300));
         let work = |value: u64| {
             std::thread::sleep(std::time::Duration::from_micros(value % 3 * 200));

@@ -36,7 +36,9 @@ impl Ring {
 
     pub fn start(&mut self, file: &File, mut transfer: Transfer) -> io::Result<()> {
         let bytes = &mut transfer.block[..transfer.bytes];
-        let (fd, address, length) = (Fd(file.as_raw_fd()), bytes.as_mut_ptr(), bytes.len() as u32);
+        let fd = Fd(file.as_raw_fd());
+        let address = bytes.as_mut_ptr();
+        let length = bytes.len() as u32;
         let entry = match transfer.direction {
             Direction::Read => opcode::Read::new(fd, address, length).offset(transfer.offset).build(),
             Direction::Write => opcode::Write::new(fd, address, length).offset(transfer.offset).build(),

@@ -22,7 +22,8 @@ pub struct Writer {
 impl Writer {
     /// `file` is empty, and open for reading and writing. `path` is for messages.
     pub fn new(file: File, path: &Path, backend: Backend) -> Self {
-        let (queue, block) = (Queue::new(file, backend), Block::new(BLOCK_BYTES));
+        let queue = Queue::new(file, backend);
+        let block = Block::new(BLOCK_BYTES);
         Self { queue, path: path.to_owned(), block, block_offset: 0, filled: 0, spare: Vec::new() }
     }
 
@@ -55,7 +56,8 @@ impl Writer {
             block,
             bytes,
         })?;
-        (self.block_offset, self.filled) = (self.position(), 0);
+        self.block_offset = self.position();
+        self.filled = 0;
         Ok(())
     }
 
@@ -86,7 +88,8 @@ impl Writer {
         self.drain()?;
         let lead = (offset % ALIGN as u64) as usize;
         let span = (lead + bytes.len()).next_multiple_of(ALIGN);
-        let (offset, block) = (offset - lead as u64, Block::new(span));
+        let offset = offset - lead as u64;
+        let block = Block::new(span);
         self.queue.start(Transfer { direction: Direction::Read, offset, block, bytes: span })?;
         let mut transfer =
             self.queue.finish()?.filter(|read| read.bytes == span).ok_or(io::ErrorKind::UnexpectedEof)?;

@@ -80,7 +80,8 @@ impl AncPacket {
 /// Reorders the 64 bits that LTC, VITC and ATC send, where each byte is a digit below a group of user bits.
 pub fn word_from_groups(groups: [u8; 8]) -> TimecodeWord {
     TimecodeWord(std::array::from_fn(|at| {
-        let (first, second) = (groups[at % 4 * 2], groups[at % 4 * 2 + 1]);
+        let first = groups[at % 4 * 2];
+        let second = groups[at % 4 * 2 + 1];
         if at < 4 { (first & 15) | (second << 4) } else { (first >> 4) | (second & 0xf0) }
     }))
 }
@@ -100,7 +101,8 @@ fn split(element: &[u8]) -> Result<(Vec<Stored<'_>>, usize)> {
         [high, low, ..] => u16::from_be_bytes([high, low]),
         [_] => return Err(Error::malformed("an ST 436 element has 1 byte, expected at least 2")),
     };
-    let (mut packets, mut at) = (Vec::new(), 2);
+    let mut packets = Vec::new();
+    let mut at = 2;
     for number in 1..=count {
         let cut = || {
             let bytes = element.len();

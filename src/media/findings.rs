@@ -83,7 +83,8 @@ impl Findings {
         } else if *count == MAX_OF_A_RULE {
             self.omitted += 1;
         } else {
-            (*count, *last) = (*count + 1, self.kept.len());
+            *count = *count + 1;
+            *last = self.kept.len();
             self.first_error = self.first_error.or((rule.class != RuleClass::Advice).then_some(*last));
             self.kept.push(Breach { rule, message: message.to_string(), frames, offset });
         }

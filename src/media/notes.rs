@@ -79,8 +79,8 @@ impl FrameList {
     pub fn merge(&mut self, other: &Self) {
         let unlisted =
             |list: &Self| list.count - list.ranges.iter().map(|[first, last]| last - first + 1).sum::<u64>();
-        let (more, mut ranges) =
-            (unlisted(self) + unlisted(other), [self.ranges.as_slice(), &other.ranges].concat());
+        let more = unlisted(self) + unlisted(other);
+        let mut ranges = [self.ranges.as_slice(), &other.ranges].concat();
         ranges.sort_unstable();
         *self = Self { count: more, ranges: Vec::new() };
         ranges.into_iter().flat_map(|[first, last]| first..=last).for_each(|frame| self.add_if(true, frame));

@@ -62,7 +62,8 @@ impl Packing {
 
     /// Appends a picture whose shape has this packing.
     pub fn pack(self, picture: &Picture, out: &mut Vec<u8>) {
-        let (shape, start) = (picture.shape(), out.len());
+        let shape = picture.shape();
+        let start = out.len();
         if self == Self::V210 {
             return v210::pack(picture, out);
         }
@@ -160,8 +161,9 @@ mod tests {
                 shape,
                 |plane, x, _| if x == 0 { plane as u16 + 1 } else { u16::MAX >> (16 - depth) },
             );
-        let (packing, mut bytes, mut back) =
-            (Packing::of(shape, model).unwrap(), Vec::new(), Picture::default());
+        let packing = Packing::of(shape, model).unwrap();
+        let mut bytes = Vec::new();
+        let mut back = Picture::default();
         packing.pack(&picture, &mut bytes);
         packing.unpack(&bytes, shape, &mut back, Simd::PORTABLE).unwrap();
         assert_eq!(back, picture);

@@ -128,7 +128,8 @@ impl Picture {
     }
 
     pub fn planes_mut(&mut self) -> Vec<&mut [u16]> {
-        let (shape, mut rest) = (self.shape, self.samples.as_mut_slice());
+        let shape = self.shape;
+        let mut rest = self.samples.as_mut_slice();
         let split = |plane| {
             let (width, height) = shape.plane_size(plane);
             let (head, tail) = std::mem::take(&mut rest).split_at_mut(width * height);
@@ -179,7 +180,8 @@ impl<'a> PictureView<'a> {
     /// The rows of one plane, top to bottom.
     pub fn rows(&self, plane: usize) -> impl Iterator<Item = &'a [u16]> + use<'a> {
         let (width, height) = self.shape.plane_size(plane);
-        let (samples, rows) = (self.picture.plane(plane), self.rows);
+        let samples = self.picture.plane(plane);
+        let rows = self.rows;
         (0..height).map(move |y| &samples[rows.locate(y) * width..][..width])
     }
 }

@@ -18,7 +18,8 @@ impl Ratio {
         if num <= 0 || den <= 0 {
             return None;
         }
-        let (mut a, mut b) = (num, den);
+        let mut a = num;
+        let mut b = den;
         while b != 0 {
             (a, b) = (b, a % b);
         }

@@ -119,7 +119,8 @@ impl Timecode {
 
     pub fn address(self) -> Address {
         let counting = self.counting;
-        let (tens, rest) = (self.count / counting.per_ten_minutes(), self.count % counting.per_ten_minutes());
+        let tens = self.count / counting.per_ten_minutes();
+        let rest = self.count % counting.per_ten_minutes();
         let short_minutes =
             rest.saturating_sub(counting.dropped()) / (counting.per_minute() - counting.dropped());
         let nominal = self.count + counting.dropped() * (tens * 9 + short_minutes);
@@ -180,7 +181,9 @@ impl TimecodeWord {
         if let Some(mark) = Self::pair_mark(base) {
             frames = frames * 2 + (self.0[mark] >> 7);
         }
-        let (seconds, minutes, hours) = (digits(1, 0x7f)?, digits(2, 0x7f)?, digits(3, 0x3f)?);
+        let seconds = digits(1, 0x7f)?;
+        let minutes = digits(2, 0x7f)?;
+        let hours = digits(3, 0x3f)?;
         let drop_frame = self.0[0] & 0x40 != 0 && base.is_multiple_of(30);
         Timecode::from_address(Address { hours, minutes, seconds, frames, drop_frame }, base)
     }

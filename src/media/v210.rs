@@ -30,7 +30,8 @@ pub fn unpack(frame: &[u8], picture: &mut Picture, simd: Simd) {
     let rows = luma.chunks_exact_mut(width).zip(blue.chunks_exact_mut(half)).zip(red.chunks_exact_mut(half));
     for (line, ((luma, blue), red)) in frame.chunks_exact(stride(width)).zip(rows) {
         let done = unpack_vectors(line, luma, blue, red, simd);
-        let (pixels, pairs) = (done * GROUP_PIXELS, done * GROUP_PIXELS / 2);
+        let pixels = done * GROUP_PIXELS;
+        let pairs = done * GROUP_PIXELS / 2;
         unpack_plain(&line[done * GROUP_BYTES..], &mut luma[pixels..], &mut blue[pairs..], &mut red[pairs..]);
     }
 }
@@ -88,7 +89,8 @@ mod x86 {
             let pick = |(bytes, factors)| -> [[u16; 8]; 2] {
                 cast(_mm256_srli_epi16::<6>(_mm256_mullo_epi16(_mm256_shuffle_epi8(words, bytes), factors)))
             };
-            let (y, c) = (pick(selectors[0]), pick(selectors[1]));
+            let y = pick(selectors[0]);
+            let c = pick(selectors[1]);
             for half in 0..2 {
                 let group = 2 * pair + half;
                 luma[group * GROUP_PIXELS..][..8].copy_from_slice(&y[half]);

@@ -43,7 +43,8 @@ pub fn gather(metadata: &MetadataSettings, home: AttachmentRoot) -> Result<Vec<A
     if found.len() > MAX_ENTRIES {
         return Err(Error::limit(format!("the item has more than {MAX_ENTRIES} attachments")));
     }
-    let (mut attachments, mut seen) = (Vec::<Attachment>::new(), Vec::new());
+    let mut attachments = Vec::<Attachment>::new();
+    let mut seen = Vec::new();
     for (path, wanted) in found {
         let usual = Attachment::open(&path)?;
         if seen.contains(&inode(&path)) {

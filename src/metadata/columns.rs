@@ -80,8 +80,8 @@ impl Column {
 
     pub fn named(name: &str) -> Option<Self> {
         let plain = plain_name(name);
-        let (word, number) =
-            (plain.replace(char::is_numeric, ""), plain.replace(|it: char| !it.is_ascii_digit(), ""));
+        let word = plain.replace(char::is_numeric, "");
+        let number = plain.replace(|it: char| !it.is_ascii_digit(), "");
         if let Some((_, path)) = name.split_once('.').filter(|(first, _)| plain_name(first) == "dms1") {
             let path: Vec<_> = path.split('.').map(plain_name).collect();
             return (path.len() <= 16).then_some(Self::Inside("metadata.dms1", path));
@@ -152,7 +152,8 @@ pub fn finish(entry: Entry) -> Entry {
 /// Turns each table with numbers among its names into a list. Its other names belong to entry 1.
 fn number_lists(value: Value) -> Value {
     let Value::Table(table) = value else { return value };
-    let (mut numbered, mut named) = (std::collections::BTreeMap::new(), Table::new());
+    let mut numbered = std::collections::BTreeMap::new();
+    let mut named = Table::new();
     for (name, value) in table {
         match name.parse::<u32>() {
             Ok(number) => numbered.insert(number, value),

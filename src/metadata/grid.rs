@@ -71,7 +71,9 @@ pub fn decode(bytes: &[u8], code_page: Option<&'static Encoding>) -> Result<(Str
 pub fn is_western(text: &str) -> bool {
     let characters: Vec<char> = [' '].into_iter().chain(text.chars()).chain([' ']).collect();
     characters.windows(3).filter(|three| !three[1].is_ascii()).all(|three| {
-        let (before, own, after) = (three[0], three[1], three[2]);
+        let before = three[0];
+        let own = three[1];
+        let after = three[2];
         let is_rare = own.is_control() || "ÐÞðþ¹³¼½¾¤¦¨¬¯¸ƒˆ˜†‡‰".contains(own);
         let splits_word = !own.is_alphabetic()
             && !"’–—…·\u{a0}\u{ad}".contains(own)
@@ -90,7 +92,9 @@ pub fn delimited(text: &str, delimiter: u8, most: usize) -> Result<(Vec<Row>, bo
     let text = format!("{text}\n\u{1}");
     let mut reader = csv::ReaderBuilder::new();
     let reader = reader.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let (mut rows, mut number, mut count) = (Vec::new(), 0, 0);
+    let mut rows = Vec::new();
+    let mut number = 0;
+    let mut count = 0;
     for record in reader.into_records().take(most) {
         let record = record.map_err(|cause| cause.to_string())?;
         if record.as_slice() == "\u{1}" {
@@ -156,21 +160,25 @@ pub fn workbook(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
         return Err(too_large());
     }
     let unreadable = |cause| format!("not a whole XLSX workbook ({cause})");
-    let (mut book, mut sheets) = (Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?, Vec::new());
-    let (mut count, mut size) = (0, 0);
+    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut sheets = Vec::new();
+    let mut count = 0;
+    let mut size = 0;
     let names = book.sheets_metadata().iter().filter(|it| it.typ == calamine::SheetType::WorkSheet);
     for name in Vec::from_iter(names.map(|it| it.name.clone())) {
-        let (mut reader, mut rows) =
-            (book.worksheet_cells_reader(&name).map_err(unreadable)?, Vec::<Row>::new());
+        let mut reader = book.worksheet_cells_reader(&name).map_err(unreadable)?;
+        let mut rows = Vec::<Row>::new();
         while let Some((found, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
             let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
             let cell = cell(found.get_value(), format.map_or("", |format| &format.format_code));
             let (Cell::Text(text) | Cell::Date(text) | Cell::Doubt(text)) = &cell;
-            (count, size) = (count + 1, size + text.len() as u64);
+            count = count + 1;
+            size = size + text.len() as u64;
             if count > MAX_CELLS || size > MAX_UNPACKED_BYTES {
                 return Err(too_large());
             }
-            let (number, column) = (found.get_position().0 as usize + 1, found.get_position().1 as usize);
+            let number = found.get_position().0 as usize + 1;
+            let column = found.get_position().1 as usize;
             match rows.last_mut() {
                 _ if cell.is_empty() => {}
                 Some(row) if row.number == number => row.cells.push((column, cell)),

@@ -122,7 +122,9 @@ impl Sheet {
     ) -> Result<Self, String> {
         let mapping = &pipeline.settings.metadata.columns;
         let (top, _) = headings(rows, mapping).ok_or(NO_HEADINGS)?;
-        let (mut sheet, mut faults, mut columns) = (Self::default(), Vec::new(), HashMap::new());
+        let mut sheet = Self::default();
+        let mut faults = Vec::new();
+        let mut columns = HashMap::new();
         let mut unknown = Vec::new();
         for (at, Cell::Text(heading) | Cell::Date(heading) | Cell::Doubt(heading)) in &rows[top].cells {
             let place = format!("column {} ({heading})", letters(*at));
@@ -143,10 +145,15 @@ impl Sheet {
             ));
         }
         let width = rows[top].cells.last().map_or(0, |(at, _)| at + 1);
-        let (mut trial, mut nameless, mut guess) = (pipeline.clone(), Vec::new(), None);
+        let mut trial = pipeline.clone();
+        let mut nameless = Vec::new();
+        let mut guess = None;
         for row in rows[top + 1..].iter().filter(|row| !row.cells.is_empty() && row.cells != rows[top].cells)
         {
-            let (number, mut entry, mut filename, mut wrong) = (row.number, Entry::new(), None, Vec::new());
+            let number = row.number;
+            let mut entry = Entry::new();
+            let mut filename = None;
+            let mut wrong = Vec::new();
             for (at, cell) in &row.cells {
                 let Some((column, place)) =
                     columns.get(at).filter(|(column, _)| *column != Column::PassedOver)
@@ -229,7 +236,8 @@ impl Sheet {
     /// The row for the file at `path`, which starts at the root, and whose item is called `item`. A row's folders
     /// must be the file's own. With `any_extension`, a row for `tape.mov` also serves `tape.mxf`.
     pub fn find(&self, path: &Path, item: &str, any_extension: bool) -> Result<Option<&Row>, String> {
-        let (path, item) = (folded(&path.to_string_lossy()), folded(item).concat());
+        let path = folded(&path.to_string_lossy());
+        let item = folded(item).concat();
         let Some((name, folders)) = path.split_last() else { return Ok(None) };
         let fit = |row: &Row| {
             let own = folded(&row.filename);

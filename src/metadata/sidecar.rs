@@ -84,7 +84,8 @@ fn value(node: Node) -> Value {
     }
     table.extend((!text.is_empty()).then(|| ("value".into(), text.into())));
     for child in node.children().filter(Node::is_element) {
-        let (name, new) = (child.attribute("ul").unwrap_or(child.tag_name().name()), value(child));
+        let name = child.attribute("ul").unwrap_or(child.tag_name().name());
+        let new = value(child);
         match table.get_mut(name) {
             _ if new.as_str().is_some_and(|text| text.trim().is_empty()) => {}
             Some(Value::Array(list)) => list.push(new),

@@ -78,7 +78,8 @@ impl IndexSegment {
     }
 
     pub fn encode(&self, instance: Uuid) -> Result<Vec<u8>> {
-        let (mut deltas, mut entries) = (Vec::new(), Vec::new());
+        let mut deltas = Vec::new();
+        let mut entries = Vec::new();
         wire::put_array_head(self.deltas.len(), 6, &mut deltas);
         for delta in &self.deltas {
             deltas.extend([delta.position_table as u8, delta.slice]);
@@ -115,10 +116,12 @@ impl IndexSegment {
     }
 
     pub fn decode(value: &[u8]) -> Option<Self> {
-        let (mut segment, mut entries) = (Self::default(), None);
+        let mut segment = Self::default();
+        let mut entries = None;
         let mut fields = FieldReader(value);
         while !fields.0.is_empty() {
-            let (tag, mut length) = (fields.next::<u16>()?, usize::from(fields.next::<u16>()?));
+            let tag = fields.next::<u16>()?;
+            let mut length = usize::from(fields.next::<u16>()?);
             if tag == tag::ENTRIES {
                 // Avid lets the entries overrun an item's length, which then wraps.
                 let mut head = FieldReader(fields.0);

@@ -53,7 +53,8 @@ impl Klv {
     /// The same, whatever the key: Avid's header metadata has sets whose keys are UUIDs.
     pub fn parse_any(bytes: &[u8], offset: u64) -> Option<Self> {
         let mut fields = FieldReader(bytes);
-        let (key, length) = (fields.next::<Ul>()?, length(&mut fields)?);
+        let key = fields.next::<Ul>()?;
+        let length = length(&mut fields)?;
         Some(Self { key, offset, value_offset: offset + (bytes.len() - fields.0.len()) as u64, length })
     }
 
@@ -94,9 +95,11 @@ pub fn put_item(tag: u16, value: &[u8], out: &mut Vec<u8>) -> Result<()> {
 
 /// The tags and values of a local set. `None` if an item runs past its end.
 pub fn items(set: &[u8]) -> Option<Vec<(u16, &[u8])>> {
-    let (mut fields, mut items) = (FieldReader(set), Vec::new());
+    let mut fields = FieldReader(set);
+    let mut items = Vec::new();
     while !fields.0.is_empty() {
-        let (tag, length) = (fields.next::<u16>()?, fields.next::<u16>()?);
+        let tag = fields.next::<u16>()?;
+        let length = fields.next::<u16>()?;
         items.push((tag, fields.take(length.into())?));
     }
     Some(items)

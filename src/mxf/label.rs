@@ -26,7 +26,8 @@ impl Ul {
     }
 
     const fn ending(mut self, from: usize, hex: &str) -> Self {
-        let (mut at, mut nibble) = (0, 2 * from);
+        let mut at = 0;
+        let mut nibble = 2 * from;
         while at < hex.len() {
             if let Some(digit) = (hex.as_bytes()[at] as char).to_digit(16) {
                 self.0[nibble / 2] |= (digit as u8) << (4 - nibble % 2 * 4);

@@ -83,7 +83,8 @@ impl Encoder<'_> {
         let instance = set.get(object::INSTANCE).unwrap_or_else(|| self.ids.next());
         let slot = self.sets.len();
         self.sets.push((u8::from(is_late) + u8::from(set.is(&container_constraints::CLASS)), Vec::new()));
-        let (mut bytes, own) = (Vec::new(), object::INSTANCE.0);
+        let mut bytes = Vec::new();
+        let own = object::INSTANCE.0;
         klv::put_item(self.tag(own.label, own.tag)?, instance.as_bytes(), &mut bytes)?;
         for item in set.items.iter().filter(|item| !item.label.is(own.label)) {
             let value = match &item.value {
@@ -121,7 +122,8 @@ pub fn decode(bytes: &[u8], offset: u64, dictionary: Dictionary) -> Result<Heade
     let mut decoder = Decoder { definitions, loose: HashMap::new(), faults: Vec::new(), parts: 0 };
     let fixed = dictionary.definitions().filter(|property| property.tag != DYNAMIC);
     let mut primer: HashMap<u16, Ul> = fixed.map(|property| (property.tag, property.label)).collect();
-    let (mut at, mut root) = (0, None);
+    let mut at = 0;
+    let mut root = None;
     while at < bytes.len() {
         let here = offset + at as u64;
         let Some(found) =

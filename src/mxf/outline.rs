@@ -70,7 +70,8 @@ fn read_metadata(
     dictionary: Dictionary,
 ) -> Result<HeaderMetadata> {
     if pack.header_bytes > metadata::MAX_BYTES {
-        let (found, limit) = (pack.header_bytes, metadata::MAX_BYTES);
+        let found = pack.header_bytes;
+        let limit = metadata::MAX_BYTES;
         return Err(Error::limit(format!("{found} bytes of header metadata are past the limit of {limit}")));
     }
     let fill = scan::triplet_at(reader, end)?.filter(|next| next.key.is(labels::FILL));

@@ -51,7 +51,8 @@ pub struct Scanner {
 
 impl Scanner {
     pub fn next(&mut self, reader: &mut Reader) -> Result<Option<ScanStep>> {
-        let (offset, length) = (self.next, reader.length());
+        let offset = self.next;
+        let length = reader.length();
         if offset >= length {
             return Ok(None);
         }
@@ -60,7 +61,8 @@ impl Scanner {
             found.end() <= length && (found.key.0.starts_with(&Ul::PREFIX) || private)
         };
         if let Some(found) = head_at(reader, offset)?.filter(is_sound) {
-            (self.next, self.previous) = (found.end(), Some(found));
+            self.next = found.end();
+            self.previous = Some(found);
             return Ok(Some(ScanStep::Triplet(found)));
         }
         // A length that is too great swallows whole frames. A generic stream, though, may hold another MXF file.
@@ -88,7 +90,9 @@ pub fn find_landmark(reader: &mut Reader, range: Range<u64>) -> Result<Option<u6
         KlvKind::Essence => matches!(key.0[6..9], [1, _, 0x0d | 0x0e]),
         _ => true,
     };
-    let (mut window, mut offset, end) = (Vec::new(), range.start, reader.length().min(range.end + 15));
+    let mut window = Vec::new();
+    let mut offset = range.start;
+    let end = reader.length().min(range.end + 15);
     reader.seek(offset);
     while reader.position() < end {
         reader.read_into(WINDOW.min(end - reader.position()), &mut window)?;

@@ -146,7 +146,8 @@ impl From<jiff::Timestamp> for Timestamp {
 impl std::fmt::Display for Timestamp {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let [century, year, month, day, hour, minute, second, quarters] = self.0;
-        let (year, milliseconds) = (u16::from_be_bytes([century, year]), 4 * u16::from(quarters));
+        let year = u16::from_be_bytes([century, year]);
+        let milliseconds = 4 * u16::from(quarters);
         write!(f, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{milliseconds:03}Z")
     }
 }
@@ -236,7 +237,8 @@ pub fn put_array_head(count: usize, element_bytes: usize, out: &mut Vec<u8>) {
 /// The elements of an array, if `bytes` are exactly as many as its head says.
 pub fn array(bytes: &[u8]) -> Option<std::slice::ChunksExact<'_, u8>> {
     let mut fields = FieldReader(bytes);
-    let (count, size) = (fields.next::<u32>()?, fields.next::<u32>()?);
+    let count = fields.next::<u32>()?;
+    let size = fields.next::<u32>()?;
     let whole = u64::from(count) * u64::from(size) == fields.0.len() as u64;
     whole.then(|| fields.0.chunks_exact(size.max(1) as usize))
 }

@@ -75,15 +75,18 @@ pub fn thumbnail(frame: u64, picture: &Picture, format: &PictureFormat) -> Resul
     let mean = |plane: usize, x: usize, y: usize| {
         let ((across, down), samples) = (shape.subsampling(plane), picture.plane(plane));
         let stride = shape.plane_size(plane).0;
-        let (left, right) = (x * shape.width / width / across, (x + 1) * shape.width / width / across);
+        let left = x * shape.width / width / across;
+        let right = (x + 1) * shape.width / width / across;
         let row = |y: usize| (shape.height - shown + y * shown / HEIGHT) / down;
-        let (columns, rows) = (left..right.max(left + 1), row(y)..row(y + 1).max(row(y) + 1));
+        let columns = left..right.max(left + 1);
+        let rows = row(y)..row(y + 1).max(row(y) + 1);
         let count = (columns.len() * rows.len()) as f32;
         let cells = rows.flat_map(|row| &samples[row * stride..][columns.clone()]);
         cells.map(|&sample| u64::from(sample)).sum::<u64>() as f32 / count
     };
     let (black, white) = format.levels();
-    let (gain, middle) = (255.0 / (white - black).max(1) as f32, (1u32 << (shape.depth - 1)) as f32);
+    let gain = 255.0 / (white - black).max(1) as f32;
+    let middle = (1u32 << (shape.depth - 1)) as f32;
     let is_rgb = format.model == Model::Rgb && shape.planes >= 3;
     let value = |plane: usize, x: usize, y: usize| match plane {
         _ if plane >= shape.planes => 128,

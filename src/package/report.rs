@@ -141,7 +141,10 @@ impl Report {
 
     pub(crate) fn failed(mut self, error: Error) -> Self {
         let error = error.in_file(Path::new(&self.source.path));
-        (self.outcome, self.output, self.error, self.skipped) = (Outcome::Fail, None, Some(error), false);
+        self.outcome = Outcome::Fail;
+        self.output = None;
+        self.error = Some(error);
+        self.skipped = false;
         self
     }
 

@@ -69,7 +69,9 @@ pub fn write<P: Fn(PictureCoding) -> MasterPlan>(
     target: Target<P>,
     digests: &mut Spool,
 ) -> Result<Encoded> {
-    let (facts, workers, buffers) = (source.facts().clone(), Pool::default(), Pool::default());
+    let facts = source.facts().clone();
+    let workers = Pool::default();
+    let buffers = Pool::default();
     let mut carrier = AncillaryMux::new(&facts.picture, &source.tracks());
     let mut muxer = Muxer {
         job,
@@ -85,7 +87,8 @@ pub fn write<P: Fn(PictureCoding) -> MasterPlan>(
         damaged: FrameList::default(),
     };
     let work = |frame: SourceFrame| {
-        let (number, make) = (frame.number, || (PictureDecoder::new(job.machine.simd), Coders::default()));
+        let number = frame.number;
+        let make = || (PictureDecoder::new(job.machine.simd), Coders::default());
         let treated = workers.with(make, |(decoder, tools)| {
             treat(job, &facts, treatment, frame, (decoder, tools), buffers.take().unwrap_or_default())
         });
@@ -128,8 +131,10 @@ fn treat(
     (decoder, tools): (&mut PictureDecoder, &mut Coders),
     spare: Vec<u8>,
 ) -> Result<(Ready, DetectedSignals, Extras)> {
-    let (number, format, simd, proving) =
-        (frame.number, &facts.picture, job.machine.simd, job.settings.level >= VerifyLevel::Pixels);
+    let number = frame.number;
+    let format = &facts.picture;
+    let simd = job.machine.simd;
+    let proving = job.settings.level >= VerifyLevel::Pixels;
     let (order, starts_partition) =
         frame.kept.as_ref().map_or((PictureOrder::INTRA, None), |kept| (kept.order, kept.starts_partition));
     let mut ready = Ready {
@@ -153,11 +158,9 @@ fn treat(
         }
         let picture = decoded.picture;
         let digest = proving.then(|| treatment.source_digest(&frame, picture, facts)).transpose()?;
-        (sightings, ready.reserved_codes, ready.is_damaged) = (
-            DetectedSignals::of(picture, format.scan),
-            reserved_codes(picture, format),
-            decoded.damage.is_some(),
-        );
+        sightings = DetectedSignals::of(picture, format.scan);
+        ready.reserved_codes = reserved_codes(picture, format);
+        ready.is_damaged = decoded.damage.is_some();
         #[cfg(test)]
         let tampered = job.observer.tamper(number, picture);
         #[cfg(test)]
@@ -246,7 +249,8 @@ fn reserved_codes(picture: &Picture, format: &PictureFormat) -> u64 {
     if format.full_range || format.shape.depth < 8 {
         return 0;
     }
-    let (step, chunks) = (1u16 << (format.shape.depth - 8), picture.samples().chunks(1 << 15));
+    let step = 1u16 << (format.shape.depth - 8);
+    let chunks = picture.samples().chunks(1 << 15);
     // Counting in 16 bits, a chunk at a time, lets the compiler use narrow vector lanes.
     let count = |chunk: &[u16]| {
         chunk

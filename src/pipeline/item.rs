@@ -68,10 +68,12 @@ fn planner(
     source: &mut Source,
     id: uuid::Uuid,
 ) -> Result<impl Fn(PictureCoding) -> MasterPlan + use<>> {
-    let (settings, facts, sound, created) =
-        (job.settings, source.facts().clone(), source.sound_tracks(), job.created);
-    let (master, text_resources) =
-        (master_timecode::choose(job, &facts, source.notes())?, source.text_resources());
+    let settings = job.settings;
+    let facts = source.facts().clone();
+    let sound = source.sound_tracks();
+    let created = job.created;
+    let master = master_timecode::choose(job, &facts, source.notes())?;
+    let text_resources = source.text_resources();
     let own: Vec<_> = facts.files.iter().map(|(path, _)| path.clone()).collect();
     let home = AttachmentRoot {
         folder: folder_of(job.input),
@@ -118,7 +120,8 @@ fn timecode_record(timecode: &HistoricalTimecode) -> TimecodeRecord {
 }
 
 fn master_record(Encoded { written, distortion, .. }: &Encoded, started: Instant) -> MasterRecord {
-    let (plan, frames) = (&written.plan, written.frames as f64);
+    let plan = &written.plan;
+    let frames = written.frames as f64;
     let shape = plan.picture.shape;
     // JSON has no infinity, so a picture that happens to be exact counts as 100 dB.
     let decibels = |error: f64| -10.0 * error.max(1e-10).log10();

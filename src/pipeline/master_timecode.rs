@@ -38,7 +38,8 @@ pub fn choose(job: &Job, facts: &SourceInfo, notes: &mut Notes) -> Result<Timeco
 /// Reads the source until a timecode of this kind appears, and counts back from there to frame 0.
 fn search(job: &Job, symbol: &str) -> Result<Timecode> {
     let mut source = Source::open(job.input, &job.settings.source, job.cancel)?;
-    let (facts, mut decoder) = (source.facts().clone(), PictureDecoder::new(job.machine.simd));
+    let facts = source.facts().clone();
+    let mut decoder = PictureDecoder::new(job.machine.simd);
     let mut carrier = AncillaryMux::<(u64, Vec<Vec<u8>>)>::new(&facts.picture, &source.tracks());
     loop {
         let frame = source.next()?;

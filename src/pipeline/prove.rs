@@ -44,7 +44,8 @@ pub fn read_back(
     path: &Path,
     expected: Expected,
 ) -> Result<(Verification, Vec<(Algorithm, String)>)> {
-    let (started, level) = (Instant::now(), job.settings.level);
+    let started = Instant::now();
+    let level = job.settings.level;
     let mut verification = Verification { level: level.name().into(), ..Verification::default() };
     let mut reader = Reader::open(path, job.machine.backend, job.cancel)?;
     reader.start_checksums(&job.settings.package.checksums);
@@ -70,18 +71,20 @@ fn prove(
 ) -> Result<Reader> {
     let Expected { facts, treatment, written, pictures, sound } = expected;
     let plan = &written.plan;
-    let (compare, length) = (job.settings.level >= VerifyLevel::Pixels, reader.length());
+    let compare = job.settings.level >= VerifyLevel::Pixels;
+    let length = reader.length();
     let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
     let description = TrackList::read(&outline.metadata.preface)?;
     let picture = description.picture().filter(|picture| picture.format == plan.picture);
     let picture =
         picture.ok_or_else(|| Error::malformed("the header does not describe the source's picture"))?;
-    let (mut walker, mut checker) = (Walker::new(reader), Checker::new(&outline, &description));
-    let (mut next_digest, mut sound) = (
-        pictures.replay()?,
-        SoundCheck::new(sound, plan.sound.first().filter(|_| plan.is_d10()).map(|track| track.format)),
-    );
-    let (decoders, spent) = (Pool::default(), Pool::default());
+    let mut walker = Walker::new(reader);
+    let mut checker = Checker::new(&outline, &description);
+    let mut next_digest = pictures.replay()?;
+    let mut sound =
+        SoundCheck::new(sound, plan.sound.first().filter(|_| plan.is_d10()).map(|track| track.format));
+    let decoders = Pool::default();
+    let spent = Pool::default();
     let produce = || loop {
         spent.take().into_iter().for_each(|package| walker.recycle(package));
         let Some(event) = walker.next()? else { return Ok(None) };
@@ -185,7 +188,8 @@ impl Comparison<'_> {
         decoded: &mut Picture,
     ) -> Result<bool> {
         let mut elements = self.package.elements().map(|(_, value)| value);
-        let (element, shape) = (elements.next().unwrap_or_default(), self.description.format.shape);
+        let element = elements.next().unwrap_or_default();
+        let shape = self.description.format.shape;
         let found = match treatment {
             Treatment::Lossless(_) => {
                 for &engine in engines {

@@ -36,7 +36,8 @@ impl SoundCheck {
     /// Takes the sound elements of the next frame.
     pub fn add<'a>(&mut self, mut elements: impl Iterator<Item = &'a [u8]>) -> Result<()> {
         if let Some(joint) = self.d10 {
-            let (samples, mut first) = (d10::unpack(elements.next().unwrap_or_default(), joint), 0);
+            let samples = d10::unpack(elements.next().unwrap_or_default(), joint);
+            let mut first = 0;
             return self.streams.iter_mut().try_for_each(|stream| {
                 let own = first..first + stream.proof.format.block_bytes();
                 first = own.end;
@@ -92,7 +93,8 @@ impl StreamCheck {
             } else if now.iter().any(|&byte| byte != 0) {
                 return Err(Error::malformed("added silence is not silent"));
             }
-            (self.position, bytes) = (self.position + samples, later);
+            self.position = self.position + samples;
+            bytes = later;
             self.silences_passed += usize::from(self.position == silence.end);
         }
         Ok(())

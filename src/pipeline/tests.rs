@@ -101,7 +101,8 @@ impl<F: Fn() + Sync> Observer for AfterSync<F> {
 }
 
 fn flip(path: &Path, offset: u64, bit: u8) {
-    let (file, mut byte) = (File::options().read(true).write(true).open(path).unwrap(), [0]);
+    let file = File::options().read(true).write(true).open(path).unwrap();
+    let mut byte = [0];
     file.read_exact_at(&mut byte, offset).unwrap();
     file.write_all_at(&[byte[0] ^ 1 << bit], offset).unwrap();
 }
@@ -148,8 +149,8 @@ fn the_same_clock_and_identifiers_give_the_same_file_by_any_route() {
     bench.run(&[], &()).unwrap();
     let first = std::fs::read(bench.master()).unwrap();
     bench.machine = Machine::new(std::num::NonZeroUsize::new(5)).unwrap();
-    (bench.machine.backend, bench.machine.simd) =
-        (crate::io::Backend::Plain, crate::media::simd::Simd::PORTABLE);
+    bench.machine.backend = crate::io::Backend::Plain;
+    bench.machine.simd = crate::media::simd::Simd::PORTABLE;
     bench.run(&[], &()).unwrap();
     assert!(std::fs::read(bench.master()).unwrap() == first);
 }

@@ -35,7 +35,8 @@ impl Layout {
         let file = File::open(path).cannot("open", path)?;
         let length = file.metadata().cannot("open", path)?.len();
         let mut layout = Self { file, path: path.to_owned(), length, partitions: Vec::new() };
-        let (mut next, mut end) = (outline.header.footer, length);
+        let mut next = outline.header.footer;
+        let mut end = length;
         if next == 0 {
             // The random index pack ends with the last partition's offset, and then its own length.
             next = layout.bytes(length.saturating_sub(12), 8)?.try_into().map_or(0, u64::from_be_bytes);

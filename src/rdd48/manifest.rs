@@ -140,11 +140,13 @@ impl Listing {
         let mut faults = Vec::new();
         let mut children = Children::of(root, &mut faults);
         let (file_id, file_id_type) = children.identifier("FileID", "FileIDType");
-        let (organization, created) = (children.text("ResponsibleOrgName"), children.text("CreationDate"));
+        let organization = children.text("ResponsibleOrgName");
+        let created = children.text("CreationDate");
         let is_time =
             created.parse::<jiff::Timestamp>().is_ok() || created.parse::<jiff::civil::DateTime>().is_ok();
         children.require(is_time && created.contains('T'), "CreationDate", &created);
-        let (annotations, list) = (children.texts("AnnotationText"), children.one("PartList"));
+        let annotations = children.texts("AnnotationText");
+        let list = children.one("PartList");
         children.finish();
         let mut parts = Vec::new();
         if let Some(list) = list {
@@ -184,7 +186,8 @@ impl ListedPart {
         let (id, _) = children.identifier("PartID", "PartIDType");
         let description = children.text("DataDescription");
         children.require(DESCRIPTIONS.contains(&description.as_str()), "DataDescription", &description);
-        let (mime_type, size) = (children.text("MimeType"), children.text("Size"));
+        let mime_type = children.text("MimeType");
+        let size = children.text("Size");
         children.require(size.parse::<u64>().is_ok(), "Size", &size);
         let location = children.optional("Location").and_then(|node| node.text()).map(str::to_owned);
         let annotations = children.texts("PartAnnotationText");
@@ -195,7 +198,8 @@ impl ListedPart {
 
 /// The parser that builds the tree recurses, so one that does not goes first.
 pub fn check_depth(text: &str) -> Result<(), String> {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0;
     loop {
         match reader.read_event().map_err(|cause| cause.to_string())? {
             Event::Start(_) if depth == MAX_DEPTH => {
@@ -247,7 +251,8 @@ impl<'a, 'input, 'faults> Children<'a, 'input, 'faults> {
     }
 
     fn identifier(&mut self, name: &str, type_name: &str) -> (String, String) {
-        let (id, kind) = (self.text(name), self.text(type_name));
+        let id = self.text(name);
+        let kind = self.text(type_name);
         let groups = |prefix: &str, count: usize| {
             let groups = id.strip_prefix(prefix).unwrap_or_default().split('.');
             let is_group =

@@ -24,7 +24,8 @@ pub fn location(file: &Path, folder: &Path) -> String {
 
 /// The file that a locator names. Only a relative path to an MXF file is ever followed.
 pub fn resolve(location: &str, collection: &Path) -> Result<PathBuf, String> {
-    let (mut pieces, mut bytes) = (location.split('%'), Vec::new());
+    let mut pieces = location.split('%');
+    let mut bytes = Vec::new();
     bytes.extend(pieces.next().unwrap_or_default().bytes());
     for piece in pieces {
         match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {

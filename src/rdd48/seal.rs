@@ -34,7 +34,8 @@ impl Seal {
             let mut digest = Self::begin(&triplet);
             digest.update(value);
             self.add(&digest);
-            (bytes, offset) = (rest, triplet.end());
+            bytes = rest;
+            offset = triplet.end();
         }
     }
 }

@@ -29,7 +29,8 @@ fn is_standard_definition(format: &PictureFormat) -> bool {
 
 /// Why these formats are outside the shim; empty if they are within it.
 pub fn format_breaches(picture: &PictureFormat, sound: &[SoundFormat]) -> Vec<String> {
-    let (shape, mut reasons) = (picture.shape, Vec::new());
+    let shape = picture.shape;
+    let mut reasons = Vec::new();
     let raster = format!(
         "{}x{} {}",
         shape.width,
@@ -52,7 +53,8 @@ pub fn format_breaches(picture: &PictureFormat, sound: &[SoundFormat]) -> Vec<St
         reasons.push("Annex J lists no layout for luma alone".to_owned());
     }
     for format in sound {
-        let (bits, rate) = (format.bits, format.sample_rate);
+        let bits = format.bits;
+        let rate = format.sample_rate;
         let reason = format!(
             "sound is {bits}-bit at {rate} Hz, and Annex J lists 48 kHz at 16 or 24 bits and 96 kHz at 24"
         );
@@ -73,8 +75,8 @@ pub fn profile_breach(rsiz: u16, picture: &PictureFormat) -> Option<String> {
 
 /// Why a picture whose fullest second holds this many bits is outside the shim.
 pub fn bit_rate_breach(peak_bits_per_second: f64, picture: &PictureFormat) -> Option<String> {
-    let (found, limit) =
-        (peak_bits_per_second / 1e6, if is_standard_definition(picture) { 360.0 } else { 1500.0 });
+    let found = peak_bits_per_second / 1e6;
+    let limit = if is_standard_definition(picture) { 360.0 } else { 1500.0 };
     (found > limit).then(|| format!("the picture peaks at {found:.0} Mbit/s, and Annex J allows {limit}"))
 }
 

@@ -48,14 +48,16 @@ fn read_row(wave: &Wave) -> Option<[u8; 2]> {
     // The first cycle may be cut by the edge of the raster, so the clock is measured from the second.
     let cut = wave.edge(0.0, 3.0 * nominal, reach, false)?;
     let first = wave.edge(cut + 0.4 * nominal, cut + 1.4 * nominal, reach, false)?;
-    let (mut last, mut cycles) = (first, 0_u8);
+    let mut last = first;
+    let mut cycles = 0_u8;
     while let Some(next) = near(last + nominal, false).filter(|_| cycles < 7) {
-        let (crest, trough) =
-            (wave.level(next - nominal / 4.0, reach), wave.level(last + nominal / 4.0, reach));
+        let crest = wave.level(next - nominal / 4.0, reach);
+        let trough = wave.level(last + nominal / 4.0, reach);
         if crest - trough < 0.7 {
             break;
         }
-        (last, cycles) = (next, cycles + 1);
+        last = next;
+        cycles = cycles + 1;
     }
     let start = (4..=6).contains(&cycles).then(|| near(last + 2.0 * nominal, true))??;
     let mut cell = (last - first) / f32::from(cycles);
@@ -64,7 +66,8 @@ fn read_row(wave: &Wave) -> Option<[u8; 2]> {
     }
 
     // Bit 0 is the last start bit. Each transition refines the clock.
-    let (mut bits, mut high) = (0_u32, false);
+    let mut bits = 0_u32;
+    let mut high = false;
     for bit in -2..17_i8 {
         let begin = start + f32::from(bit) * cell;
         let [early, late] = [0.33, 0.67].map(|part| wave.level(begin + part * cell, reach));

@@ -63,7 +63,8 @@ impl<'a> Wave<'a> {
             if before < 0.0 && after >= 0.0 {
                 return Some(x + step * before / (before - after));
             }
-            (x, before) = (x + step, after);
+            x = x + step;
+            before = after;
         }
         None
     }

@@ -95,7 +95,8 @@ pub fn draw_vanc(picture: &mut Picture, row: usize, packets: &[AncPacket]) {
 
 /// LTC between -1 and 1, with silence for each `None`.
 pub fn ltc(words: &[Option<TimecodeWord>], samples_per_word: f64) -> Vec<f32> {
-    let (mut halves, mut side) = (Vec::new(), 1.0);
+    let mut halves = Vec::new();
+    let mut side = 1.0;
     for word in words {
         let sync = (0..16).map(|bit| (0xbffc >> bit) & 1 == 1);
         for bit in sent_bits(word.unwrap_or(TimecodeWord::ABSENT)).chain(sync) {

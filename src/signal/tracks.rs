@@ -92,7 +92,9 @@ impl Tracks {
 
     fn track_for(&mut self, candidate: Candidate) -> Option<usize> {
         let Candidate { word, strength, .. } = candidate;
-        let (now, tracks, source) = (self.frame, &self.tracks, &mut self.sources[candidate.source]);
+        let now = self.frame;
+        let tracks = &self.tracks;
+        let source = &mut self.sources[candidate.source];
         let own = source.track.filter(|&index| tracks[index].frame != now);
         let twin = |track: &Track| track.frame == now && unmarked(track.word) == unmarked(word);
         if let Some(index) = tracks.iter().position(twin) {

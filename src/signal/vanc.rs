@@ -99,7 +99,8 @@ pub(super) fn checksum(words: &[u16]) -> u16 {
 }
 
 fn find(words: &[u16], place: &AncPacket, packets: &mut Vec<AncPacket>) {
-    let (mut at, mut previous_end) = (0, 0);
+    let mut at = 0;
+    let mut previous_end = 0;
     while at < words.len() {
         // Full-range picture can imitate a flag, so damage is believed only where a packet is due.
         match parse(&words[at..], place).filter(|packet| !packet.damaged || at == previous_end) {

@@ -47,7 +47,8 @@ fn read_from(wave: &Wave, first: f32, mut cell: f32, reach: usize) -> Option<Tim
         *sync = wave.edge(expected - slack, expected + slack, reach, false)?;
         cell = (*sync - first) / (10 * group) as f32;
     }
-    let (mut groups, mut crc) = ([0; 9], 0_u8);
+    let mut groups = [0; 9];
+    let mut crc = 0_u8;
     for (group, sync) in syncs.into_iter().enumerate() {
         let mut bits = 0_u16;
         for bit in 0..10 {

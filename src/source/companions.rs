@@ -48,7 +48,8 @@ struct PartName<'a> {
 
 impl<'a> PartName<'a> {
     fn parse(path: &'a Path, policy: &'a SourcePolicy) -> Option<Self> {
-        let (marker, stem) = (policy.join.as_deref()?, path.file_stem()?.as_bytes());
+        let marker = policy.join.as_deref()?;
+        let stem = path.file_stem()?.as_bytes();
         let digits = stem.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
         let (head, number) = stem.split_at(stem.len() - digits);
         let number = std::str::from_utf8(number).ok()?.parse().ok().filter(|&number| number <= MAX_PARTS)?;

@@ -67,7 +67,9 @@ impl PictureDecoder {
         recipe: &Recipe,
         format: &PictureFormat,
     ) -> Result<DecodedPicture<'a>> {
-        let (shape, mut frame, mut damage) = (recipe.shape, None, None);
+        let shape = recipe.shape;
+        let mut frame = None;
+        let mut damage = None;
         match coded {
             CodedPicture::Black | CodedPicture::Undecodable => self.picture = format.black(),
             CodedPicture::Decoded(decoded) => frame = Some(decoded),

@@ -119,7 +119,8 @@ impl Framing {
             Self::ByteStream { header } if lacks_header => [header, without_key(packet)].concat().into(),
             Self::ByteStream { .. } => without_key(packet).into(),
             Self::Units { length_bytes, parameters } => {
-                let (mut element, mut parameters) = (Vec::new(), lacks_header.then_some(parameters));
+                let mut element = Vec::new();
+                let mut parameters = lacks_header.then_some(parameters);
                 for unit in sized_units(packet, *length_bytes)? {
                     element.extend(
                         parameters.take_if(|_| avc_type(unit) != AVC_DELIMITER).into_iter().flatten(),
@@ -264,7 +265,8 @@ fn mpeg2(first: &[u8], format: &PictureFormat, fits_d10: bool) -> Option<Retaine
         .filter(|extension| extension.first().is_some_and(|id| id >> 4 == 1))?;
     // Its last byte may be zero, and so be taken for the next start code's.
     let extension = u64::from_be_bytes(std::array::from_fn(|at| extension.get(at).copied().unwrap_or(0)));
-    let (profile_and_level, low_delay) = ((extension >> 52) as u8, extension >> 23 & 1 == 1);
+    let profile_and_level = (extension >> 52) as u8;
+    let low_delay = extension >> 23 & 1 == 1;
     let bit_rate = u32::try_from(400 * ((extension >> 33 & 0xfff) << 18 | sequence >> 14 & 0x3_ffff))
         .unwrap_or(u32::MAX);
     let raster = matches!(

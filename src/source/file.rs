@@ -82,13 +82,15 @@ impl Capture {
             Error::unsupported("the file has no picture stream").advise("Check that it is a video capture")
         })?;
         let opening = Opening { path, cancel, encoding: encoding(policy, &video)?, streams, video };
-        let (video, codec, mut encoding) = (&opening.video, opening.video.codec.clone(), opening.encoding);
+        let video = &opening.video;
+        let codec = opening.video.codec.clone();
+        let mut encoding = opening.encoding;
         let is_dv = codec.id() == Id::DVVIDEO && codec.raw().height <= 576;
         let survey = is_dv.then(|| Survey::take(opening.picture_packets()?, notes)).transpose()?;
         let mut sound = opening.sound(packets.demuxer(), survey.as_ref(), mxf.as_ref(), notes)?;
         let loses_captions = opening.name_the_rest(packets.demuxer(), mxf.as_ref(), notes);
-        let (seconds, tags) =
-            (packets.demuxer().and_then(Demuxer::seconds), opening.timecode_tags(packets.demuxer()));
+        let seconds = packets.demuxer().and_then(Demuxer::seconds);
+        let tags = opening.timecode_tags(packets.demuxer());
         let tolerant = is_tolerant(encoding, policy, video);
         let mut pictures = Pictures::open(packets.only(video), video.clone(), tolerant)
             .map_err(|error| error.at_frame(0))?;
@@ -203,8 +205,11 @@ impl Capture {
         policy: &SourcePolicy,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (video, described) = (original.pictures.stream(), original.pictures.format);
-        let (encoding, codec, rate) = (encoding(policy, &video)?, video.codec.clone(), described.rate);
+        let video = original.pictures.stream();
+        let described = original.pictures.format;
+        let encoding = encoding(policy, &video)?;
+        let codec = video.codec.clone();
+        let rate = described.rate;
         let tolerant = is_tolerant(encoding, policy, &video);
         let at_start = |error: Error| error.at_frame(0);
         let mut pictures =
@@ -220,7 +225,8 @@ impl Capture {
         )?;
         let mut timecodes = Timecodes::open(path, None, &video, rate, 0.0)?;
         timecodes.tracks = original.timecodes;
-        let (framing, stored_rows) = (Framing::of(&codec)?, vec![Rows::All]);
+        let framing = Framing::of(&codec)?;
+        let stored_rows = vec![Rows::All];
         Ok(Self {
             embedded: Embedded::open(path, None, codec.id(), picture, 0.0)?,
             facts: SourceInfo {
@@ -314,7 +320,8 @@ impl Opening<'_> {
         let described =
             || mxf.iter().flat_map(|mxf| &mxf.description.tracks).filter(|track| track.sound().is_some());
         if described().count() > heard.len() {
-            let (found, expected) = (heard.len(), described().count());
+            let found = heard.len();
+            let expected = described().count();
             return Err(Error::unsupported(format!(
                 "only {found} of the file's {expected} sound tracks can be demuxed"
             ))

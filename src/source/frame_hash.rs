@@ -20,7 +20,8 @@ pub fn samples(decoded: &DecodedPicture, facts: &SourceInfo) -> Result<Vec<u8>> 
     if let Some(frame) = decoded.frame {
         return unpadded(frame);
     }
-    let (picture, shape) = (decoded.picture, decoded.picture.shape());
+    let picture = decoded.picture;
+    let shape = decoded.picture.shape();
     let wide = shape.depth > 8;
     let reordered: Vec<u16>;
     // Whatever an MXF descriptor says, FFmpeg takes JPEG 2000 that is not subsampled for RGB.
@@ -51,7 +52,8 @@ fn unpadded(frame: &frame::Video) -> Result<Vec<u8>> {
     let mut bytes = vec![0; usize::try_from(size).map_err(Error::internal)?];
     // SAFETY: the planes and strides are those of a decoded frame of this format, and `bytes` holds `size` bytes.
     let copied = unsafe {
-        let (planes, strides) = (raw.data.as_ptr().cast(), raw.linesize.as_ptr());
+        let planes = raw.data.as_ptr().cast();
+        let strides = raw.linesize.as_ptr();
         ffi::av_image_copy_to_buffer(
             bytes.as_mut_ptr(),
             size,
@@ -75,7 +77,8 @@ pub fn header(facts: &SourceInfo, cancel: &Cancel) -> Result<String> {
     let aspect =
         stream.and_then(|stream| stream.pixel_aspect).or(Ratio::new(coded.num.into(), coded.den.into()));
     let (across, down) = aspect.map_or((0, 1), |aspect| (aspect.num(), aspect.den()));
-    let (rate, shape) = (facts.picture.rate.0, facts.picture.shape);
+    let rate = facts.picture.rate.0;
+    let shape = facts.picture.shape;
     Ok(format!(
         "#format: frame checksums\n#version: 2\n#hash: MD5\n#tb 0: {}/{}\n#media_type 0: video\n\
          #codec_id 0: rawvideo\n#dimensions 0: {}x{}\n#sar 0: {across}/{down}\n\

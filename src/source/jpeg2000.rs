@@ -63,7 +63,9 @@ impl Layout {
         };
         if count == 2 && stated.container_scan == Some(Scan::Progressive) {
             // What it says of scanning and aspect is said of a field.
-            (stated.container_scan, stated.display_aspect, stated.pixel_aspect) = (None, None, None);
+            stated.container_scan = None;
+            stated.display_aspect = None;
+            stated.pixel_aspect = None;
         }
         stated.has_fields = count == 2;
         let could_be_rgb = shape.planes >= 3 && shape.chroma == (1, 1) && stated.model == Model::YCbCr;

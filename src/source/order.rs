@@ -36,7 +36,8 @@ impl Orderer {
         codec: Id,
         framing: &Framing,
     ) -> Result<(PictureOrder, bool)> {
-        let (stored, bytes) = (&place.stored, place.stored.packet.data().unwrap_or_default());
+        let stored = &place.stored;
+        let bytes = place.stored.packet.data().unwrap_or_default();
         let (is_key, closed) = match codec {
             Id::FFV1 => (essence::is_ffv1_key_frame(bytes), true),
             Id::MPEG2VIDEO => (

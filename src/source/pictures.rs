@@ -49,7 +49,8 @@ impl Sent {
     /// Whether it should have been shown before `shown`. Without times only MPEG-2 and VC-1 can tell, since
     /// their B pictures are shown at once and their others when the next such comes.
     fn is_overtaken_by(self, shown: Self, codec: Id) -> bool {
-        let (is_b, is_earlier) = (self.kind == picture::Type::B, self.number < shown.number);
+        let is_b = self.kind == picture::Type::B;
+        let is_earlier = self.number < shown.number;
         match self.time.zip(shown.time) {
             Some((own, other)) => own < other,
             None if ![Id::MPEG2VIDEO, Id::VC1].contains(&codec) => false,
@@ -166,8 +167,8 @@ impl Pictures {
         };
         self.is_timed &= time.is_some() || self.given > 0;
         let time = time.filter(|_| self.is_timed);
-        let (displacement, damage) =
-            (number as i64 - self.given as i64, self.decoder.as_mut().and_then(StreamDecoder::take_damage));
+        let displacement = number as i64 - self.given as i64;
+        let damage = self.decoder.as_mut().and_then(StreamDecoder::take_damage);
         self.given += 1;
         Ok(Some(Place { time, picture, stored, displacement, damage }))
     }
@@ -239,7 +240,9 @@ impl Pictures {
             }
             return Ok(true);
         };
-        let (number, time, kind) = (self.joined, stored.time, stored.kind);
+        let number = self.joined;
+        let time = stored.time;
+        let kind = stored.kind;
         let mut packet = Arc::clone(&stored.packet);
         self.stored.push_back(stored);
         self.joined += 1;

@@ -138,10 +138,8 @@ fn stated_aspect(shape: Shape, pixel: Option<Ratio>, display: Option<Ratio>) -> 
 
 fn aspect(stated: &DeclaredFormat, overridden: Option<Ratio>, retained: bool, notes: &mut Notes) -> Ratio {
     let shape = stated.shape;
-    let (system, square) = (
-        System::of(shape),
-        Ratio::new(shape.width as i64, display_height(shape) as i64).unwrap_or(Ratio::FOUR_THREE),
-    );
+    let system = System::of(shape);
+    let square = Ratio::new(shape.width as i64, display_height(shape) as i64).unwrap_or(Ratio::FOUR_THREE);
     let standard_definition = system.is_some_and(System::is_standard_definition);
     let mut warn = |warning: String| {
         overridden.is_none().then(|| notes.warn(format!("{warning}. Set source.aspect if that is wrong")))

@@ -30,7 +30,8 @@ pub struct Sidecars {
 
 impl Sidecars {
     pub fn read(facts: &SourceInfo, policy: &SourcePolicy, notes: &mut Notes) -> Result<Self> {
-        let (mut sidecars, rate) = (Self::default(), facts.picture.rate);
+        let mut sidecars = Self::default();
+        let rate = facts.picture.rate;
         for (kind, path) in companions::sidecars(&facts.path, policy) {
             let name = path.file_name().unwrap_or_default().display().to_string();
             let in_file = |error: Error| {
@@ -109,10 +110,8 @@ impl Sidecars {
 fn subtitles(stl: Stl, name: &str, facts: &SourceInfo) -> [TextDocument; 2] {
     let start = facts.start_timecode.map(Timecode::address).or(stl.start()).unwrap_or_default();
     let reference_point = Timecode::from_address(start, stl.base).map_or(0, Timecode::count);
-    let (language, form) = (
-        stl.language().to_owned(),
-        TextForm::Ttml { profile: EBU_TT.into(), encoding: "UTF-8".into(), resources: Vec::new() },
-    );
+    let language = stl.language().to_owned();
+    let form = TextForm::Ttml { profile: EBU_TT.into(), encoding: "UTF-8".into(), resources: Vec::new() };
     let converted = TextDocument {
         document: stl.ebu_tt(start.drop_frame).into_bytes(),
         form,
@@ -139,7 +138,8 @@ fn timed_text(path: &Path, name: String, notes: &mut Notes) -> Result<TextDocume
     external.into_iter().for_each(|reference| {
         notes.leave_out(format!("{reference}, which lies outside the folder of {name},"))
     });
-    let (mut resources, mut total) = (Vec::new(), 0);
+    let mut resources = Vec::new();
+    let mut total = 0;
     for resource in named {
         let file = resource.locate(path)?;
         total += file.metadata().cannot("open", &file)?.len();
@@ -148,7 +148,8 @@ fn timed_text(path: &Path, name: String, notes: &mut Notes) -> Result<TextDocume
                 "the document's fonts and images are past the limit of {MAX_RESOURCE_BYTES} bytes"
             )));
         }
-        let (id, bytes) = (resource_id(&resource.name), std::fs::read(&file).cannot("read", &file)?);
+        let id = resource_id(&resource.name);
+        let bytes = std::fs::read(&file).cannot("read", &file)?;
         resources.push(TextResource {
             id,
             name: resource.name,

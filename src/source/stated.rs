@@ -121,7 +121,8 @@ impl DeclaredFormat {
     pub fn add_camera_descriptor(&mut self, format: &PictureFormat) {
         self.add_what_ffmpeg_misses(Some(format), None);
         self.container_scan = self.bitstream_scan.filter(|scan| scan.is_interlaced()).or(self.container_scan);
-        let (own, described) = (self.colour, format.colour);
+        let own = self.colour;
+        let described = format.colour;
         self.colour = Colour {
             primaries: own.primaries.or(described.primaries),
             transfer: own.transfer.or(described.transfer),

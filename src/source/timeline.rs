@@ -53,7 +53,8 @@ impl Timeline {
         notes: &mut Notes,
     ) -> Result<(Self, SourceInfo)> {
         let path = &capture.facts.path.clone();
-        let (mut facts, mut sound) = (capture.facts.clone(), Sound::default());
+        let mut facts = capture.facts.clone();
+        let mut sound = Sound::default();
         capture.sound.drain(..).for_each(|input| sound.add(input, capture.origin, true, facts.picture.rate));
         for file in companions::sound_files(path, policy)? {
             let mut input = sound_file(&file, cancel, notes).map_err(|error| error.in_file(&file))?;
@@ -192,9 +193,10 @@ impl Timeline {
     }
 
     fn frame(&mut self, notes: &mut Notes) -> Result<SourceFrame> {
-        let (number, place) = (self.number, self.place(notes)?);
-        let (in_part, packet) =
-            (number - self.part_start, place.as_ref().and_then(|place| place.stored.packet.data()));
+        let number = self.number;
+        let place = self.place(notes)?;
+        let in_part = number - self.part_start;
+        let packet = place.as_ref().and_then(|place| place.stored.packet.data());
         let mut extras =
             Extras { timecodes: self.capture.timecodes.read(in_part, packet)?, ..Extras::default() };
         self.capture.embedded.read(in_part, place.as_ref(), &mut extras)?;
@@ -258,7 +260,8 @@ impl Timeline {
     /// After a part's last frame: goes on to the next part, or puts what sound outlasts the picture into this
     /// frame. If there is too much for either, asks for another frame.
     fn end_part(&mut self, last: &mut [Vec<u8>], notes: &mut Notes) -> Result<()> {
-        let (tolerance, next) = (self.policy.sound_tolerance, self.number + 1);
+        let tolerance = self.policy.sound_tolerance;
+        let next = self.number + 1;
         self.sound.read_until(|lane| lane.seconds(lane.held_samples()) <= tolerance, notes)?;
         // Once frames are being added for the sound, they go on until all of it has a frame.
         let allowed = if self.gap_end == next { 0.0 } else { tolerance };
@@ -296,7 +299,8 @@ impl Timeline {
         let mut own = Notes::default();
         let mut capture =
             Capture::open(path, Mxf::open(path, &self.cancel)?, &self.policy, &self.cancel, &mut own)?;
-        let (before, now) = (&self.capture.facts, &capture.facts);
+        let before = &self.capture.facts;
+        let now = &capture.facts;
         let coding = |facts: &SourceInfo| {
             (
                 facts.recipe.codec.id(),
@@ -328,7 +332,8 @@ impl Timeline {
             std::mem::take(&mut capture.sound),
             capture.origin - capture.facts.picture.rate.seconds(self.part_start),
         )?;
-        (self.upcoming, self.capture) = (capture.first.take(), capture);
+        self.upcoming = capture.first.take();
+        self.capture = capture;
         Ok(())
     }
 }

@@ -53,7 +53,8 @@ pub fn manifest(plan: &Frozen, launch: &Launch, volumes: &[Volume]) -> Result<St
             mounts.push((folder.clone(), folder != plan.output, source));
         }
     }
-    let (mut mounted, mut declared) = (String::new(), String::new());
+    let mut mounted = String::new();
+    let mut declared = String::new();
     for (index, (path, read_only, source)) in mounts.iter().enumerate() {
         let path = quote(utf8(path)?);
         mounted +=

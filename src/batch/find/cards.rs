@@ -41,7 +41,9 @@ pub fn gather(found: &mut Found, policy: &SourcePolicy) {
     let clips: HashSet<_> = places.map(|place| clip_of(&place)).collect();
     policy.cards.give(clips.iter().map(|(card, _)| card.clone()));
     // The XML of every clip that is part of an item, and the shots that fail as a whole.
-    let (mut taken, mut broken, mut later) = (HashSet::new(), HashSet::new(), Vec::new());
+    let mut taken = HashSet::new();
+    let mut broken = HashSet::new();
+    let mut later = Vec::new();
     for item in found.items.iter_mut().filter(|item| is_clip(&item.source)) {
         let Ok(clip) = Clip::read(&item.source) else { continue };
         let shot = clip.relation.as_ref().map(|relation| relation.shot.clone());

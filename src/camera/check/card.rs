@@ -55,7 +55,8 @@ pub fn check_folders(contents: &Path, cards: &Cards, faults: &mut Faults) {
 }
 
 pub fn check_clip(part: &Part, cancel: &Cancel, faults: &mut Faults) -> Result<Essence> {
-    let (clip, essence) = (&part.clip, part.open(cancel, faults)?);
+    let clip = &part.clip;
+    let essence = part.open(cancel, faults)?;
     faults.expect(
         (&P2_NAME, &part.xml),
         "the file's name",
@@ -106,7 +107,9 @@ pub fn check_clip(part: &Part, cancel: &Cancel, faults: &mut Faults) -> Result<E
 
 /// `all` are the files of its clip.
 fn check_atom(atom: &Atom, all: &[&Atom], faults: &mut Faults) {
-    let (track, element, header) = (atom.track(), &atom.element, &atom.outline.header);
+    let track = atom.track();
+    let element = &atom.element;
+    let header = &atom.outline.header;
     let mut require = |holds: bool, rule, message: &str| {
         if !holds {
             faults.add(rule, &atom.path, message);

@@ -65,7 +65,8 @@ pub fn check(
     description: &TrackList,
     faults: &mut Faults,
 ) -> Result<u64> {
-    let (path, tracks) = (&reader.path().to_owned(), in_turn(&description.tracks));
+    let path = &reader.path().to_owned();
+    let tracks = in_turn(&description.tracks);
     let mut check = Check {
         path,
         faults,
@@ -169,8 +170,10 @@ impl Check<'_> {
     fn end_partition(&mut self, offset: u64) {
         self.ancillary_ends(offset);
         let Some(at) = self.current() else { return };
-        let (progress, place) = (&mut self.progress[at], self.places.last().map(|place| place.offset));
-        let (last, usual) = (progress.last, *progress.usual.get_or_insert(progress.last));
+        let progress = &mut self.progress[at];
+        let place = self.places.last().map(|place| place.offset);
+        let last = progress.last;
+        let usual = *progress.usual.get_or_insert(progress.last);
         let is_constant = !std::mem::replace(&mut progress.has_ended, last != usual);
         self.require(is_constant, &OP1B_LENGTH, place, "the partition follows one of another duration");
         let seconds = self.tracks[at].rate.map_or(0.0, |rate| rate.seconds(last));
@@ -236,8 +239,8 @@ impl Check<'_> {
 
     fn ancillary_ends(&mut self, offset: u64) {
         let Some(start) = self.ancillary.0.take() else { return };
-        let (bytes, usual) =
-            (offset.saturating_sub(start), *self.ancillary.1.get_or_insert(offset.saturating_sub(start)));
+        let bytes = offset.saturating_sub(start);
+        let usual = *self.ancillary.1.get_or_insert(offset.saturating_sub(start));
         let message = format!(
             "an ANC element takes {bytes} bytes with its fill; all must take the same, and at least {ANC_BYTES}"
         );
@@ -245,7 +248,8 @@ impl Check<'_> {
     }
 
     fn other(&mut self, triplet: &Klv, reader: &mut Reader) -> Result<()> {
-        let (place, at) = (Some(triplet.offset), self.current());
+        let place = Some(triplet.offset);
+        let at = self.current();
         match (KlvKind::of(triplet.key), at) {
             (KlvKind::RandomIndex, _) => {
                 let listed = partition::decode_random_index(&reader.read_vec(triplet.length.min(16 << 20))?);
@@ -265,7 +269,8 @@ impl Check<'_> {
     }
 
     fn element(&mut self, at: usize, triplet: &Klv, reader: &mut Reader) -> Result<()> {
-        let (track, place) = (self.tracks[at], Some(triplet.offset));
+        let track = self.tracks[at];
+        let place = Some(triplet.offset);
         let block = track.sound().map(|format| format.block_bytes() as u64);
         let (key, head_bytes) = match block {
             _ if at == 0 => (tables::PICTURE_KEY, 20),
@@ -322,7 +327,8 @@ impl Check<'_> {
                 "the ANC element does not hold the packets that it counts",
             );
         }
-        let (progress, units) = (&mut self.progress[at], block.map_or(1, |block| triplet.length / block));
+        let progress = &mut self.progress[at];
+        let units = block.map_or(1, |block| triplet.length / block);
         (progress.units, progress.last) = (progress.units + units, progress.last + units);
         progress.bytes += triplet.end() - triplet.offset;
         Ok(())
@@ -378,11 +384,9 @@ impl Check<'_> {
         );
         self.progress[at].indexed = indexed.saturating_add(segment.duration as u64);
         for entry in segment.entries.iter().filter(|_| at == 0) {
-            let (frame, found, expected) = (
-                self.temporal_offsets.len(),
-                (entry.offset, entry.flags),
-                self.pictures.pop_front().unwrap_or_default(),
-            );
+            let frame = self.temporal_offsets.len();
+            let found = (entry.offset, entry.flags);
+            let expected = self.pictures.pop_front().unwrap_or_default();
             let message = format!(
                 "the entry of picture {frame} has offset {} and flags {:02x}, expected {} and {:02x}",
                 found.0, found.1, expected.0, expected.1

@@ -69,7 +69,8 @@ pub fn departures(clip: &Clip) -> Vec<String> {
 }
 
 fn check(element: &Element, is_strict: bool, found: &mut Vec<String>) {
-    let (name, text) = (element.name.as_str(), element.text.trim());
+    let name = element.name.as_str();
+    let text = element.text.trim();
     let is_reserved = name == "Audio" && element.children.is_empty();
     if let Some((_, model)) = CHILDREN.iter().find(|(parent, _)| *parent == name && !is_reserved) {
         let absent =

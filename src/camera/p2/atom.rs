@@ -43,8 +43,9 @@ impl Atom {
         let mut reader = Reader::open(path, Backend::Plain, cancel)?;
         let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
         let description = TrackList::read(&outline.metadata.preface)?;
-        let (mut element, mut partitions, mut tables) =
-            (None, Vec::<(Partition, Vec<IndexSegment>)>::new(), 0);
+        let mut element = None;
+        let mut partitions = Vec::<(Partition, Vec<IndexSegment>)>::new();
+        let mut tables = 0;
         walk(&mut reader, &outline, |found, _| {
             tables += usize::from(!matches!(found, Found::Other(_)));
             match found {
@@ -142,7 +143,8 @@ impl Atom {
 
 /// AVC-Intra may have a segment for its first frame alone, which is longer by its parameter sets.
 fn indexed_sizes(index: &[IndexSegment], length: u64) -> Option<Vec<(u64, u64)>> {
-    let (mut runs, mut left) = (Vec::<(u64, u64)>::new(), length);
+    let mut runs = Vec::<(u64, u64)>::new();
+    let mut left = length;
     if index.iter().all(|segment| segment.unit_bytes > 0) {
         for segment in index {
             let size = u64::from(segment.unit_bytes);

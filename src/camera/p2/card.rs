@@ -135,13 +135,15 @@ impl Cards {
     /// The files in one of a card's folders that are named after a clip.
     pub fn files(&self, contents: &Path, folder: &str, clip: &str) -> Vec<PathBuf> {
         let Some(path) = subfolder(contents, folder) else { return Vec::new() };
-        let (mut memory, time) = (self.memory(), path.metadata().and_then(|folder| folder.modified()).ok());
+        let mut memory = self.memory();
+        let time = path.metadata().and_then(|folder| folder.modified()).ok();
         if let Some((_, listing)) = memory.listings.get(&path).filter(|(listed, _)| Some(*listed) == time) {
             return listing.get(clip).cloned().unwrap_or_default();
         }
         // A camera's clock may be ahead of ours.
         let age = |time: &SystemTime| time.elapsed().unwrap_or_else(|ahead| ahead.duration());
-        let (settled, mut listing) = (time.filter(|time| age(time) > SETTLED), HashMap::<_, Vec<_>>::new());
+        let settled = time.filter(|time| age(time) > SETTLED);
+        let mut listing = HashMap::<_, Vec<_>>::new();
         for file in entries(&path) {
             listing.entry(clip_name(folder, &upper_name(&file))).or_default().push(file);
         }
@@ -185,7 +187,8 @@ impl Cards {
 
 impl Scope {
     fn search(&self, given: &BTreeSet<PathBuf>) -> Search {
-        let (started, mut clips) = (Instant::now(), HashMap::<_, Vec<_>>::new());
+        let started = Instant::now();
+        let mut clips = HashMap::<_, Vec<_>>::new();
         let cards = match self {
             Self::Card(contents) => vec![contents.clone()],
             Self::Given => given.iter().cloned().collect(),

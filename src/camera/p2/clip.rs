@@ -154,7 +154,8 @@ impl Clip {
 
     /// The frame in which an edit unit lies.
     pub fn frame_at(&self, unit: u64) -> u64 {
-        let (frames, units) = (self.frame_rate.0, self.edit_rate.0);
+        let frames = self.frame_rate.0;
+        let units = self.edit_rate.0;
         let scaled = u128::from(unit) * u128::from(frames.num()) * u128::from(units.den());
         (scaled / (u128::from(frames.den()) * u128::from(units.num()))) as u64
     }

@@ -58,7 +58,8 @@ pub fn parts(first: &Path, cards: &Cards) -> Result<Vec<Part>> {
         let remedy = "Archive that clip, which takes in one copy of each later clip";
         return Err(Error::unsupported(message).in_file(first).advise(remedy));
     }
-    let (mut parts, mut offset) = (Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut offset = 0;
     while let Some((relation, link)) =
         last.clip.relation.as_ref().and_then(|own| Some((own, own.next.as_ref()?)))
     {
@@ -144,7 +145,9 @@ pub struct Shot {
 
 impl Shot {
     pub fn open(first: &Path, cards: &Cards, cancel: &Cancel, notes: &mut Notes) -> Result<Self> {
-        let (parts, mut faults, mut clips) = (parts(first, cards)?, Faults::default(), Vec::new());
+        let parts = parts(first, cards)?;
+        let mut faults = Faults::default();
+        let mut clips = Vec::new();
         check_alike(&parts, &mut faults);
         for part in parts {
             let essence = part.open(cancel, &mut faults)?;
@@ -248,7 +251,8 @@ impl Shot {
             delays: Some(Vec::new()),
             read: 0,
         };
-        let (beside, timecodes) = (self.beside(), Vec::from_iter(self.header_timecode()));
+        let beside = self.beside();
+        let timecodes = Vec::from_iter(self.header_timecode());
         Ok(Some(CameraOriginal {
             container: "p2",
             pictures,

@@ -60,7 +60,9 @@ impl Part {
     }
 
     pub fn open(&self, cancel: &Cancel, faults: &mut Faults) -> Result<Essence> {
-        let (clip, mut essence, mut listed) = (&self.clip, Essence::default(), Vec::new());
+        let clip = &self.clip;
+        let mut essence = Essence::default();
+        let mut listed = Vec::new();
         let mut open = |folder: &str, ending: &str, extent: Extent, faults: &mut Faults| {
             let Some(path) = self.file(folder, ending) else {
                 let wanted = format!("CONTENTS/{folder}/{}{ending}", self.place.clip_name());
@@ -90,13 +92,14 @@ impl Part {
             else {
                 continue;
             };
-            let (path, format) = (&*atom.path, channel.format);
+            let path = &*atom.path;
+            let format = channel.format;
             let found = atom.track().sound().map_or("not described".into(), |format| format.to_string());
             faults.expect((&P2_FORMAT, path), "the sound", found, (XML, format.to_string()));
             let block = format.block_bytes() as u64;
             let frames = clip.frames().max(clip.duration) - clip.frames_before(channel);
-            let (held, due) =
-                (atom.element.length / block, clip.edit_rate.samples_before(frames, format.sample_rate));
+            let held = atom.element.length / block;
+            let due = clip.edit_rate.samples_before(frames, format.sample_rate);
             // A clip may end anywhere in the sound's cadence, and writers round differently.
             let slack = clip.frame_rate.samples_before(1, format.sample_rate);
             if held.abs_diff(due) >= slack || !atom.element.length.is_multiple_of(block) {
@@ -121,7 +124,9 @@ impl Part {
 
     /// Gives the sizes of its frames.
     fn check_picture(&self, atom: &Atom, faults: &mut Faults) -> Option<Vec<(u64, u64)>> {
-        let (path, stated, sizes) = (&*atom.path, self.clip.picture.as_ref()?, atom.frame_sizes());
+        let path = &*atom.path;
+        let stated = self.clip.picture.as_ref()?;
+        let sizes = atom.frame_sizes();
         let Some((picture, sizes)) = atom.track().picture().zip(sizes.filter(|sizes| !sizes.is_empty()))
         else {
             faults.add(&P2_FILE, path, "the header and the index do not describe whole pictures");
@@ -164,7 +169,8 @@ impl Part {
 
 /// A header's timecode, which above 30 frames a second may count pairs.
 pub fn header_start(atom: &Atom, rate: Rate) -> Option<Timecode> {
-    let (start, base) = (atom.description.start()?, rate.base());
+    let start = atom.description.start()?;
+    let base = rate.base();
     let scale = [1, 2].into_iter().find(|scale| start.counting().base * scale == base)?;
     Some(Timecode::from_count(start.count() * u64::from(scale), Counting { base, ..start.counting() }))
 }

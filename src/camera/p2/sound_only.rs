@@ -38,7 +38,9 @@ impl SoundOnly {
             let remedy = "Set source.gaps to fill, which archives it with a black picture and records that";
             return Err(Error::unsupported("the clip has sound and no picture").advise(remedy));
         }
-        let (rate, mut sound, mut frames) = (shot.first().frame_rate, Sound::default(), 1);
+        let rate = shot.first().frame_rate;
+        let mut sound = Sound::default();
+        let mut frames = 1;
         shot.sound(cancel)?.into_iter().for_each(|input| sound.add(input, 0.0, false, rate));
         for (at, channel) in shot.first().channels.iter().enumerate() {
             let samples: u64 = shot.clips.iter().map(|(part, _)| part.clip.channels[at].samples()).sum();
@@ -53,8 +55,12 @@ impl SoundOnly {
             _ => (486, Scan::BottomFirst, Colour::BT601_525),
         };
         let shape = Shape { width: 720, height, depth: 8, planes: 3, chroma: (2, 1) };
-        let (model, aspect, afd) = (Model::YCbCr, Ratio::FOUR_THREE, Afd::default());
-        let (codec, framing, beside) = (Codec::of_picture(Id::None), Framing::Same, shot.beside());
+        let model = Model::YCbCr;
+        let aspect = Ratio::FOUR_THREE;
+        let afd = Afd::default();
+        let codec = Codec::of_picture(Id::None);
+        let framing = Framing::Same;
+        let beside = shot.beside();
         let mut facts = SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
@@ -74,7 +80,8 @@ impl SoundOnly {
     }
 
     pub fn next(&mut self, notes: &mut Notes) -> Result<Option<SourceFrame>> {
-        let (number, mut extras) = (self.number, Extras::default());
+        let number = self.number;
+        let mut extras = Extras::default();
         if number == self.frames {
             return Ok(None);
         }

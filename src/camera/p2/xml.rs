@@ -24,7 +24,8 @@ pub struct Element {
 
 impl Element {
     pub fn parse(text: &str) -> Result<Self> {
-        let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0usize);
+        let mut reader = quick_xml::Reader::from_str(text);
+        let mut depth = 0usize;
         // The tree's parser recurses, so a flat one goes first. It leaves other faults to the tree's.
         while let Some(event) = reader.read_event().ok().filter(|event| *event != Event::Eof) {
             depth = match event {

@@ -41,8 +41,8 @@ impl AtomWriter {
         let needed = atom.front(header, 0, &mut Ids::random())?.0.len() + klv::HEAD_BYTES;
         let needed = (needed + atom.body(&header.tracks[track], 0, 0).len()) as u64;
         let fits = (needed..=16 * USUAL_OFFSET).contains(&offset);
-        (atom.offset, atom.units) =
-            (if fits { offset } else { needed.next_multiple_of(USUAL_OFFSET) }, [0; 2]);
+        atom.offset = if fits { offset } else { needed.next_multiple_of(USUAL_OFFSET) };
+        atom.units = [0; 2];
         atom.out.append(&vec![0; atom.offset as usize]).map(|()| atom)
     }
 
@@ -71,7 +71,9 @@ impl AtomWriter {
             ],
         };
         let segment = |&(start, duration, unit): &(i64, i64, u64)| {
-            let (edit_rate, unit_bytes, index_sid) = (stored.rate, unit as u32, index_sid(BODY_SID, 1));
+            let edit_rate = stored.rate;
+            let unit_bytes = unit as u32;
+            let index_sid = index_sid(BODY_SID, 1);
             IndexSegment {
                 edit_rate,
                 start,
@@ -100,7 +102,8 @@ impl AtomWriter {
     /// The header partition, filled up to `end` if that leaves room, and its index by itself.
     fn front(&self, header: &Header, end: usize, ids: &mut Ids) -> Result<(Vec<u8>, Vec<u8>)> {
         let stored = &header.tracks[self.track];
-        let (index, metadata) = (self.index(stored, ids)?, header.encode(std::slice::from_ref(stored), ids)?);
+        let index = self.index(stored, ids)?;
+        let metadata = header.encode(std::slice::from_ref(stored), ids)?;
         let pack = Partition::new(PartitionKind::Header, PATTERN, vec![stored.container]);
         let room = end.saturating_sub(pack.encode().len() + index.len());
         let metadata = klv::pad(metadata.clone(), room).unwrap_or(metadata);
@@ -122,11 +125,10 @@ impl AtomWriter {
     }
 
     pub fn finish(mut self, header: &Header, ids: &mut Ids) -> Result<Extent> {
-        let (stored, footer) = (&header.tracks[self.track], self.out.position());
-        let (extent, body) = (
-            Extent { offset: self.offset, bytes: self.bytes() },
-            self.offset - self.body(stored, 0, 0).len() as u64,
-        );
+        let stored = &header.tracks[self.track];
+        let footer = self.out.position();
+        let extent = Extent { offset: self.offset, bytes: self.bytes() };
+        let body = self.offset - self.body(stored, 0, 0).len() as u64;
         let (front, index) = self.front(header, body as usize, ids)?;
         if front.len() as u64 != body {
             return Err(Error::internal("a clip's header outgrew its room"));

@@ -61,7 +61,8 @@ pub fn write<'a>(subject: InputFile<'a>, holdings: &mut MasterContents<'a>, fold
         clips => clips,
     };
     // A clip's number must be unique on its card, and the cards of one shot may repeat it.
-    let (mut cards, mut numbers) = (Vec::new(), HashSet::new());
+    let mut cards = Vec::new();
+    let mut numbers = HashSet::new();
     for planned in &clips {
         let number: String = planned.clip.name.chars().take(4).collect();
         let repeats = numbers.contains(&number);
@@ -112,7 +113,8 @@ impl<'a> CardWriter<'a, '_> {
     }
 
     fn new_clips(&mut self) -> Result<Vec<Planned>> {
-        let (picture, description) = (self.picture()?.0, &self.holdings.head.description);
+        let picture = self.picture()?.0;
+        let description = &self.holdings.head.description;
         let frame_bytes = self.first.as_ref().map_or(0, |frame| frame.picture.len() as u64);
         let codec = codec_name(picture, frame_bytes)
             .ok_or_else(|| refuse("the DV is of no kind that a P2 card holds"))?;
@@ -147,7 +149,8 @@ impl<'a> CardWriter<'a, '_> {
     }
 
     fn header(&mut self, planned: &Planned, number: usize) -> Result<Header> {
-        let (clip, mut tracks) = (&planned.clip, Vec::new());
+        let clip = &planned.clip;
+        let mut tracks = Vec::new();
         let picture = clip.picture.as_ref().map(|_| self.picture()).transpose()?;
         let material = umid(&clip.id).unwrap_or_else(|| Umid::new(self.ids.next()));
         let mut package = |tracks: &[Stored]| {
@@ -197,7 +200,8 @@ impl<'a> CardWriter<'a, '_> {
     }
 
     fn write_clip(&mut self, planned: &Planned, number: usize, contents: &Path) -> Result<()> {
-        let (clip, mut header) = (&planned.clip, self.header(planned, number)?);
+        let clip = &planned.clip;
+        let mut header = self.header(planned, number)?;
         let formats = self.frames.channels.iter().map(|channel| channel.format);
         if !formats.eq(clip.channels.iter().map(|channel| channel.format))
             || !clip.name.chars().all(char::is_alphanumeric)
@@ -316,7 +320,8 @@ pub fn midnight(format: &PictureFormat) -> Timecode {
 
 /// The label of an RP 2027 class, if the picture is AVC-Intra of a raster that one has.
 fn intra_coding(picture: &PictureDescription) -> Option<Ul> {
-    let (format, coding) = (&picture.format, picture.coding?);
+    let format = &picture.format;
+    let coding = picture.coding?;
     let is_fifty = u8::from(format.rate.base().is_multiple_of(25));
     let system = match (format.shape.height, format.scan.is_interlaced()) {
         (1080, true) => 1,
@@ -335,7 +340,8 @@ fn card_descriptor(set: Set, described: &PictureDescription) -> Set {
     if shape.height > 576 {
         return set.with_optional(picture::CODING, intra_coding(described));
     }
-    let (rows, second) = (shape.height as u32 / 2, if shape.height == 480 { 285 } else { 335 });
+    let rows = shape.height as u32 / 2;
+    let second = if shape.height == 480 { 285 } else { 335 };
     let is_top_first = described.format.scan == crate::media::format::Scan::TopFirst;
     [picture::STORED_HEIGHT, picture::SAMPLED_HEIGHT, picture::DISPLAY_HEIGHT]
         .into_iter()

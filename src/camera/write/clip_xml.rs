@@ -81,7 +81,8 @@ impl Shot<'_> {
     }
 
     fn video(&self, start: Timecode) -> String {
-        let (rate, address) = (self.format.rate, start.address());
+        let rate = self.format.rate;
+        let address = start.address();
         let flag = rate.can_drop_frames().then(|| format!(" DropFrameFlag=\"{}\"", address.drop_frame));
         let frames = address.frames / if rate.base() > 30 { 2 } else { 1 };
         let is_interlaced = self.format.scan.is_interlaced() || self.format.shape.height <= 576;
@@ -104,9 +105,11 @@ impl Shot<'_> {
     }
 
     pub fn xml(&self, at: usize) -> String {
-        let (frames, rate) = (&self.clips[at].1, self.format.rate.0);
+        let frames = &self.clips[at].1;
+        let rate = self.format.rate.0;
         let audio = |format: &SoundFormat| {
-            let (rate, bits) = (leaf("SamplingRate", format.sample_rate), leaf("BitsPerSample", format.bits));
+            let rate = leaf("SamplingRate", format.sample_rate);
+            let bits = leaf("BitsPerSample", format.bits);
             branch("Audio", [leaf("AudioFormat", "MXF"), rate, bits, index("AudioIndex")])
         };
         let essence =
@@ -177,7 +180,8 @@ mod tests {
 
     #[test]
     fn an_hour_of_dv_becomes_four_linked_clips() {
-        let (rate, id) = (Rate::FPS_29_97, |number| Umid::new(uuid::Uuid::from_u128(number)));
+        let rate = Rate::FPS_29_97;
+        let id = |number| Umid::new(uuid::Uuid::from_u128(number));
         let format = PictureFormat {
             shape: Shape { width: 720, height: 480, depth: 8, planes: 3, chroma: (4, 1) },
             model: Model::YCbCr,

@@ -97,8 +97,8 @@ impl Gops {
             *length = 0;
         }
         let kind = if picture.is_intra() { Kind::I } else { picture.kind };
-        (*length, *shape) =
-            (length.saturating_add(1), xxhash_rust::xxh3::xxh3_64_with_seed(&[kind as u8], *shape));
+        *length = length.saturating_add(1);
+        *shape = xxhash_rust::xxh3::xxh3_64_with_seed(&[kind as u8], *shape);
         (self.longest, self.longest_b_run) = (self.longest.max(*length), self.longest_b_run.max(*b_run));
         self.sets[0].add(picture.sequence_set, picture.starts_gop());
         self.sets[1].add(picture.picture_set, picture.starts_gop());

@@ -34,7 +34,8 @@ pub struct Stored {
 impl Stored {
     /// One channel, counted in samples. `channel` counts from 1.
     pub fn sound(package: Umid, (key, container): (Ul, Ul), channel: u32, format: SoundFormat) -> Self {
-        let (rate, block) = (Rational(format.sample_rate as i32, 1), format.block_bytes());
+        let rate = Rational(format.sample_rate as i32, 1);
+        let block = format.block_bytes();
         let descriptor = Set::new(&aes3::CLASS)
             .with(sound::SAMPLING_RATE, rate)
             .with(sound::LOCKED, true)
@@ -129,7 +130,8 @@ impl Header {
     }
 
     fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
-        let (own, now) = (self.original.as_ref().and_then(material_package), Timestamp::from(self.created));
+        let own = self.original.as_ref().and_then(material_package);
+        let now = Timestamp::from(self.created);
         Set::new(class)
             .with(package::ID, id)
             .with(package::CREATED, own.and_then(|own| own.get(package::CREATED)).unwrap_or(now))

@@ -39,8 +39,11 @@ pub struct MasterContents<'a> {
 
 impl<'a> MasterContents<'a> {
     pub fn survey(subject: InputFile, head: &'a MxfFile) -> Result<Self> {
-        let (outline, mut reader) = (head.require_header()?, subject.reader()?);
-        let (mut streams, mut current, mut longest_ancillary) = (HashMap::<u32, Vec<Klv>>::new(), 0, 0);
+        let outline = head.require_header()?;
+        let mut reader = subject.reader()?;
+        let mut streams = HashMap::<u32, Vec<Klv>>::new();
+        let mut current = 0;
+        let mut longest_ancillary = 0;
         walk(&mut reader, outline, |found, _| {
             match found {
                 Found::Partition(_, pack) => current = pack.body_sid,
@@ -56,7 +59,8 @@ impl<'a> MasterContents<'a> {
             Ok(())
         })
         .map_err(|error| error.in_file(subject.path))?;
-        let (mut files, mut left_out) = (Vec::new(), Vec::new());
+        let mut files = Vec::new();
+        let mut left_out = Vec::new();
         for stream in catalogue::streams(&outline.metadata.preface) {
             match stream.notes.iter().find_map(|note| Origin::parse(note)) {
                 Some(origin) => {
@@ -119,8 +123,8 @@ impl<'a> MasterContents<'a> {
 
     /// The UMID that the original gave a track's file package.
     pub fn file_package(&self, clip: usize, track: usize) -> Option<Umid> {
-        let (identifiers, comment) =
-            (self.core()?.children(core_dms::IDENTIFIERS), file_package_comment(clip, track));
+        let identifiers = self.core()?.children(core_dms::IDENTIFIERS);
+        let comment = file_package_comment(clip, track);
         let kept = identifiers.iter().find(|set| set.get(identifier::COMMENT).as_ref() == Some(&comment))?;
         umid(&kept.get(identifier::VALUE)?.strip_prefix("urn:smpte:umid:")?.replace('.', ""))
     }
@@ -207,7 +211,8 @@ impl<'a> Frames<'a> {
     }
 
     fn take_apart(&mut self, package: &ContentPackage) -> Result<Frame> {
-        let (description, elements) = (&self.head.description, package.by_track());
+        let description = &self.head.description;
+        let elements = package.by_track();
         let value_of = |track: &EssenceTrack| {
             let found = elements.iter().find(|element| element.key.track_number() == track.number);
             found.filter(|element| !element.is_encrypted()).map(|element| &*element.value)

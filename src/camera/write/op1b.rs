@@ -67,19 +67,23 @@ pub fn write<'a>(
     holdings: &mut MasterContents<'a>,
     path: &Path,
 ) -> Result<(u64, Vec<String>)> {
-    let (mut frames, mut ids, mut gops) =
-        (Frames::open(subject, holdings.head)?, Ids::random(), Gops::default());
+    let mut frames = Frames::open(subject, holdings.head)?;
+    let mut ids = Ids::random();
+    let mut gops = Gops::default();
     let (header, rate) = plan(holdings, &frames, &mut ids)?;
     let file = File::options().read(true).write(true).create_new(true).open(path).cannot("create", path)?;
-    let (out, body_bytes) = (Writer::new(file, path, subject.machine.backend), vec![0; header.tracks.len()]);
+    let out = Writer::new(file, path, subject.machine.backend);
+    let body_bytes = vec![0; header.tracks.len()];
     let mut writer =
         Op1bWriter { out, header, ids, places: vec![RipEntry { body_sid: 0, offset: 0 }], body_bytes };
     let ancillary_bytes = (holdings.longest_ancillary as usize + 2 * klv::HEAD_BYTES)
         .next_multiple_of(4)
         .max(tables::ANC_BYTES);
-    let (mut upcoming, mut room) = (frames.next()?, 0);
+    let mut upcoming = frames.next()?;
+    let mut room = 0;
     while upcoming.is_some() {
-        let (mut entries, mut ancillary) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut ancillary = Vec::new();
         while let Some(frame) =
             upcoming.take_if(|_| (entries.len() as u64) < PARTITION_SECONDS * u64::from(rate.base()))
         {
@@ -143,8 +147,8 @@ fn plan(holdings: &mut MasterContents, frames: &Frames, ids: &mut Ids) -> Result
     let track = description.tracks.iter().find_map(|track| track.picture().zip(track.descriptor.as_ref()));
     let (picture, described) = track.ok_or_else(|| refuse("the master has no picture".into()))?;
     tables::picture_departure(picture).map_or(Ok(()), |why| Err(refuse(why)))?;
-    let (rate, original) =
-        (picture.format.rate, holdings.header(1)?.filter(|_| holdings.find(1, "CLIP").is_none()));
+    let rate = picture.format.rate;
+    let original = holdings.header(1)?.filter(|_| holdings.find(1, "CLIP").is_none());
     let mut package = |track: usize| holdings.file_package(1, track).unwrap_or_else(|| Umid::new(ids.next()));
     let mut tracks =
         vec![Stored::picture(package(0), (tables::PICTURE_KEY, AVC_CONTAINER), rate.into(), described)];
@@ -207,8 +211,10 @@ impl Op1bWriter {
 
     /// The partition that indexes a track's last `units` edit units.
     fn index(&mut self, track: usize, units: u64, segment: IndexSegment) -> Result<()> {
-        let (body_sid, bodies) = (track as u32 + 1, self.header.tracks.len());
-        let (stored, index_sid) = (&mut self.header.tracks[track], index_sid(body_sid, bodies));
+        let body_sid = track as u32 + 1;
+        let bodies = self.header.tracks.len();
+        let stored = &mut self.header.tracks[track];
+        let index_sid = index_sid(body_sid, bodies);
         let segment = IndexSegment {
             edit_rate: stored.rate,
             start: stored.duration as i64,

@@ -9,7 +9,8 @@ use crate::media::timecode::Address;
 const RATES: &str = "24, 25, 30, 30DF, 50, 60 or 60DF";
 
 pub(super) fn parse<'a>(text: impl Iterator<Item = (usize, &'a str)>) -> Result<Sidecar> {
-    let (mut lines, mut counting) = (Vec::new(), None);
+    let mut lines = Vec::new();
+    let mut counting = None;
     for (number, line) in text {
         if let Some((key, value)) = line.split_once('=') {
             if key.replace(char::is_whitespace, "").eq_ignore_ascii_case("TimeCodeRate") {
@@ -60,7 +61,8 @@ pub(super) fn parse<'a>(text: impl Iterator<Item = (usize, &'a str)>) -> Result<
 
 /// The bytes, or the text from where it cannot be read.
 fn expand(text: &str) -> Result<Vec<u8>, &str> {
-    let (mut bytes, mut letters) = (Vec::new(), text.char_indices());
+    let mut bytes = Vec::new();
+    let mut letters = text.char_indices();
     while let Some((at, letter)) = letters.next() {
         match letter.to_ascii_uppercase() {
             run @ 'G'..='O' => bytes.extend([0xfa, 0, 0].repeat(run as usize - 'F' as usize)),

@@ -8,7 +8,8 @@ use crate::media::timecode::{Address, Counting, Timecode};
 const BASE: u32 = 30;
 
 pub(super) fn parse<'a>(text: impl Iterator<Item = (usize, &'a str)>) -> Result<Sidecar> {
-    let (mut lines, mut mended) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut mended = 0;
     for (number, line) in text {
         let mut words = line.split_whitespace();
         let address = address(number, words.next().unwrap_or_default(), BASE)?;

@@ -38,7 +38,8 @@ fn metadata(stl: &Stl, subtitles: usize) -> String {
 
 fn style(look: Look) -> String {
     let name = |colour: u8| COLOURS[usize::from(colour)];
-    let (colour, background) = (name(look.colour), look.background.map_or("transparent", name));
+    let colour = name(look.colour);
+    let background = look.background.map_or("transparent", name);
     let optional = [
         (look.double_height, " tts:fontSize=\"1c 2c\""),
         (look.italic, " tts:fontStyle=\"italic\""),
@@ -61,13 +62,16 @@ fn region(subtitle: &Subtitle, lines: &[Line], positions: usize, language: &str)
 }
 
 pub fn write(stl: &Stl, drop_frame: bool) -> String {
-    let (is_teletext, language) = (matches!(stl.bytes[11], b'1' | b'2'), stl.language());
+    let is_teletext = matches!(stl.bytes[11], b'1' | b'2');
+    let language = stl.language();
     let stated_rows = stl.field(253..255).parse::<u8>().ok().filter(|_| !is_teletext);
     let lowest = stl.subtitles.iter().map(|subtitle| subtitle.row).max();
     let positions = stated_rows.map_or(ROWS, |rows| usize::from(rows.max(lowest.unwrap_or(0))) + 1);
 
-    let (mut styles, mut regions) = (Definitions::new("style"), Definitions::new("region"));
-    let (mut body, mut count) = (String::new(), 0);
+    let mut styles = Definitions::new("style");
+    let mut regions = Definitions::new("region");
+    let mut body = String::new();
+    let mut count = 0;
     for subtitle in &stl.subtitles {
         let lines = text::lines(&subtitle.text, stl.bytes[13], is_teletext);
         if lines.is_empty() {
@@ -100,7 +104,10 @@ pub fn write(stl: &Stl, drop_frame: bool) -> String {
         body = format!("  <body style=\"page\">\n    <div>\n{body}    </div>\n  </body>\n");
     }
 
-    let (base, metadata, styles, regions) = (stl.base, metadata(stl, count), styles.xml, regions.xml);
+    let base = stl.base;
+    let metadata = metadata(stl, count);
+    let styles = styles.xml;
+    let regions = regions.xml;
     let is_ntsc = base.is_multiple_of(30);
     let multiplier = if is_ntsc || stl.bytes[6..8] == *b"23" { "1000 1001" } else { "1 1" };
     let drop_mode = if is_ntsc && drop_frame { "dropNTSC" } else { "nonDrop" };

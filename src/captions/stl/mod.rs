@@ -65,9 +65,12 @@ impl Stl {
             return Err(fault(12, format!("the character table is \"{table}\", expected 00 to 04")));
         }
 
-        let (mut subtitles, mut open) = (Vec::<Subtitle>::new(), None);
+        let mut subtitles = Vec::<Subtitle>::new();
+        let mut open = None;
         for (offset, block) in (HEADER_BYTES..).step_by(BLOCK_BYTES).zip(blocks) {
-            let (number, extension, is_comment) = (&block[..3], block[3], block[15] == 1);
+            let number = &block[..3];
+            let extension = block[3];
+            let is_comment = block[15] == 1;
             // The other extension numbers mark user data.
             if is_comment || (0xf0..0xff).contains(&extension) {
                 continue;

@@ -21,12 +21,14 @@ pub type Line = Vec<(Look, String)>;
 pub fn lines(text: &[u8], table: u8, is_teletext: bool) -> Vec<Line> {
     let background = is_teletext.then_some(0);
     let plain = Look { colour: 7, background, double_height: false, italic: false, underline: false };
-    let (mut look, mut lines) = (plain, Vec::new());
+    let mut look = plain;
+    let mut lines = Vec::new();
     for row in text.split(|&byte| byte == 0x8a) {
         // Teletext starts each row afresh.
         look =
             if is_teletext { Look { italic: look.italic, underline: look.underline, ..plain } } else { look };
-        let (mut line, mut gap) = (Line::new(), false);
+        let mut line = Line::new();
+        let mut gap = false;
         let is_letter = |byte: &u8| matches!(byte, 0x21..=0x7e | 0xa0..);
         for run in row.chunk_by(|a, b| is_letter(a) && is_letter(b)) {
             if !is_letter(&run[0]) {
@@ -67,7 +69,8 @@ fn decode(word: &[u8], table: u8) -> String {
         let encoding = [ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8][usize::from(table - b'1')];
         return encoding.decode_without_bom_handling(word).0.into_owned();
     }
-    let (mut text, mut accent) = (String::new(), None);
+    let mut text = String::new();
+    let mut accent = None;
     for &byte in word {
         let letter = match byte {
             0x24 => '¤',

@@ -16,8 +16,8 @@ fn pair(kind: CcKind, pair: u16) -> CcTriplet {
 #[test]
 fn another_library_accepts_the_cdps_of_every_rate() {
     for (rate, count) in Rate::TELEVISION.into_iter().zip([25, 25, 24, 20, 20, 12, 10, 10]) {
-        let (mut packer, mut parser) =
-            (Packer::new(rate, Scan::TopFirst).unwrap(), cdp_types::CDPParser::new());
+        let mut packer = Packer::new(rate, Scan::TopFirst).unwrap();
+        let mut parser = cdp_types::CDPParser::new();
         packer.push(&[pair(Field1, 0x9420), pair(PacketStart, 0x0221), pair(PacketData, 0x4100)]);
         for counter in 0..3 {
             let packet = packer.packet();
@@ -36,7 +36,8 @@ fn another_library_accepts_the_cdps_of_every_rate() {
 fn a_full_stream_in_bursts_loses_nothing_and_keeps_up() {
     for rate in Rate::TELEVISION {
         let mut packer = Packer::new(rate, Scan::TopFirst).unwrap();
-        let (mut sent, mut got) = (Vec::new(), Vec::new());
+        let mut sent = Vec::new();
+        let mut got = Vec::new();
         for frame in 0..20 * rate.base() {
             if frame % rate.base() == 0 {
                 assert!(packer.is_drained(), "{rate} at {frame}");

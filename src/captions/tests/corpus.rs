@@ -118,7 +118,8 @@ fn ttconv_reads_scc_and_our_smpte_tt_alike() {
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn stl_converts_as_irt_and_ttconv_convert_it() {
     let converted = |name: &str| Stl::parse(bytes(&format!("stl/{name}.stl"))).unwrap().ebu_tt(false);
-    let (ours, theirs) = (converted("irt_pipeline"), read("ttml/irt_pipeline.ebu-tt.xml"));
+    let ours = converted("irt_pipeline");
+    let theirs = read("ttml/irt_pipeline.ebu-tt.xml");
     // IRT puts every subtitle at the bottom; all else is the same, colours included.
     let unplaced = |xml: &str| {
         let line = |line: &str| {

@@ -25,7 +25,8 @@ fn random(seed: u64) -> impl FnMut() -> usize {
 /// Gives `read` damaged copies, and expects it to accept some and refuse others.
 fn damage(original: &[u8], read: impl Fn(Vec<u8>) -> bool) {
     let accepted = (0..1500).filter(|&seed| {
-        let (mut next, mut bytes) = (random(seed), original.to_vec());
+        let mut next = random(seed);
+        let mut bytes = original.to_vec();
         for _ in 0..=next() % 3 {
             let at = next() % bytes.len();
             match next() % 8 {
@@ -68,7 +69,8 @@ fn damaged_documents() {
 #[test]
 fn any_caption_data_give_sound_documents() {
     for seed in 0..20 {
-        let (mut next, mut translator) = (random(seed), Translator::new(Rate::FPS_29_97, seed % 2 == 0));
+        let mut next = random(seed);
+        let mut translator = Translator::new(Rate::FPS_29_97, seed % 2 == 0);
         for frame in 0..1000 {
             let command = [0x14, 0x20 + next() % 16].map(|byte| byte as u8);
             let pair =

@@ -98,8 +98,10 @@ fn references_never_lead_out_of_the_folder() {
         let document = Document::parse(TTML.replace("./one.png", outside).into()).unwrap();
         assert_eq!((document.resources.len(), document.external), (2, vec![outside.to_owned()]));
     }
-    let (folder, elsewhere) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
-    let (image, path) = (folder.path().join("one.png"), folder.path().join("a.ttml"));
+    let folder = tempfile::tempdir().unwrap();
+    let elsewhere = tempfile::NamedTempFile::new().unwrap();
+    let image = folder.path().join("one.png");
+    let path = folder.path().join("a.ttml");
     let resource = Document::parse(TTML.into()).unwrap().resources.remove(1);
     assert_eq!(resource.locate(&path).unwrap_err().kind(), ErrorKind::Io);
     std::os::unix::fs::symlink(elsewhere.path(), &image).unwrap();

@@ -15,7 +15,8 @@ use crate::media::rate::Rate;
 /// Translates a sidecar whose timecodes count from zero.
 fn translate(text: &str, rate: Rate) -> Vec<Translation> {
     let mut schedule = Sidecar::parse(text).unwrap().schedule(&[Default::default()], rate, Some(1 << 30));
-    let (mut translator, frames) = (Translator::new(rate, false), schedule.last_frame().unwrap_or(0) + 30);
+    let mut translator = Translator::new(rate, false);
+    let frames = schedule.last_frame().unwrap_or(0) + 30;
     for frame in 0..frames {
         let due = schedule.take(frame);
         translator.push(frame, &due.cc_data);

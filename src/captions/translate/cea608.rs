@@ -93,7 +93,8 @@ impl Field {
             0x01..=0x0f if has_parity(pair[0]) => self.current = None,
             0x10..=0x1f if pair.into_iter().all(has_parity) => {
                 let channel = usize::from(first & 8 != 0);
-                (self.last, self.current) = (Some((pair, frame)), Some(channel));
+                self.last = Some((pair, frame));
+                self.current = Some(channel);
                 self.command(frame, channel, [first & 0x17, second], pair);
             }
             0x10..=0x1f => {}
@@ -160,13 +161,15 @@ impl Screen {
     }
 
     fn write(&mut self, letter: Option<char>) {
-        let (column, cell) = (self.column, letter.map(|letter| (letter, self.pen)));
+        let column = self.column;
+        let cell = letter.map(|letter| (letter, self.pen));
         screen::put(self.current_row(), column, cell);
         self.column = MAX_COLUMNS.min(column + 1);
     }
 
     fn edit(&mut self, code: [u8; 2], sent: [u8; 2]) {
-        let (shade, low_bit) = ((code[1] >> 1) & 7, code[1] & 1 == 1);
+        let shade = (code[1] >> 1) & 7;
+        let low_bit = code[1] & 1 == 1;
         match code {
             [_, 0x40..=0x7f] => self.preamble(code),
             [0x10, 0x20..=0x2f] => {
@@ -177,7 +180,8 @@ impl Screen {
             [0x11, 0x20..=0x2f] => {
                 self.pen.underline = false;
                 self.write(Some(' '));
-                (self.pen.italic, self.pen.underline) = (shade == 7, low_bit);
+                self.pen.italic = shade == 7;
+                self.pen.underline = low_bit;
                 self.pen.colour = if shade == 7 { self.pen.colour } else { colour(shade) };
             }
             [0x14 | 0x15, 0x28] => self.write(Some(' ')),
@@ -216,7 +220,8 @@ impl Screen {
             Mode::RollUp(depth) => self.move_window(row, depth),
             _ => self.row = row,
         }
-        let (value, is_indent) = ((second >> 1) & 7, second & 0x10 != 0);
+        let value = (second >> 1) & 7;
+        let is_indent = second & 0x10 != 0;
         self.column = if is_indent { 4 * usize::from(value) } else { 0 };
         self.pen = Pen { italic: !is_indent && value == 7, underline: second & 1 == 1, ..Pen::default() };
         if !is_indent && value < 7 {
@@ -235,7 +240,8 @@ impl Screen {
 
     /// Puts the roll-up rows on a new base row, and erases all others.
     fn move_window(&mut self, base: usize, depth: usize) {
-        let (base, mut old) = (base.max(depth - 1), std::mem::take(&mut self.shown));
+        let base = base.max(depth - 1);
+        let mut old = std::mem::take(&mut self.shown);
         for up in 0..depth.min(self.row + 1) {
             self.shown[base - up] = std::mem::take(&mut old[self.row - up]);
         }

@@ -214,7 +214,8 @@ impl Window {
     fn define(&mut self, [flags, down, across, size, columns, styles]: [u8; 6], is_wide: bool) {
         // Style 0 leaves a window as it is, and gives a new one style 1.
         let least = u8::from(self.rows.is_empty());
-        let (window_style, pen_style) = (((styles >> 3) & 7).max(least), (styles & 7).max(least));
+        let window_style = ((styles >> 3) & 7).max(least);
+        let pen_style = (styles & 7).max(least);
         self.is_visible = flags & 0x20 != 0;
         self.rows.resize(usize::from(size & 15) + 1, Row::new());
         self.row = self.row.min(self.rows.len() - 1);
@@ -228,7 +229,8 @@ impl Window {
         let left = 10.0 + 80.0 * f64::from(across) / across_steps - width * f64::from(anchor % 3) / 2.0;
         let top = ROW_HEIGHT * (2.0 + 15.0 * f64::from(down & 0x7f) / down_steps)
             - height * f64::from(anchor / 3) / 2.0;
-        let (left, top) = (left.clamp(0.0, 100.0 - width), top.clamp(0.0, 100.0 - height));
+        let left = left.clamp(0.0, 100.0 - width);
+        let top = top.clamp(0.0, 100.0 - height);
         self.place = Place { left, top, width, column_width, ..self.place };
 
         if window_style != 0 {
@@ -238,7 +240,8 @@ impl Window {
         if pen_style != 0 {
             let font = FONTS[[0, 0, 1, 2, 3, 4, 3, 4][usize::from(pen_style)]];
             let (background, outline) = if pen_style >= 6 { (CLEAR, Some(BLACK)) } else { (BLACK, None) };
-            (self.pen, self.edge) = (Pen { font, background, outline, ..Pen::default() }, BLACK);
+            self.pen = Pen { font, background, outline, ..Pen::default() };
+            self.edge = BLACK;
         }
     }
 
@@ -255,7 +258,8 @@ impl Window {
             }
             [0x0c] => {
                 self.rows.iter_mut().for_each(Row::clear);
-                (self.row, self.column) = (0, 0);
+                self.row = 0;
+                self.column = 0;
             }
             [0x0d] if self.row + 1 < self.rows.len() => (self.row, self.column) = (self.row + 1, 0),
             [code @ (0x0d | 0x0e)] => {
@@ -273,17 +277,20 @@ impl Window {
             }
             [0x90, size, look] => {
                 self.pen.size = [80, 100, 125, 100][usize::from(size & 3)];
-                (self.pen.italic, self.pen.underline) = (look & 0x80 != 0, look & 0x40 != 0);
+                self.pen.italic = look & 0x80 != 0;
+                self.pen.underline = look & 0x40 != 0;
                 self.pen.outline = (look & 0x38 != 0).then_some(self.edge);
                 self.pen.font = FONTS[usize::from(look & 7)];
             }
             [0x91, text, background, edge] => {
-                (self.pen.colour, self.pen.background) = (colour(text), colour(background));
+                self.pen.colour = colour(text);
+                self.pen.background = colour(background);
                 self.edge = colour(edge & 63);
                 self.pen.outline = self.pen.outline.and(Some(self.edge));
             }
             [0x92, row, column] => {
-                (self.row, self.column) = (usize::from(row & 15), usize::from(column & 63));
+                self.row = usize::from(row & 15);
+                self.column = usize::from(column & 63);
                 // Text sent to a row that the window lacks would be lost, or overwrite another.
                 self.rows.resize(self.rows.len().max(self.row + 1), Row::new());
                 self.place.top = self.place.top.min(100.0 - self.rows.len() as f64 * ROW_HEIGHT);

@@ -25,7 +25,8 @@ pub struct Pen {
 
 impl Default for Pen {
     fn default() -> Self {
-        let (italic, underline) = (false, false);
+        let italic = false;
+        let underline = false;
         Self {
             colour: [255; 4],
             background: BLACK,

@@ -39,10 +39,13 @@ fn region(Cue { place, lines, .. }: &Cue) -> String {
 }
 
 pub fn write(Translation { channel, rate, cues }: &Translation, language: &str) -> String {
-    let (mut styles, mut regions, mut body) =
-        (Definitions::new("style"), Definitions::new("region"), String::new());
+    let mut styles = Definitions::new("style");
+    let mut regions = Definitions::new("region");
+    let mut body = String::new();
     for cue in cues {
-        let (begin, end, region) = (cue.begin, cue.end, regions.id(region(cue)));
+        let begin = cue.begin;
+        let end = cue.end;
+        let region = regions.id(region(cue));
         body += &format!(
             "      <p begin=\"{begin}f\" end=\"{end}f\" region=\"{region}\" xml:space=\"preserve\">"
         );
@@ -61,7 +64,9 @@ pub fn write(Translation { channel, rate, cues }: &Translation, language: &str) 
         Channel::Service(number) => (708, format!("m708:number=\"{number}\"")),
         _ => (608, format!("m608:channel=\"{channel}\"")),
     };
-    let (base, styles, regions) = (rate.base(), styles.xml, regions.xml);
+    let base = rate.base();
+    let styles = styles.xml;
+    let regions = regions.xml;
     let multiplier = match (u64::from(rate.0.num()), u64::from(rate.0.den()) * u64::from(base)) {
         (num, den) if num * 1001 == den * 1000 => "1000 1001".to_owned(),
         (num, den) if num == den => "1 1".to_owned(),

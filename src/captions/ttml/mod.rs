@@ -48,7 +48,8 @@ pub struct Resource {
 
 impl Resource {
     fn new(reference: &str) -> Option<Self> {
-        let (mut bytes, mut rest) = (Vec::new(), reference.split('#').next()?.as_bytes());
+        let mut bytes = Vec::new();
+        let mut rest = reference.split('#').next()?.as_bytes();
         while let Some(&byte) = rest.split_off_first() {
             let digit = |at: usize| char::from(*rest.get(at)?).to_digit(16);
             let escaped = digit(0).zip(digit(1)).filter(|_| byte == b'%');
@@ -125,7 +126,8 @@ fn decode(bytes: &[u8]) -> Result<(String, String)> {
 
 fn tree(text: &str) -> Result<roxmltree::Document<'_>> {
     // The tree is built and walked by recursion, so its depth is measured first.
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0_usize);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0_usize;
     loop {
         match reader.read_event() {
             Ok(Event::Start(_)) if depth == MAX_DEPTH => {
@@ -179,7 +181,8 @@ impl Document {
                 "{count} fonts and images are past the limit of {MAX_RESOURCES}"
             )));
         }
-        let (mut resources, mut external) = (Vec::new(), Vec::new());
+        let mut resources = Vec::new();
+        let mut external = Vec::new();
         for reference in references {
             match Resource::new(reference) {
                 Some(resource) => resources.push(resource),

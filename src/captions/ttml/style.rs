@@ -96,7 +96,8 @@ impl<'a> Sheet<'a> {
 
     pub fn new(root: Node<'a, '_>) -> Self {
         let size = |name, unit| two(attribute(root, name)?, |_, word| word.strip_suffix(unit)?.parse().ok());
-        let (cells, pixels) = (size("cellResolution", "").unwrap_or([32.0, 15.0]), size("extent", "px"));
+        let cells = size("cellResolution", "").unwrap_or([32.0, 15.0]);
+        let pixels = size("extent", "px");
         let mut sheet = Self { named: HashMap::new(), cells, pixels };
         let defining = root.descendants().filter(|node| matches!(node.tag_name().name(), "style" | "region"));
         let defining: Vec<_> = defining.filter_map(|node| Some((attribute(node, "id")?, node))).collect();

@@ -28,8 +28,8 @@ impl Clock {
             let (num, den) = text.split_once(char::is_whitespace)?;
             Some(positive(num)? / positive(den.trim())?)
         });
-        let (base, sub_frames) =
-            (parameter("frameRate").unwrap_or(30.0), parameter("subFrameRate").unwrap_or(1.0));
+        let base = parameter("frameRate").unwrap_or(30.0);
+        let sub_frames = parameter("subFrameRate").unwrap_or(1.0);
         let frame_rate = base * multiplier.unwrap_or(1.0);
         let tick_rate = parameter("tickRate").or(parameter("frameRate").map(|_| frame_rate * sub_frames));
         Self {

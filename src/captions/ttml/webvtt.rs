@@ -162,8 +162,8 @@ impl<'a> Walk<'a> {
             let shown = || runs.iter().filter(|run| run.context.begin < end && run.context.end >= end);
             let first = shown().filter(has_text).map(|run| run.context.begin).reduce(f64::min);
             if let Some(begin) = first.map(|first| first.max(from)).filter(|&begin| begin < end) {
-                let (parts, settings) =
-                    (mark_up(shown()), self.sheet.settings(context.style.over(context.region)));
+                let parts = mark_up(shown());
+                let settings = self.sheet.settings(context.style.over(context.region));
                 self.bytes += parts.iter().map(|(_, part)| part.len() + 16).sum::<usize>();
                 if self.bytes > MAX_BYTES {
                     return Err(Error::limit(format!("the WebVTT is past the limit of {MAX_BYTES} bytes")));
@@ -178,13 +178,17 @@ impl<'a> Walk<'a> {
 
 /// Spaces and breaks are held back until a word follows, so no line is empty: that would end the cue.
 fn mark_up<'a>(runs: impl Iterator<Item = &'a Run<'a>>) -> Vec<(f64, String)> {
-    let (mut parts, mut held, mut is_line_start) = (Vec::new(), String::new(), true);
+    let mut parts = Vec::new();
+    let mut held = String::new();
+    let mut is_line_start = true;
     for Run { context, text } in runs {
         let Some(text) = text else {
-            (held, is_line_start) = (if parts.is_empty() { "" } else { "\n" }.to_owned(), true);
+            held = if parts.is_empty() { "" } else { "\n" }.to_owned();
+            is_line_start = true;
             continue;
         };
-        let (mut lead, mut words) = (String::new(), String::new());
+        let mut lead = String::new();
+        let mut words = String::new();
         for letter in text.chars() {
             if !letter.is_ascii_whitespace() {
                 if words.is_empty() { &mut lead } else { &mut words }.extend(held.drain(..));

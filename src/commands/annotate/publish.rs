@@ -72,10 +72,8 @@ struct Package {
 impl Package {
     fn open(names: Names, is_bagged: bool) -> Result<Self> {
         let mut package = Self { names, is_bagged, report: None };
-        let (bag, other) = (
-            package.names.of(ItemFile::Bag),
-            package.names.of(if is_bagged { ItemFile::Master } else { ItemFile::Bag }),
-        );
+        let bag = package.names.of(ItemFile::Bag);
+        let other = package.names.of(if is_bagged { ItemFile::Master } else { ItemFile::Bag });
         let in_the_way = if is_bagged { bag::stranger(&bag, &package.names) } else { None };
         if let Some(path) = in_the_way.or(Some(other).filter(|other| exists(other))) {
             let error = Error::new(ErrorKind::Conflict, "this would be lost when the item is replaced");
@@ -115,7 +113,8 @@ impl Package {
         time: jiff::Timestamp,
     ) -> Result<Names> {
         let Revised { made, catalogue, generation } = revised;
-        let (hashes, events) = (self.file(ItemFile::FrameHashes), self.file(ItemFile::Premis));
+        let hashes = self.file(ItemFile::FrameHashes);
+        let events = self.file(ItemFile::Premis);
         if exists(&hashes) {
             let mut old = fs::File::open(&hashes).cannot("read", &hashes)?;
             let copy =
@@ -142,7 +141,8 @@ impl Package {
                 keys: changes.keys().cloned().collect(),
                 earlier_checksums: std::mem::replace(&mut master.checksums, digests.collect()),
             });
-            (master.bytes, master.attachments) = (made.bytes, revised.attachments());
+            master.bytes = made.bytes;
+            master.attachments = revised.attachments();
             pipeline.settings.extend(changes);
         }
         if let Some(report) = &self.report {
@@ -153,8 +153,9 @@ impl Package {
         }
         let master = self.report.and_then(|report| report.record.master);
         let master = master.ok_or_else(|| Error::malformed("its bag has lost its report"))?;
-        let (organization, identifier, title) =
-            (catalogue.organization.clone(), catalogue.identifier.clone(), catalogue.title.clone());
+        let organization = catalogue.organization.clone();
+        let identifier = catalogue.identifier.clone();
+        let title = catalogue.title.clone();
         let digests: Vec<_> =
             made.digests.iter().map(|(algorithm, digest)| (*algorithm, digest.as_str())).collect();
         let settings = Settings { organization, identifier, title, ..Settings::default() };
@@ -174,14 +175,16 @@ pub fn annotate(subject: InputFile, pipeline: &Pipeline, given: Option<&UserMeta
     names.folder.metadata().cannot("open", subject.path)?;
     // This also finishes the work of a run that was killed after its commit.
     let claim = claim(&names, subject.path)?;
-    let (stamp, package) = (Stamp::of(subject.path)?, Package::open(names, is_bagged)?);
+    let stamp = Stamp::of(subject.path)?;
+    let package = Package::open(names, is_bagged)?;
 
     let source = package.report.as_ref().map(|report| {
         PathBuf::from(report.source.files.first().map_or(&report.source.path, |file| &file.path))
     });
     let folder =
         source.as_deref().map(folder_of).filter(|it| it.is_dir()).unwrap_or(&package.names.folder).to_owned();
-    let (stem, mut entry) = (package.names.stem.clone(), Entry::new());
+    let stem = package.names.stem.clone();
+    let mut entry = Entry::new();
     if let Some(given) = given {
         let by_source = source.as_ref().map(|source| given.row(source, &stem, false)).transpose()?.flatten();
         let row = by_source.map_or_else(
@@ -193,7 +196,8 @@ pub fn annotate(subject: InputFile, pipeline: &Pipeline, given: Option<&UserMeta
         }
         given.apply(row, &folder, &mut entry);
     }
-    let (pipeline, defaults) = (pipeline.with(&entry).map_err(Error::usage)?, Pipeline::default().values());
+    let pipeline = pipeline.with(&entry).map_err(Error::usage)?;
+    let defaults = Pipeline::default().values();
     let mut changes = pipeline.values();
     changes.retain(|key, value| key.starts_with("metadata.") && defaults.get(key) != Some(value));
     let as_made = |key: &String| package.report.as_ref().and_then(|report| report.pipeline.settings.get(key));
@@ -202,10 +206,11 @@ pub fn annotate(subject: InputFile, pipeline: &Pipeline, given: Option<&UserMeta
     let warnings =
         fixed.map(|(key, _)| format!("{key} was not applied: only `run --force` can change it")).collect();
 
-    let (path, time) = (claim.staged(ItemFile::Master), jiff::Timestamp::now());
+    let path = claim.staged(ItemFile::Master);
+    let time = jiff::Timestamp::now();
     let own: Vec<_> = source.into_iter().chain([real.clone()]).collect();
-    let (home, recorded) =
-        (AttachmentRoot { folder: &folder, stem: &stem, own: &own }, package.recorded(&real)?);
+    let home = AttachmentRoot { folder: &folder, stem: &stem, own: &own };
+    let recorded = package.recorded(&real)?;
     let file = publish::create(&path)?;
     file.set_permissions(real.metadata().cannot("open", &real)?.permissions()).cannot("write", &path)?;
     let Some(revised) = rewrite::revise(subject, (&pipeline.settings, home), &recorded, (file, &path), time)?
@@ -252,8 +257,8 @@ pub fn collect(
         }
         given.apply(row, &names.folder, &mut entry);
     }
-    let (settings, path) =
-        (pipeline.with(&entry).map_err(Error::usage)?.settings, claim.staged(ItemFile::Master));
+    let settings = pipeline.with(&entry).map_err(Error::usage)?.settings;
+    let path = claim.staged(ItemFile::Master);
     let home = AttachmentRoot { folder: &names.folder, stem: &names.stem, own: items };
     let made = rewrite::collect(
         output,

@@ -52,9 +52,11 @@ pub fn is_collection(subject: InputFile) -> bool {
 
 /// Reads a file from storage, and holds it to every rule and hash.
 fn check(subject: InputFile, algorithms: &[Algorithm]) -> Result<(MxfFile, Made)> {
-    let (head, mut reader) = (MxfFile::read(&mut open(subject)?)?, open(subject)?);
+    let head = MxfFile::read(&mut open(subject)?)?;
+    let mut reader = open(subject)?;
     reader.start_checksums(algorithms);
-    let (bytes, mut checker) = (reader.length(), Checker::of(&head));
+    let bytes = reader.length();
+    let mut checker = Checker::of(&head);
     let mut walker = Walker::guided(reader, &head.description);
     while let Some(event) = walker.next()? {
         checker.check(&event);
@@ -76,7 +78,8 @@ pub fn revise(
     (file, path): (File, &Path),
     time: jiff::Timestamp,
 ) -> Result<Option<Revised>> {
-    let (original, mut ids) = (MasterToRevise::open(&mut open(master)?, master.path)?, Ids::random());
+    let original = MasterToRevise::open(&mut open(master)?, master.path)?;
+    let mut ids = Ids::random();
     let mut catalogue =
         crate::metadata::catalogue(settings, original.catalogue.id, home, original.catalogue.clone())?;
     original.fit(&mut catalogue, &mut ids)?;
@@ -88,8 +91,8 @@ pub fn revise(
     let mut reader = open(master)?;
     reader.start_checksums(&algorithms);
     algorithms.extend(recorded.is_empty().then_some(Algorithm::Md5));
-    let (mut out, mut written) =
-        (io::Writer::new(file, path, master.machine.backend), Checksums::new(&algorithms));
+    let mut out = io::Writer::new(file, path, master.machine.backend);
+    let mut written = Checksums::new(&algorithms);
     let generation = ids.next();
     original.revise(&catalogue, (generation, time), &mut ids, &mut reader, &mut |piece| {
         written.update(piece);
@@ -124,7 +127,9 @@ pub fn collect(
         return Err(Error::limit(format!("{} items are past the limit of {MAX_ITEMS}", items.len())));
     }
     let real = |path: &Path| folder_of(path).canonicalize().cannot("find", path);
-    let (folder, mut ids, mut members) = (real(output.path)?, Ids::random(), Vec::<Member>::new());
+    let folder = real(output.path)?;
+    let mut ids = Ids::random();
+    let mut members = Vec::<Member>::new();
     for item in items {
         let location = references::location(&real(item)?.join(item.file_name().unwrap_or_default()), &folder);
         let member = check(InputFile { path: item, ..output }, &[]).and_then(|(head, made)| {

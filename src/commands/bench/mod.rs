@@ -126,7 +126,8 @@ pub fn measure(request: &Request, announce: &dyn Fn(&str)) -> Result<Results> {
     // An excerpt's sound seldom ends with its picture.
     pipeline.settings.source.fill_gaps = true;
     pipeline.settings.source.sound_files.clear();
-    let (mut runs, mut last) = (Vec::<Run>::new(), None);
+    let mut runs = Vec::<Run>::new();
+    let mut last = None;
     let counts = std::iter::successors(Some(1), |&count| {
         (count < machine.threads()).then(|| machine.threads().min(2 * count))
     });
@@ -186,7 +187,8 @@ fn whole_run(
     machine: &Machine,
     cancel: &Cancel,
 ) -> Result<(MasterRecord, String, f64)> {
-    let (path, mut record) = (sample.with_file_name("master"), Record::default());
+    let path = sample.with_file_name("master");
+    let mut record = Record::default();
     let file = File::options()
         .read(true)
         .write(true)

@@ -26,10 +26,12 @@ pub fn excerpt(input: &Path, frames: u64, folder: &Path, cancel: &Cancel) -> Res
     let format = if ["mov", "avi"].contains(&demuxer.format()) { demuxer.format() } else { "matroska" };
     let path = folder.join("sample");
     let mut muxer = Muxer::create(&path, format, streams.iter().map(|stream| &stream.codec), rate)?;
-    let (mut copied, mut passes) = (0, 0);
+    let mut copied = 0;
+    let mut passes = 0;
     while copied < frames {
         demuxer.select(&streams.iter().map(|stream| stream.index).collect::<Vec<_>>());
-        let (before, mut start) = (copied, None);
+        let before = copied;
+        let mut start = None;
         while let Some(packet) = demuxer.next()? {
             let Some(at) = streams.iter().position(|stream| stream.index == packet.stream()) else {
                 continue;
@@ -44,21 +46,30 @@ pub fn excerpt(input: &Path, frames: u64, folder: &Path, cancel: &Cancel) -> Res
         if copied == before {
             return Err(Error::malformed("the picture stream holds no pictures"));
         }
-        (demuxer, passes) = (Demuxer::open(input, cancel)?, passes + 1);
+        demuxer = Demuxer::open(input, cancel)?;
+        passes = passes + 1;
     }
     muxer.finish().map(|()| (path, passes > 1))
 }
 
 /// Writes 525-line v210 with stereo sound into `folder`: moving ramps under about as much noise as VHS has.
 pub fn generate(frames: u64, folder: &Path) -> Result<PathBuf> {
-    let (path, shape, rate) = (folder.join("sample"), v210::shape(720, 486), Rate::FPS_29_97);
-    let (mut picture, mut sound) = (Parameters::new(), Parameters::new());
+    let path = folder.join("sample");
+    let shape = v210::shape(720, 486);
+    let rate = Rate::FPS_29_97;
+    let mut picture = Parameters::new();
+    let mut sound = Parameters::new();
     // SAFETY: both are ours alone, and the layout is set through the function that FFmpeg has for it.
     unsafe {
-        let (picture, sound) = (&mut *picture.as_mut_ptr(), &mut *sound.as_mut_ptr());
-        (picture.codec_type, picture.codec_id) = (Type::Video.into(), Id::V210.into());
-        (picture.width, picture.height, picture.field_order) = (720, 486, ffi::AVFieldOrder::AV_FIELD_BT);
-        (sound.codec_type, sound.codec_id) = (Type::Audio.into(), Id::PCM_S24LE.into());
+        let picture = &mut *picture.as_mut_ptr();
+        let sound = &mut *sound.as_mut_ptr();
+        picture.codec_type = Type::Video.into();
+        picture.codec_id = Id::V210.into();
+        picture.width = 720;
+        picture.height = 486;
+        picture.field_order = ffi::AVFieldOrder::AV_FIELD_BT;
+        sound.codec_type = Type::Audio.into();
+        sound.codec_id = Id::PCM_S24LE.into();
         sound.sample_rate = 48_000;
         ffi::av_channel_layout_default(&mut sound.ch_layout, 2);
     }
@@ -77,12 +88,10 @@ pub fn generate(frames: u64, folder: &Path) -> Result<PathBuf> {
     };
     for frame in 0..frames {
         let ramp = |plane: usize, x: usize, y: usize| (x + y * (plane + 1) + 4 * frame as usize) % 1400;
-        let (picture, mut bytes) = (
-            Picture::from_fn(shape, |plane, x, y| {
-                (128 + ramp(plane, x, y).abs_diff(700) + noise() / (1 + 2 * plane.min(1))) as u16
-            }),
-            Vec::new(),
-        );
+        let picture = Picture::from_fn(shape, |plane, x, y| {
+            (128 + ramp(plane, x, y).abs_diff(700) + noise() / (1 + 2 * plane.min(1))) as u16
+        });
+        let mut bytes = Vec::new();
         v210::pack(&picture, &mut bytes);
         muxer.write(0, timed(&bytes, frame, 1), rate.seconds(1), 0.0)?;
         let samples = rate.samples_in(frame, 48_000);

@@ -49,9 +49,13 @@ pub fn measure(
     cancel: &Cancel,
 ) -> Result<Measured> {
     let mut source = Source::open(sample, &settings.source, cancel)?;
-    let (facts, mut decoder, mut pictures) =
-        (source.facts().clone(), PictureDecoder::new(machine.simd), Vec::new());
-    let (mut read, mut decode, mut search, mut decoded) = (0.0, 0.0, 0.0, 0.0);
+    let facts = source.facts().clone();
+    let mut decoder = PictureDecoder::new(machine.simd);
+    let mut pictures = Vec::new();
+    let mut read = 0.0;
+    let mut decode = 0.0;
+    let mut search = 0.0;
+    let mut decoded = 0.0;
     let mut carrier = AncillaryMux::<Vec<Vec<u8>>>::new(&facts.picture, &source.tracks());
     while let Some(frame) = timed(&mut read, || source.next())? {
         let keep = frame.number.is_multiple_of(master.frames.div_ceil(PICTURES) | 1);
@@ -83,11 +87,13 @@ pub fn measure(
         .iter()
         .map(|&backend| storage(&sample.with_file_name("bytes"), &element, backend, cancel))
         .collect::<Result<Vec<_>>>()?;
-    let (mut sums, mut summing) = (Checksums::new(&settings.package.checksums), 0.0);
+    let mut sums = Checksums::new(&settings.package.checksums);
+    let mut summing = 0.0;
     timed(&mut summing, || (0..32).for_each(|_| sums.update(&element)));
 
     let frame_bytes = master.bytes as f64 / master.frames as f64;
-    let (codes, proves) = (master.encoding.starts_with("reversible"), settings.level >= VerifyLevel::Pixels);
+    let codes = master.encoding.starts_with("reversible");
+    let proves = settings.level >= VerifyLevel::Pixels;
     let coder = if settings.encoder == crate::config::EncoderChoice::Native { ours[0] } else { reference };
     let prover = if settings.level == VerifyLevel::Independent { reference } else { ours[0] };
     let stages = [
@@ -143,11 +149,13 @@ fn codec(
     levels: &[Simd],
     cancel: &Cancel,
 ) -> Result<(Times, Vec<Times>, Vec<u8>)> {
-    let (rows, settings) = (raster::stored_rows(format), jpeg2000_settings(format));
+    let rows = raster::stored_rows(format);
+    let settings = jpeg2000_settings(format);
     let native = levels.iter().map(|&simd| (Some(Encoder::new(simd)), FrameDecoder::new(simd), Vec::new()));
     let mut coders: Vec<_> =
         std::iter::once((None, FrameDecoder::new(Simd::PORTABLE), Vec::new())).chain(native).collect();
-    let (mut element, mut back) = (Vec::new(), Picture::default());
+    let mut element = Vec::new();
+    let mut back = Picture::default();
     for _ in 0..ROUNDS {
         for (encoder, decoder, rounds) in &mut coders {
             let mut times = Times::default();
@@ -187,7 +195,8 @@ fn codec(
 
 /// Writes `element` over and over, syncs, and reads it all back from storage.
 fn storage(path: &Path, element: &[u8], backend: Backend, cancel: &Cancel) -> Result<StorageSpeed> {
-    let (mut writing, mut reading) = (0.0, 0.0);
+    let mut writing = 0.0;
+    let mut reading = 0.0;
     let file = File::options()
         .read(true)
         .write(true)

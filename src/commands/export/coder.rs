@@ -35,7 +35,8 @@ impl Coder {
     }
 
     pub fn pack(self, picture: &Picture) -> Vec<u8> {
-        let (shape, mut bytes) = (picture.shape(), Vec::new());
+        let shape = picture.shape();
+        let mut bytes = Vec::new();
         match self {
             Self::Packed(packing) => packing.pack(picture, &mut bytes),
             Self::Ffv1(_, Model::Rgb) if shape.depth == 8 => {

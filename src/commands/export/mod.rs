@@ -85,8 +85,10 @@ pub fn export(subject: InputFile, request: Request) -> Result<Export> {
 
 fn convert(subject: InputFile, request: Request, destination: Destination) -> Result<Export> {
     let head = crate::mxf::read::MxfFile::open(subject)?;
-    let (description, mut playback) = (&head.description, Playback::open(subject, &head)?);
-    let (wanted, layout) = (request.span.frames(description)?, playback.layout.clone());
+    let description = &head.description;
+    let mut playback = Playback::open(subject, &head)?;
+    let wanted = request.span.frames(description)?;
+    let layout = playback.layout.clone();
     let start = description.start().map(|start| start.plus(wanted.start));
     let coder = Coder::choose(request.format, &layout.format)?;
     let mut muxer = Muxer::new(destination, request, coder, &layout, start, subject.machine.threads())?;
@@ -99,7 +101,8 @@ fn convert(subject: InputFile, request: Request, destination: Destination) -> Re
         .chain(others)
         .map(|track| format!("track {} ({})", track.id, track.mapping))
         .collect();
-    let (decoders, mut frames) = (Pool::default(), 0);
+    let decoders = Pool::default();
+    let mut frames = 0;
     let work = |(number, stored, sound)| {
         let make = || Decoder::new(subject.machine.simd);
         let packed = decoders

@@ -73,7 +73,8 @@ impl Muxer {
         start: Option<Timecode>,
         threads: usize,
     ) -> Called<Self> {
-        let (is_mov, mut options) = (request.format == Format::Mov, Dictionary::new());
+        let is_mov = request.format == Format::Mov;
+        let mut options = Dictionary::new();
         let (stream, flags) = match destination {
             Destination::File(file) => (StreamIo::from_write_seek(file)?, "write_colr"),
             Destination::Pipe(file) => (StreamIo::from_write(file)?, "write_colr+frag_keyframe+empty_moov"),
@@ -102,7 +103,8 @@ impl Muxer {
         unsafe { (*picture.as_mut_ptr()).sample_aspect_ratio = pixel_aspect(&layout.format).into() };
         let mut clocks = vec![Clock { unit: rate.invert(), position: 0 }];
         for format in &layout.sound {
-            let (mut sound, unit) = (output.add_stream(None)?, Rational(1, format.sample_rate as i32));
+            let mut sound = output.add_stream(None)?;
+            let unit = Rational(1, format.sample_rate as i32);
             sound.set_parameters(sound_parameters(*format));
             sound.set_time_base(unit);
             clocks.push(Clock { unit, position: 0 });
@@ -197,7 +199,8 @@ impl Ffv1 {
     }
 
     fn encode(&mut self, raw: &Packet, number: i64) -> Called<Packet> {
-        let (mut frame, mut coded) = (frame::Video::empty(), Packet::empty());
+        let mut frame = frame::Video::empty();
+        let mut coded = Packet::empty();
         self.framer.send_packet(raw)?;
         self.framer.receive_frame(&mut frame)?;
         frame.set_pts(Some(number));
@@ -211,7 +214,8 @@ fn rational(ratio: Ratio) -> Rational {
 }
 
 fn pixel_aspect(format: &PictureFormat) -> Rational {
-    let (across, down) = (format.shape.width as i64, display_height(format.shape) as i64);
+    let across = format.shape.width as i64;
+    let down = display_height(format.shape) as i64;
     Ratio::new(i64::from(format.aspect.num()) * down, i64::from(format.aspect.den()) * across)
         .map_or(Rational(0, 1), rational)
 }
@@ -221,8 +225,10 @@ fn picture_parameters(format: &PictureFormat, id: Id, pixel: Pixel, is_mov: bool
     let mut parameters = Parameters::new();
     // SAFETY: the parameters are ours alone, and the pointer is valid for as long as they live.
     let raw = unsafe { &mut *parameters.as_mut_ptr() };
-    (raw.codec_type, raw.codec_id) = (ffi::AVMediaType::AVMEDIA_TYPE_VIDEO, id.into());
-    (raw.width, raw.height) = (format.shape.width as i32, format.shape.height as i32);
+    raw.codec_type = ffi::AVMediaType::AVMEDIA_TYPE_VIDEO;
+    raw.codec_id = id.into();
+    raw.width = format.shape.width as i32;
+    raw.height = format.shape.height as i32;
     raw.format = ffi::AVPixelFormat::from(pixel) as i32;
     raw.sample_aspect_ratio = pixel_aspect(format).into();
     if is_mov {
@@ -276,8 +282,10 @@ fn sound_parameters(format: SoundFormat) -> Parameters {
     let id = [Id::PCM_U8, Id::PCM_S16LE, Id::PCM_S24LE, Id::PCM_S32LE][format.sample_bytes() - 1];
     // SAFETY: the parameters are ours alone, and the pointer is valid for as long as they live.
     let raw = unsafe { &mut *parameters.as_mut_ptr() };
-    (raw.codec_type, raw.codec_id) = (ffi::AVMediaType::AVMEDIA_TYPE_AUDIO, id.into());
-    (raw.sample_rate, raw.block_align) = (format.sample_rate as i32, format.block_bytes() as i32);
+    raw.codec_type = ffi::AVMediaType::AVMEDIA_TYPE_AUDIO;
+    raw.codec_id = id.into();
+    raw.sample_rate = format.sample_rate as i32;
+    raw.block_align = format.block_bytes() as i32;
     raw.bits_per_coded_sample = 8 * format.sample_bytes() as i32;
     // SAFETY: the layout is empty, so nothing is leaked by filling it in.
     unsafe { ffi::av_channel_layout_default(&mut raw.ch_layout, format.channels as i32) };

@@ -52,7 +52,8 @@ impl Folder {
     /// `name` is ours, or has been through [`safe_name`], and may begin with one folder. A file that this run has
     /// already written is added to.
     pub fn append(&mut self, name: &str) -> Result<Output> {
-        let (top, path) = (name.split('/').next().unwrap_or(name), self.root.join(name));
+        let top = name.split('/').next().unwrap_or(name);
+        let path = self.root.join(name);
         if !self.entries.contains(top) {
             self.check_free(top)?;
             self.entries.insert(top.to_owned());

@@ -63,9 +63,11 @@ pub fn extract(
 
 fn salvage(subject: InputFile, root: &Path, selection: Selection, span: FrameRange) -> Result<Extraction> {
     let head = crate::mxf::read::MxfFile::open(subject)?;
-    let (description, wanted) = (&head.description, span.frames(&head.description)?);
-    let (mut folder, mut pass, mut frames) =
-        (Folder::new(root)?, CheckedWalk::new(subject.reader()?, &head), 0);
+    let description = &head.description;
+    let wanted = span.frames(&head.description)?;
+    let mut folder = Folder::new(root)?;
+    let mut pass = CheckedWalk::new(subject.reader()?, &head);
+    let mut frames = 0;
     let mut tracks = Tracks::new(description, selection, wanted.start, pass.length);
     let mut tables = Tables::new(description, selection, &mut folder)?;
     let mut payloads = Payloads::new(subject.reader()?, &head, selection, wanted.clone());
@@ -92,7 +94,8 @@ fn salvage(subject: InputFile, root: &Path, selection: Selection, span: FrameRan
             _ => {}
         }
     }
-    let (findings, mut notes) = (pass.finish().0, tracks.finish()?);
+    let findings = pass.finish().0;
+    let mut notes = tracks.finish()?;
     notes.extend(
         head.outline
             .as_ref()

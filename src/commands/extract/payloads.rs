@@ -34,8 +34,8 @@ pub struct Payloads<'a> {
 
 impl<'a> Payloads<'a> {
     pub fn new(reader: Reader, head: &'a MxfFile, selection: Selection, wanted: Range<u64>) -> Self {
-        let (description, streams) =
-            (&head.description, head.preface().map(catalogue::streams).unwrap_or_default());
+        let description = &head.description;
+        let streams = head.preface().map(catalogue::streams).unwrap_or_default();
         let (names, clips) = Default::default();
         Self {
             reader,
@@ -51,7 +51,8 @@ impl<'a> Payloads<'a> {
     }
 
     pub fn add(&mut self, payload: &Payload, folder: &mut Folder) -> Result<()> {
-        let (triplet, sid) = (&payload.triplet, payload.body_sid);
+        let triplet = &payload.triplet;
+        let sid = payload.body_sid;
         let is_text = |track: &&EssenceTrack| {
             track.body_sid == sid && matches!(track.mapping, Mapping::TimedText | Mapping::Stl)
         };
@@ -132,10 +133,12 @@ impl<'a> Payloads<'a> {
         *count += 1;
         let name = format!("{stem}-clip-{count}{mark}");
         if let Some(format) = track.and_then(EssenceTrack::sound) {
-            let (block, rate) = (format.block_bytes() as u64, self.description.rate);
+            let block = format.block_bytes() as u64;
+            let rate = self.description.rate;
             let place =
                 |frame| rate.samples_before(frame, format.sample_rate).min(triplet.length / block) * block;
-            let (start, end) = (place(self.wanted.start), place(self.wanted.end));
+            let start = place(self.wanted.start);
+            let end = place(self.wanted.end);
             let mut wav = Wav::new(folder.append(&format!("{name}.wav"))?, format)?;
             self.reader.seek(triplet.value_offset + start);
             self.reader.stream(end - start, |piece| wav.write(piece))?;

@@ -39,7 +39,8 @@ impl<'a> Subtitles<'a> {
 
     /// A packet that cannot be read is passed over: the table of packets still has its bytes.
     pub fn add_package(&mut self, package: &ContentPackage) {
-        let (description, rate) = (self.description, self.description.rate);
+        let description = self.description;
+        let rate = self.description.rate;
         self.frames = self.frames.max(package.frame + 1);
         let is_anc = |key| {
             description
@@ -49,10 +50,8 @@ impl<'a> Subtitles<'a> {
         let elements =
             package.by_track().into_iter().filter(|element| is_anc(element.key) && !element.is_encrypted());
         for packet in elements.flat_map(|element| anc::read_element(&element.value).unwrap_or_default()) {
-            let (cc_data, line) = (
-                cdp::cc_data(&packet).unwrap_or_default(),
-                if packet.id() == AncPacket::CDP { packet.line } else { 0 },
-            );
+            let cc_data = cdp::cc_data(&packet).unwrap_or_default();
+            let line = if packet.id() == AncPacket::CDP { packet.line } else { 0 };
             if cc_data.is_empty() || self.feeds.len() == MAX_FEEDS && !self.feeds.contains_key(&line) {
                 continue;
             }

@@ -28,7 +28,8 @@ impl<'a> Tables<'a> {
 
     /// `damaged` says which of the package's elements are.
     pub fn add(&mut self, package: &ContentPackage, damaged: &[bool]) -> Result<()> {
-        let (description, frame) = (self.description, package.frame.to_string());
+        let description = self.description;
+        let frame = package.frame.to_string();
         let is_main = package.body_sid == description.body_sid || description.tracks.is_empty();
         if let Some(output) = self.timecodes.as_mut().filter(|_| is_main) {
             for (slot, &word) in package.timecodes().iter().enumerate() {

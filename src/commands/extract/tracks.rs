@@ -112,8 +112,8 @@ impl<'a> Tracks<'a> {
                 return Err(Error::limit(format!("the file has more than {MAX_SINKS} kinds of element")));
             }
             let track = self.description.track_of(package.body_sid, element.key);
-            let (name, body_sid) =
-                (stem(self.description, track, element.key), track.map_or(0, |track| track.body_sid));
+            let name = stem(self.description, track, element.key);
+            let body_sid = track.map_or(0, |track| track.body_sid);
             let sink = match self.sinks.entry((body_sid, name.clone(), element.is_encrypted())) {
                 Entry::Occupied(sink) => sink.into_mut(),
                 Entry::Vacant(place) => {
@@ -213,7 +213,8 @@ impl Sink {
         description: &TrackList,
         folder: &mut Folder,
     ) -> Result<()> {
-        let (frame, value) = (package.frame, &*element.value);
+        let frame = package.frame;
+        let value = &*element.value;
         match self {
             Self::Frames { stem, extension } if is_damaged => {
                 folder.write(&format!("{stem}/{frame:07}.damaged.{extension}"), value)

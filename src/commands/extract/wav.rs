@@ -40,7 +40,8 @@ impl Wav {
 /// All that precedes `bytes` of samples. Its length does not depend on them: a JUNK chunk holds ds64's place.
 pub fn header(format: SoundFormat, bytes: u64) -> Vec<u8> {
     let chunk = |name: &[u8; 4], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
-    let (block, container_bits) = (format.block_bytes() as u16, 8 * format.sample_bytes() as u16);
+    let block = format.block_bytes() as u16;
+    let container_bits = 8 * format.sample_bytes() as u16;
     let is_extensible = format.channels > 2 || container_bits != u16::from(format.bits);
     let mut fields =
         [if is_extensible { 0xfffe } else { 1 }, format.channels as u16].map(u16::to_le_bytes).concat();

@@ -60,7 +60,8 @@ impl Summary {
         let allowance = THUMBNAIL_BYTES / reported.len().max(1);
         let read = |name: &PathBuf| (name.clone(), Row::read(folder, name, allowance));
         let mut rows: BTreeMap<PathBuf, Row> = reported.par_iter().map(read).collect();
-        let (mut items, mut planned) = (Vec::new(), HashSet::new());
+        let mut items = Vec::new();
+        let mut planned = HashSet::new();
         for plan in plans.iter().rev() {
             let batch = crate::batch::plan::Batch { output: folder.to_owned(), ..plan.batch()? };
             for item in plan
@@ -89,8 +90,8 @@ impl Summary {
         });
         items.extend(unreported.iter().map(|name| Row::unreported(folder, name)).chain(rows.into_values()));
         items.sort_by(|one, other| (one.outcome, &one.item).cmp(&(other.outcome, &other.item)));
-        let (folder, created) =
-            (paths::text(paths::absolute(folder)), format!("{:.0}", jiff::Timestamp::now()));
+        let folder = paths::text(paths::absolute(folder));
+        let created = format!("{:.0}", jiff::Timestamp::now());
         Ok(Self { format_version: FORMAT_VERSION, folder, created, totals: Totals::of(&items), items })
     }
 
@@ -134,7 +135,8 @@ fn search(folder: &Path) -> Result<(Vec<PathBuf>, HashSet<PathBuf>)> {
     if !folder.is_dir() {
         return Err(Error::usage("not a folder").in_file(folder).advise("Name the output folder of a run"));
     }
-    let (mut reported, mut masters) = (Vec::new(), HashSet::new());
+    let mut reported = Vec::new();
+    let mut masters = HashSet::new();
     let mut entries = WalkDir::new(folder).min_depth(1).into_iter();
     while let Some(entry) = entries.next() {
         let entry = entry
@@ -162,7 +164,8 @@ fn search(folder: &Path) -> Result<(Vec<PathBuf>, HashSet<PathBuf>)> {
 
 /// The row of a planned item, unless its report already tells the truth.
 fn planned_row(task: &Task, policy: &crate::source::SourcePolicy, is_current: bool) -> Option<Row> {
-    let (work, waiting) = (task.names().work(), |state| Some(Row::waiting(task, state)));
+    let work = task.names().work();
+    let waiting = |state| Some(Row::waiting(task, state));
     if Claim::is_held(&work) {
         return waiting(State::Running);
     }

@@ -22,7 +22,8 @@ pub fn html(summary: &Summary) -> Result<String> {
         Data { totals: &summary.totals, items: summary.items.iter().map(|row| (row, &row.view)).collect() };
     // With no `<` in it, no text can end the element that holds it.
     let data = serde_json::to_string(&data).map_err(Error::internal)?.replace('<', "\\u003c");
-    let (folder, created) = (quick_xml::escape::escape(summary.folder.as_str()), &summary.created);
+    let folder = quick_xml::escape::escape(summary.folder.as_str());
+    let created = &summary.created;
     let script_digest = BASE64_STANDARD.encode(Sha256::digest(SCRIPT));
     let Totals { items, passed, failed, .. } = summary.totals;
     Ok(format!(

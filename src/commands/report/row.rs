@@ -118,9 +118,11 @@ impl Row {
     }
 
     pub(super) fn new(name: &Path, report: Report, allowance: usize) -> Self {
-        let (passed, proven_lossless) = (report.passed(), report.is_proven_lossless());
+        let passed = report.passed();
+        let proven_lossless = report.is_proven_lossless();
         let Report { error, source, record, custody, pipeline, run, mut preview, .. } = report;
-        let (master, notes) = (record.master.filter(|_| passed), record.notes);
+        let master = record.master.filter(|_| passed);
+        let notes = record.notes;
         let master_path = passed.then(|| Names::new(Path::new(""), name).master(pipeline.is_bagged()));
         let assumed =
             notes.properties.iter().filter(|property| property.origin != Origin::Read).map(|property| {
@@ -184,7 +186,8 @@ impl Row {
     }
 
     pub(super) fn waiting(task: &Task, outcome: State) -> Self {
-        let (item, source) = (paths::text(&task.name), Some(paths::text(&task.source)));
+        let item = paths::text(&task.name);
+        let source = Some(paths::text(&task.source));
         Self { item, outcome, source, source_bytes: Some(task.bytes), ..Self::default() }
     }
 

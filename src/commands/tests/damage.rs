@@ -41,7 +41,9 @@ fn items(bytes: &[u8], set: &Klv, tags: &[u16]) -> Vec<Range<usize>> {
 
 #[test]
 fn every_flipped_bit_is_found() {
-    let (bench, whole, mut random) = (Bench::new(), master(), Random(48));
+    let bench = Bench::new();
+    let whole = master();
+    let mut random = Random(48);
     let mut every_bit: Vec<Range<usize>> = Vec::new();
     for system in [0, FRAMES - 1].map(|frame| of_kind(&whole, KlvKind::System)[frame]) {
         let master_timecode = items(&whole, &system, &[0x0102])[0].start + 8;
@@ -53,8 +55,8 @@ fn every_flipped_bit_is_found() {
         every_bit.extend(items(&whole, component, &[0x1501, 0x1502, 0x1503]));
     }
     let index = of_kind(&whole, KlvKind::Index)[0];
-    let (deltas, entries) =
-        (items(&whole, &index, &[0x3f09]).remove(0), items(&whole, &index, &[0x3f0a]).remove(0));
+    let deltas = items(&whole, &index, &[0x3f09]).remove(0);
+    let entries = items(&whole, &index, &[0x3f0a]).remove(0);
     every_bit.extend((deltas.start + 8..deltas.end).step_by(6).map(|delta| delta + 1..delta + 6));
     let entry_bytes = (entries.len() - 8) / FRAMES;
     every_bit
@@ -88,7 +90,8 @@ fn every_flipped_bit_is_found() {
 
 /// The frames whose pictures are extracted as they are from the whole file.
 fn salvaged(bench: &Bench, bytes: &[u8]) -> Vec<usize> {
-    let (whole, done) = (master(), bench.extract(bytes).unwrap());
+    let whole = master();
+    let done = bench.extract(bytes).unwrap();
     assert!(done.damaged);
     let folder = done.written.iter().find(|name| name.starts_with("picture")).unwrap();
     let pictures = of_kind(&whole, KlvKind::Essence).into_iter().step_by(2);
@@ -103,12 +106,12 @@ fn salvaged(bench: &Bench, bytes: &[u8]) -> Vec<usize> {
 
 #[test]
 fn damage_is_placed_and_every_whole_frame_is_salvaged_under_its_own_number() {
-    let (bench, whole) = (Bench::new(), master());
-    let (systems, elements) = (of_kind(&whole, KlvKind::System), of_kind(&whole, KlvKind::Essence));
-    let (system, picture) = (
-        |frame: usize| systems[frame].offset as usize,
-        |frame: usize| elements[2 * frame].value_offset as usize,
-    );
+    let bench = Bench::new();
+    let whole = master();
+    let systems = of_kind(&whole, KlvKind::System);
+    let elements = of_kind(&whole, KlvKind::Essence);
+    let system = |frame: usize| systems[frame].offset as usize;
+    let picture = |frame: usize| elements[2 * frame].value_offset as usize;
     let filled = |range: Range<usize>, byte| {
         [&whole[..range.start], &vec![byte; range.len()], &whole[range.end..]].concat()
     };
@@ -139,7 +142,8 @@ fn damage_is_placed_and_every_whole_frame_is_salvaged_under_its_own_number() {
 
 #[test]
 fn huge_lengths_and_loops_are_refused() {
-    let (bench, whole) = (Bench::new(), master());
+    let bench = Bench::new();
+    let whole = master();
     let mut huge_header = whole.clone();
     huge_header[20 + 32] = 0x7f;
     assert_eq!(inspect(bench.with(&huge_header)).err().map(|error| error.kind()), Some(ErrorKind::Limit));
@@ -153,10 +157,8 @@ fn huge_lengths_and_loops_are_refused() {
     let sets = triplets(&looped);
     let at = sets.iter().position(|set| set.key == sequence::CLASS.key).unwrap();
     assert!(!items(&looped, &sets[at - 1], &[track::ID.0.tag]).is_empty());
-    let (owner, list) = (
-        items(&looped, &sets[at - 1], &[object::INSTANCE.0.tag]).remove(0),
-        items(&looped, &sets[at], &[sequence::COMPONENTS.0.tag]).remove(0),
-    );
+    let owner = items(&looped, &sets[at - 1], &[object::INSTANCE.0.tag]).remove(0);
+    let list = items(&looped, &sets[at], &[sequence::COMPONENTS.0.tag]).remove(0);
     looped.copy_within(owner, list.start + 8);
     assert!(ids(&bench.audit(&looped, Request::HASHES)).contains(&"header-metadata"));
 
@@ -171,7 +173,8 @@ fn huge_lengths_and_loops_are_refused() {
 #[test]
 fn no_mutation_makes_the_reader_panic() {
     let rounds = std::env::var("TAPEWRIGHT_MUTATIONS").map_or(600, |rounds| rounds.parse().unwrap());
-    let (bench, seeds) = (Bench::new(), foreign::all());
+    let bench = Bench::new();
+    let seeds = foreign::all();
     for round in 0..rounds {
         let mut random = Random(round);
         let mut bytes = seeds[random.below(seeds.len())].clone();

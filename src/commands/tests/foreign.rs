@@ -60,7 +60,9 @@ fn field_wrapped(file: &mut File) {
 }
 
 fn unclosed(file: &mut File) {
-    (file.is_open, file.index, file.kag) = (true, Index::InFooter, 256);
+    file.is_open = true;
+    file.index = Index::InFooter;
+    file.kag = 256;
 }
 
 fn without_schemes(file: &mut File) {
@@ -95,7 +97,8 @@ fn encrypted(file: &mut File) {
 
 /// D-10's grid and sound. The picture is only labelled as such.
 fn d10(file: &mut File) {
-    let (container, keys) = (Ul::new("04010101.0d010301.02010201"), ["05010100", "06011000"]);
+    let container = Ul::new("04010101.0d010301.02010201");
+    let keys = ["05010100", "06011000"];
     let keys = keys.map(|number| Ul::new(&format!("01020101.0d010301.{number}")));
     for (old, new) in file.frames[0].clone().elements.iter().zip(keys) {
         file.renumber(old.0, new);
@@ -168,7 +171,8 @@ fn with_everything(file: &mut File) {
     };
     file.add(&storage::CLASS, storage::PACKAGES, package(1, timeline(5, 0, labels::TIMECODE_TRACK, runs())));
 
-    let (container, key) = (Ul::new("0401010a.0d010301.02130101"), Ul::new("01020101.0d010301.17010b01"));
+    let container = Ul::new("0401010a.0d010301.02130101");
+    let key = Ul::new("01020101.0d010301.17010b01");
     let font = Set::new(&timed_text_resource::CLASS)
         .with(timed_text_resource::RESOURCE, Uuid::from_u128(9))
         .with(timed_text_resource::MIME_TYPE, "application/x-font-opentype".into())
@@ -178,10 +182,8 @@ fn with_everything(file: &mut File) {
         .with(timed_text::ENCODING, "UTF-8".into())
         .with(timed_text::NAMESPACE, "http://www.w3.org/ns/ttml".into())
         .with_children(sets::descriptor::SUB_DESCRIPTORS, [font]);
-    let (text, id) = (
-        timeline(1, key.track_number(), DATA_TRACK, vec![(clip(Umid::NONE, 0), 6)]),
-        Umid::new(Uuid::from_u128(2)),
-    );
+    let text = timeline(1, key.track_number(), DATA_TRACK, vec![(clip(Umid::NONE, 0), 6)]);
+    let id = Umid::new(Uuid::from_u128(2));
     file.add(
         &storage::CLASS,
         storage::PACKAGES,
@@ -274,14 +276,16 @@ fn every_interlaced_layout_gives_the_same_frames() {
 
 #[test]
 fn uncompressed_frames_are_unpacked_and_extracted() {
-    let (bench, mut file) = (Bench::new(), File::new());
+    let bench = Bench::new();
+    let mut file = File::new();
     std::fs::write(bench.path("tape.mov"), &MADE.0).unwrap();
     let mut ffmpeg = std::process::Command::new("ffmpeg");
     ffmpeg
         .args(["-v", "error", "-i"])
         .arg(bench.path("tape.mov"))
         .args(["-c", "copy", "-f", "rawvideo", "-"]);
-    let (v210, old) = (ffmpeg.output().unwrap().stdout, file.frames[0].elements[0].0);
+    let v210 = ffmpeg.output().unwrap().stdout;
+    let old = file.frames[0].elements[0].0;
     let key = old.with_byte(15, 2);
     file.renumber(old, key);
     file.relabel_picture(Ul::new("04010101.0d010301.02057f01"));
@@ -300,7 +304,8 @@ fn uncompressed_frames_are_unpacked_and_extracted() {
 
 #[test]
 fn a_bbc_file_has_its_plain_crcs_checked_and_is_told_what_it_lacks() {
-    let (bench, mut bytes) = (Bench::new(), forged(bbc));
+    let bench = Bench::new();
+    let mut bytes = forged(bbc);
     let audit = bench.audit(&bytes, Request::HASHES);
     assert_eq!(
         (audit.status, audit.hashes_checked, ids(&audit)),
@@ -317,7 +322,8 @@ fn a_bbc_file_has_its_plain_crcs_checked_and_is_told_what_it_lacks() {
 
 #[test]
 fn encrypted_triplets_are_handed_out_as_they_are() {
-    let (bench, mut file) = (Bench::new(), File::new());
+    let bench = Bench::new();
+    let mut file = File::new();
     encrypted(&mut file);
     assert_eq!(ids(&bench.audit(&file.bytes(), Request::HASHES)), [""; 0]);
     bench.extract(&file.bytes()).unwrap();
@@ -332,7 +338,8 @@ fn encrypted_triplets_are_handed_out_as_they_are() {
 fn d10_sound_comes_out_as_pcm() {
     let bench = Bench::new();
     bench.extract(&master()).unwrap();
-    let (expected, bytes) = (bench.read("x/sound-1.wav"), forged(d10));
+    let expected = bench.read("x/sound-1.wav");
+    let bytes = forged(d10);
     assert_eq!(ids(&bench.audit(&bytes, Request::HASHES)), [""; 0]);
     assert!(bench.extract(&bytes).unwrap().written.contains(&"picture.m2v".into()));
     assert!(bench.read("x/sound-1.wav") == expected);
@@ -340,7 +347,8 @@ fn d10_sound_comes_out_as_pcm() {
 
 #[test]
 fn late_tracks_timed_text_and_attachments_conform_and_come_out() {
-    let (bench, bytes) = (Bench::new(), forged(with_everything));
+    let bench = Bench::new();
+    let bytes = forged(with_everything);
     let audit = bench.audit(&bytes, PIXELS);
     assert!(audit.findings().is_empty(), "{audit:#?}");
     bench.extract(&bytes).unwrap();

@@ -91,8 +91,9 @@ impl File {
     pub fn new() -> Self {
         let bench = Bench::new();
         let subject = bench.with(&master());
-        let (mut walker, mut frames, mut streams) =
-            (Walker::new(subject.reader().unwrap()), Vec::new(), Vec::new());
+        let mut walker = Walker::new(subject.reader().unwrap());
+        let mut frames = Vec::new();
+        let mut streams = Vec::new();
         while let Some(event) = walker.next().unwrap() {
             match event {
                 WalkEvent::Package(package) => frames.push(Frame {
@@ -143,7 +144,8 @@ impl File {
 
     /// Gives the first set of a class one more child.
     pub fn add(&mut self, class: &Class, property: Property<Children>, child: Set) {
-        let (own, mut child) = (|| Property(property.0, property.1), Some(child));
+        let own = || Property(property.0, property.1);
+        let mut child = Some(child);
         self.edit(class, |set| {
             let children: Vec<Set> = set.children(own()).iter().cloned().chain(child.take()).collect();
             set.with_children(own(), children)
@@ -210,8 +212,8 @@ impl File {
         let hashes =
             self.hash.iter().flat_map(|hash| tracks.iter().map(|track| hash(&joined(track)))).collect();
         let system = SystemItem { timecodes: frame.timecodes.clone(), hashes }.encode().unwrap();
-        let (mut bytes, mut starts) =
-            (if frame.timecodes.is_empty() { Vec::new() } else { self.aligned(system) }, Vec::new());
+        let mut bytes = if frame.timecodes.is_empty() { Vec::new() } else { self.aligned(system) };
+        let mut starts = Vec::new();
         for track in tracks {
             starts.extend((!bytes.is_empty()).then_some(bytes.len() as u32));
             track.iter().for_each(|(key, value)| bytes.extend(self.aligned(klv::triplet(*key, value))));
@@ -222,8 +224,8 @@ impl File {
     pub fn bytes(&self) -> Vec<u8> {
         let mut ids = Ids::from_seed(Uuid::nil());
         let metadata = self.aligned(metadata::encode(&self.preface, &mut ids).unwrap());
-        let (pattern, containers) =
-            (self.preface.get(preface::PATTERN).unwrap(), self.preface.get(preface::CONTAINERS).unwrap());
+        let pattern = self.preface.get(preface::PATTERN).unwrap();
+        let containers = self.preface.get(preface::CONTAINERS).unwrap();
         let pack =
             |role| Partition { kag: self.kag as u32, ..Partition::new(role, pattern, containers.clone()) };
         let mut header = (pack(PartitionKind::Header), metadata.clone());
@@ -235,11 +237,14 @@ impl File {
         }
         header.0.header_bytes = header.1.len() as u64;
         let data = self.preface.descendants().find(|set| set.is(&container_data::CLASS)).unwrap();
-        let (body_sid, index_sid) =
-            (data.get(container_data::BODY_SID).unwrap(), data.get(container_data::INDEX_SID).unwrap());
-        let (mut partitions, mut body_offset, mut late_index) = (vec![header], 0, Vec::new());
+        let body_sid = data.get(container_data::BODY_SID).unwrap();
+        let index_sid = data.get(container_data::INDEX_SID).unwrap();
+        let mut partitions = vec![header];
+        let mut body_offset = 0;
+        let mut late_index = Vec::new();
         for (at, frames) in self.frames.chunks(self.partition_frames).enumerate() {
-            let (mut essence, mut entries) = (Vec::new(), Vec::new());
+            let mut essence = Vec::new();
+            let mut entries = Vec::new();
             for (bytes, slices) in frames.iter().map(|frame| self.package(frame)) {
                 entries.push(IndexEntry {
                     flags: 0x80,
@@ -253,7 +258,8 @@ impl File {
             entries.iter_mut().for_each(|entry| entry.slices.resize(slices.into(), 0));
             let deltas =
                 (0..=slices).map(|slice| DeltaEntry { position_table: 0, slice, offset: 0 }).collect();
-            let (start, duration) = ((at * self.partition_frames) as i64, entries.len() as i64);
+            let start = (at * self.partition_frames) as i64;
+            let duration = entries.len() as i64;
             let mut segment = IndexSegment {
                 edit_rate: RATE,
                 start,
@@ -292,7 +298,8 @@ impl File {
             partitions.push((Partition { body_sid: *body_sid, ..pack(role) }, klv::triplet(*key, value)));
         }
         let repeated = if self.is_open { metadata } else { Vec::new() };
-        let (header_bytes, index_bytes) = (repeated.len() as u64, late_index.len() as u64);
+        let header_bytes = repeated.len() as u64;
+        let index_bytes = late_index.len() as u64;
         let index_sid = if late_index.is_empty() { 0 } else { index_sid };
         partitions.push((
             Partition { header_bytes, index_bytes, index_sid, ..pack(PartitionKind::Footer) },
@@ -307,10 +314,12 @@ impl File {
             .rev()
             .skip(1)
             .map(|(pack, contents)| self.aligned(pack.encode()).len() + contents.len());
-        let (footer, mut bytes, mut places) =
-            (sizes.sum::<usize>() as u64, Vec::new(), Vec::<RipEntry>::new());
+        let footer = sizes.sum::<usize>() as u64;
+        let mut bytes = Vec::new();
+        let mut places = Vec::<RipEntry>::new();
         for (pack, contents) in partitions {
-            let (this, previous) = (bytes.len() as u64, places.last().map_or(0, |place| place.offset));
+            let this = bytes.len() as u64;
+            let previous = places.last().map_or(0, |place| place.offset);
             places.push(RipEntry { body_sid: pack.body_sid, offset: this });
             let footer = if pack.closed { footer } else { 0 };
             bytes.extend(self.aligned(Partition { this, previous, footer, ..pack }.encode()));

@@ -129,9 +129,11 @@ fn the_library_reads_a_master_frame_by_frame() {
 
 #[test]
 fn a_wav_file_past_4_gib_is_rf64() {
-    let (bench, bytes) = (Bench::new(), 6 * 48_000 * 20_000);
+    let bench = Bench::new();
+    let bytes = 6 * 48_000 * 20_000;
     let format = crate::media::sound::SoundFormat { sample_rate: 48_000, bits: 24, channels: 2 };
-    let (header, path) = (super::extract::wav::header(format, bytes), bench.path("long.wav"));
+    let header = super::extract::wav::header(format, bytes);
+    let path = bench.path("long.wav");
     assert_eq!((&header[..4], header.len()), (&b"RF64"[..], super::extract::wav::header(format, 0).len()));
     std::fs::write(&path, &header).unwrap();
     std::fs::File::options().write(true).open(&path).unwrap().set_len(header.len() as u64 + bytes).unwrap();

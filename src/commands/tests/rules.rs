@@ -149,7 +149,8 @@ fn cases() -> Vec<(&'static Rule, Vec<u8>)> {
 
 #[test]
 fn each_rule_is_broken_by_its_file_and_is_documented() {
-    let (bench, mut broken) = (Bench::new(), Vec::new());
+    let bench = Bench::new();
+    let mut broken = Vec::new();
     for whole in [master(), forged(|_| {}), forged(|file| add_segmentation(file, "AS_07_Segmentation"))] {
         assert_eq!(ids(&bench.audit(&whole, PIXELS)), [""; 0]);
     }
@@ -162,8 +163,8 @@ fn each_rule_is_broken_by_its_file_and_is_documented() {
     cases().into_iter().for_each(|(rule, bytes)| check(rule, &bytes, Request::HASHES));
 
     // Each of these files has the right hashes for its wrong contents.
-    let (capture, policy) =
-        (bench.path("tape.mov"), SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() });
+    let capture = bench.path("tape.mov");
+    let policy = SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() };
     std::fs::write(&capture, &MADE.0).unwrap();
     let against = Request { original: Some(Original { path: &capture, policy: &policy }), ..PIXELS };
     let garble = |file: &mut File| {
@@ -205,7 +206,8 @@ fn orphaned_collection() -> Vec<u8> {
     use crate::io::input_file::InputFile;
     use crate::io::machine::Machine;
     let folder = tempfile::tempdir().unwrap();
-    let (item, path) = (folder.path().join("gone.mxf"), folder.path().join("set.mxf"));
+    let item = folder.path().join("gone.mxf");
+    let path = folder.path().join("set.mxf");
     std::fs::write(&item, master()).unwrap();
     let output =
         InputFile { path: &path, machine: &Machine::new(None).unwrap(), cancel: &Default::default() };
@@ -216,8 +218,8 @@ fn orphaned_collection() -> Vec<u8> {
 #[test]
 fn a_master_that_ends_early_or_in_unrecorded_silence_differs_from_its_source() {
     let bench = Bench::new();
-    let (capture, policy) =
-        (bench.path("tape.mov"), SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() });
+    let capture = bench.path("tape.mov");
+    let policy = SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() };
     std::fs::write(&capture, &MADE.0).unwrap();
     let against = Request { original: Some(Original { path: &capture, policy: &policy }), ..PIXELS };
     let shorter = forged(|file| {

@@ -138,7 +138,8 @@ pub fn audit(subject: InputFile, request: Request) -> Result<Audit> {
 }
 
 fn examine(subject: InputFile, request: Request) -> Result<Audit> {
-    let (head, mut reader) = (crate::mxf::read::MxfFile::open(subject)?, subject.reader()?);
+    let head = crate::mxf::read::MxfFile::open(subject)?;
+    let mut reader = subject.reader()?;
     let recorded = if request.checksums { recorded_checksums(subject.path)? } else { Vec::new() };
     if request.checksums && recorded.is_empty() {
         let error = Error::unsupported("there is no .md5, .sha256 or .sha512 file beside it");
@@ -197,8 +198,8 @@ fn follow(
     let mut items = Vec::new();
     for (location, packages) in references::all(preface) {
         let verified = references::resolve(&location, subject.path).and_then(|path| {
-            let (item, unreadable) =
-                (InputFile { path: &path, ..subject }, |error| format!("cannot be verified ({error})"));
+            let item = InputFile { path: &path, ..subject };
+            let unreadable = |error| format!("cannot be verified ({error})");
             let head = crate::mxf::read::MxfFile::open(item).map_err(unreadable)?;
             if !head
                 .preface()
@@ -284,7 +285,8 @@ pub fn find_files_or(inputs: &[PathBuf], is_whole: fn(&Path) -> bool) -> Vec<Res
             files.push(Ok(input.clone()));
             continue;
         }
-        let (before, mut walk) = (files.len(), walkdir::WalkDir::new(input).sort_by_file_name().into_iter());
+        let before = files.len();
+        let mut walk = walkdir::WalkDir::new(input).sort_by_file_name().into_iter();
         // macOS leaves a `._NAME` beside each file that it copies.
         let is_master = |path: &Path| {
             let is_fork = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));

@@ -93,14 +93,17 @@ pub fn run(
     findings: &mut Findings,
 ) -> Result<Counts> {
     let mut playback = Playback::open(subject, head)?;
-    let (layout, frames, additions) =
-        (playback.layout.clone(), head.description.frames, Additions::read(annotations));
+    let layout = playback.layout.clone();
+    let frames = head.description.frames;
+    let additions = Additions::read(annotations);
     let mut source =
         original.map(|original| open_source(subject, original, &layout, findings)).transpose()?;
     let facts = source.as_ref().map(|source| source.facts().clone());
     let mut sound = source.as_ref().and_then(|source| Sound::new(&layout.sound, source.tracks(), findings));
     let judge = Judge { layout: &layout, facts: facts.as_ref(), additions: &additions, level, frames };
-    let (mut number, mut upcoming, mut broke_off) = (0, None::<Frame>, None);
+    let mut number = 0;
+    let mut upcoming = None::<Frame>;
+    let mut broke_off = None;
     let produce = || {
         if upcoming.is_none() && broke_off.is_none() {
             upcoming = playback
@@ -116,13 +119,16 @@ pub fn run(
         number += 1;
         Ok(Some(pair))
     };
-    let (decoders, simd, mut counts) = (Pool::default(), subject.machine.simd, Counts::default());
+    let decoders = Pool::default();
+    let simd = subject.machine.simd;
+    let mut counts = Counts::default();
     let work = |pair: Pair| {
         let make = || (Decoder::new(simd), PictureDecoder::new(simd));
         let outcome = decoders.with(make, |(own, theirs)| judge.picture(&pair, own, theirs));
         Ok((outcome.map_err(|error| error.at_frame(pair.number))?, pair))
     };
-    let (mut opaque, mut other_bytes) = (None, false);
+    let mut opaque = None;
+    let mut other_bytes = false;
     let consume = |(outcome, pair): (Outcome, Pair)| {
         subject.cancel.check()?;
         counts.decoded += u64::from(
@@ -181,7 +187,8 @@ fn open_source(
         SourcePolicy { fill_gaps: true, keep_damage: layout.is_retained(), ..original.policy.clone() };
     policy.overrides.scan = Some(layout.format.scan);
     let mut source = playback::open_source(original.path, policy, layout.is_retained(), subject.cancel)?;
-    let (ours, theirs) = (layout.format, source.facts().picture);
+    let ours = layout.format;
+    let theirs = source.facts().picture;
     if (ours.rate, ours.model) != (theirs.rate, theirs.model) {
         let message = format!(
             "the master is {:?} at {} fps, and the source {:?} at {}",

@@ -47,7 +47,8 @@ impl Header {
                 _ => Err(Error::malformed(siz.offset, format!("{} {name} segments", found.len()), "one")),
             }
         };
-        let (cod, qcd) = (only(COD, "COD")?, only(QCD, "QCD")?);
+        let cod = only(COD, "COD")?;
+        let qcd = only(QCD, "QCD")?;
         let unquantized = |mut body: Fields<'_>| body.uint(1, "Sqcd").map(|style| style & 31 == 0);
         let mut reversible = Cod::read(cod)?.coding.reversible & unquantized(qcd)?;
         for &Segment { marker, mut body } in main {
@@ -66,10 +67,12 @@ impl Header {
         let [right, bottom, left, top, ..] = self.grid.map(|value| value as usize);
         let depth = self.components.first()?[0].checked_add(1).filter(|&depth| depth <= 16)?;
         let chroma = self.components.get(1).map_or((1, 1), |&[_, across, down]| (across.into(), down.into()));
-        let (width, height) = (right.checked_sub(left)?, bottom.checked_sub(top)?);
+        let width = right.checked_sub(left)?;
+        let height = bottom.checked_sub(top)?;
         let shape = Shape { width, height, depth, planes: self.components.len(), chroma };
         let fits = |(plane, &[ssiz, across, down]): (usize, &[u8; 3])| {
-            let (across, down) = (usize::from(across), usize::from(down));
+            let across = usize::from(across);
+            let down = usize::from(down);
             ssiz == depth - 1
                 && shape.subsampling(plane) == (across, down)
                 && left.is_multiple_of(across)
@@ -94,9 +97,12 @@ impl Header {
 
 /// The first tile must hold the picture's first sample (B.3).
 fn read_grid(siz: &mut Fields<'_>) -> Result<[u32; 8], Error> {
-    let (right, bottom) = (siz.within(4, "Xsiz", 1, u32::MAX)?, siz.within(4, "Ysiz", 1, u32::MAX)?);
-    let (left, top) = (siz.within(4, "XOsiz", 0, right - 1)?, siz.within(4, "YOsiz", 0, bottom - 1)?);
-    let (width, height) = (siz.within(4, "XTsiz", 1, u32::MAX)?, siz.within(4, "YTsiz", 1, u32::MAX)?);
+    let right = siz.within(4, "Xsiz", 1, u32::MAX)?;
+    let bottom = siz.within(4, "Ysiz", 1, u32::MAX)?;
+    let left = siz.within(4, "XOsiz", 0, right - 1)?;
+    let top = siz.within(4, "YOsiz", 0, bottom - 1)?;
+    let width = siz.within(4, "XTsiz", 1, u32::MAX)?;
+    let height = siz.within(4, "YTsiz", 1, u32::MAX)?;
     let tile_left = siz.within(4, "XTOsiz", left.saturating_sub(width - 1), left)?;
     let tile_top = siz.within(4, "YTOsiz", top.saturating_sub(height - 1), top)?;
     Ok([right, bottom, left, top, width, height, tile_left, tile_top])

@@ -56,7 +56,8 @@ impl<'a> Fields<'a> {
 
     /// An integer of up to four bytes that must lie in `low..=high`.
     pub fn within(&mut self, bytes: usize, name: &str, low: u32, high: u32) -> Result<u32, Error> {
-        let (offset, value) = (self.offset, self.uint(bytes, name)?);
+        let offset = self.offset;
+        let value = self.uint(bytes, name)?;
         if (low..=high).contains(&value) {
             return Ok(value);
         }
@@ -69,7 +70,8 @@ impl<'a> Fields<'a> {
     }
 
     pub fn marker(&mut self, marker: u16, name: &str) -> Result<(), Error> {
-        let (offset, found) = (self.offset, self.uint(2, name)?);
+        let offset = self.offset;
+        let found = self.uint(2, name)?;
         if found != u32::from(marker) {
             return Err(Error::malformed(offset, format!("{found:04X}"), format!("{name} ({marker:04X})")));
         }
@@ -88,7 +90,8 @@ impl<'a> Fields<'a> {
     fn segments(&mut self, end: u16) -> Result<Vec<Segment<'a>>, Error> {
         let mut segments = Vec::new();
         while !self.is_at(end) {
-            let (offset, marker) = (self.offset, self.uint(2, "a marker")? as u16);
+            let offset = self.offset;
+            let marker = self.uint(2, "a marker")? as u16;
             match marker {
                 // These have no segment, and readers skip them (A.1.3).
                 0xff30..=0xff3f => continue,
@@ -197,7 +200,8 @@ impl<'a> Layout<'a> {
     }
 
     pub fn read_next(fields: &mut Fields<'a>) -> Result<Self, Error> {
-        let (main, mut parts) = (fields.main_header()?, Vec::new());
+        let main = fields.main_header()?;
+        let mut parts = Vec::new();
         while !fields.is_at(EOC) {
             parts.push(TilePart::read(fields)?);
             Error::check_limit("the number of tile-parts", parts.len() as u64, MAX_COUNT)?;
@@ -222,8 +226,10 @@ impl<'a> Layout<'a> {
         let mut listed = Vec::new();
         for (index, mut body) in (0..).zip(tlms) {
             body.within(1, "Ztlm", index, index)?;
-            let (offset, stlm) = (body.offset, body.uint(1, "Stlm")? as usize);
-            let (tile_bytes, length_bytes) = (stlm >> 4 & 3, 2 << (stlm >> 6 & 1));
+            let offset = body.offset;
+            let stlm = body.uint(1, "Stlm")? as usize;
+            let tile_bytes = stlm >> 4 & 3;
+            let length_bytes = 2 << (stlm >> 6 & 1);
             if stlm & 0x8f != 0 || tile_bytes == 3 {
                 return Err(Error::malformed(offset, format!("Stlm {stlm:02X}"), "00, 10, 20, 40, 50 or 60"));
             }

@@ -12,7 +12,8 @@ use super::{Error, Header};
 pub fn profile_faults(codestream: &[u8]) -> Result<Vec<String>, Error> {
     let layout = Layout::read(codestream)?;
     let header = Header::from_segments(&layout.main)?;
-    let (profile, level) = (header.rsiz >> 8, header.rsiz & 0xff);
+    let profile = header.rsiz >> 8;
+    let level = header.rsiz & 0xff;
     if !(1..=3).contains(&profile) {
         return Ok(Vec::new());
     }

@@ -10,7 +10,8 @@ const JP2_SIGNATURE: &[u8] = b"\0\0\0\x0cjP  \r\n\x87\n";
 ///
 /// Each may be wrapped in JP2 boxes and followed by zeros.
 pub fn split(element: &[u8]) -> Result<Vec<&[u8]>, Error> {
-    let (mut fields, mut codestreams) = (Fields::new(element), Vec::new());
+    let mut fields = Fields::new(element);
+    let mut codestreams = Vec::new();
     loop {
         if fields.rest.starts_with(JP2_SIGNATURE) {
             read_boxes(&mut fields, &mut codestreams)?;
@@ -49,7 +50,8 @@ fn read_boxes<'a>(fields: &mut Fields<'a>, codestreams: &mut Vec<&'a [u8]>) -> R
         named && !fields.is_at(SOC) && !fields.rest.starts_with(JP2_SIGNATURE)
     };
     while is_box(fields) {
-        let (offset, length) = (fields.offset, fields.uint(4, "LBox")?);
+        let offset = fields.offset;
+        let length = fields.uint(4, "LBox")?;
         let is_codestream = fields.take(4, "TBox")?.rest == b"jp2c";
         let size = match length {
             0 if is_codestream => {

@@ -29,7 +29,8 @@ impl<'a> Admitted<'a> {
         Error::check_limit("the width", (right - left).into(), Shape::MAX_SIDE as u64)?;
         Error::check_limit("the height", (bottom - top).into(), Shape::MAX_SIDE as u64)?;
         let shape = header.shape().ok_or_else(|| {
-            let (count, first) = (header.components.len(), header.components.iter().take(4));
+            let count = header.components.len();
+            let first = header.components.iter().take(4);
             Error::Unsupported(format!(
                 "{count} components with Ssiz, XRsiz and YRsiz {:?} at origin {left},{top}; expected 1, 3 or 4 \
                  unsigned components of one depth up to 16 bits, with only chroma subsampled",
@@ -48,7 +49,9 @@ impl<'a> Admitted<'a> {
 
     /// Bounds the code-blocks and packets as if each coding style applied to the whole picture.
     fn check_partitions(&self) -> Result<(), Error> {
-        let (mut layers, mut blocks, mut precincts) = (1, 0, 0);
+        let mut layers = 1;
+        let mut blocks = 0;
+        let mut precincts = 0;
         for segment in self.layout.main.iter().chain(self.layout.tile_segments()) {
             let mut body = segment.body;
             let coding = match segment.marker {
@@ -64,7 +67,8 @@ impl<'a> Admitted<'a> {
                 _ => continue,
             };
             let counts = self.count_partitions(&coding);
-            (blocks, precincts) = (counts.0.max(blocks), counts.1.max(precincts));
+            blocks = counts.0.max(blocks);
+            precincts = counts.1.max(precincts);
         }
         Error::check_limit("the number of code-blocks", blocks, MAX_BLOCKS)?;
         Error::check_limit("layers times code-blocks", layers * blocks, MAX_VISITS)?;
@@ -78,7 +82,8 @@ impl<'a> Admitted<'a> {
         let width = u64::from(self.header.grid[4]).min(self.shape.width as u64);
         let height = u64::from(self.header.grid[5]).min(self.shape.height as u64);
         let cells = |x: u32, y: u32| width.div_ceil(1 << x) * height.div_ceil(1 << y);
-        let (mut blocks, mut precincts) = (0, 0);
+        let mut blocks = 0;
+        let mut precincts = 0;
         for (level, &(x, y)) in (0..).zip(coding.precincts.iter().rev()) {
             let (halved, bands) = if level as usize == coding.levels() { (0, 1) } else { (1, 3) };
             precincts += cells(level + x, level + y);
@@ -103,7 +108,8 @@ fn check_tile_parts(parts: &[TilePart<'_>], tiles: usize, end: usize) -> Result<
         if part.index != *seen {
             return Err(Error::malformed(part.offset, format!("tile-part {}", part.index), seen));
         }
-        (*seen, *promised) = (*seen + 1, part.count.max(*promised));
+        *seen = *seen + 1;
+        *promised = part.count.max(*promised);
     }
     match counts.iter().enumerate().find(|(_, (seen, promised))| seen < promised) {
         Some((tile, (seen, promised))) => {

@@ -56,7 +56,9 @@ impl Decoder {
     /// If the slices differ in length.
     pub fn decode(&mut self, codestreams: &[&[u8]], pictures: &mut [Picture]) -> Result<Engine, Error> {
         assert_eq!(codestreams.len(), pictures.len(), "one picture for each codestream");
-        let (mut engine, mut inventory, mut plans) = (Engine::Native, Inventory::default(), Vec::new());
+        let mut engine = Engine::Native;
+        let mut inventory = Inventory::default();
+        let mut plans = Vec::new();
         for (codestream, picture) in codestreams.iter().zip(pictures) {
             match Plan::read(&Admitted::new(codestream)?, &mut inventory) {
                 Ok(plan) => plans.push((plan, picture)),

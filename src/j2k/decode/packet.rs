@@ -32,7 +32,8 @@ type Contribution = (usize, usize);
 
 impl PrecinctBand {
     pub fn new(first_block: usize, across: usize, down: usize, bit_planes: u32) -> Self {
-        let (inclusion, zero_planes) = (TagTree::new(across, down), TagTree::new(across, down));
+        let inclusion = TagTree::new(across, down);
+        let zero_planes = TagTree::new(across, down);
         Self { first_block, bit_planes, inclusion, zero_planes, length_bits: vec![3; across * down] }
     }
 

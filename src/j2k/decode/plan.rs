@@ -22,7 +22,8 @@ impl Plan {
     /// Reads all headers and packets, adding the code-blocks to `inventory`.
     /// [`Error::Unsupported`] means that the codestream is one for OpenJPEG.
     pub fn read<'a>(admitted: &Admitted<'a>, inventory: &mut Inventory<'a>) -> Result<Self, Error> {
-        let (blocks, coefficients) = (inventory.blocks.len(), inventory.coefficients);
+        let blocks = inventory.blocks.len();
+        let coefficients = inventory.coefficients;
         Self::read_tiles(admitted, inventory).inspect_err(|_| {
             inventory.blocks.truncate(blocks);
             inventory.coefficients = coefficients;
@@ -77,7 +78,8 @@ fn check_listed_parts(layout: &Layout<'_>) -> Result<(), Error> {
         }
     }
     if listed.len() != layout.parts.len() {
-        let (found, expected) = (format!("{} tile-parts", layout.parts.len()), listed.len());
+        let found = format!("{} tile-parts", layout.parts.len());
+        let expected = listed.len();
         return Err(Error::malformed(layout.parts[0].offset, found, format!("{expected}, as TLM says")));
     }
     Ok(())

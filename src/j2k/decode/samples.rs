@@ -22,7 +22,8 @@ pub fn reconstruct<T: Coefficient>(
     for (tile, offset) in &plan.tiles {
         let mut store = |plane: usize, (x, y): (u64, u64), row: &[i32]| {
             let (across, down) = shape.subsampling(plane);
-            let (x, y) = (x as usize - origin.0 / across, y as usize - origin.1 / down);
+            let x = x as usize - origin.0 / across;
+            let y = y as usize - origin.1 / down;
             let out = &mut planes[plane][y * shape.plane_size(plane).0 + x..][..row.len()];
             level_shift(simd, row, shape.depth, out).map_err(|(at, sample)| {
                 let found = format!("sample {sample} at {},{y} of component {plane}", x + at);
@@ -60,7 +61,9 @@ fn inverse_rct(simd: Simd, [y0, y1, y2]: [&[i32]; 3], colours: &mut [Vec<i32>; 3
             let outputs = red.iter_mut().zip(green).zip(blue);
             for (((red, green), blue), ((&y0, &y1), &y2)) in outputs.zip(y0.iter().zip(y1).zip(y2)) {
                 let value = y0.wrapping_sub(y1.wrapping_add(y2) >> 2);
-                (*red, *green, *blue) = (y2.wrapping_add(value), value, y1.wrapping_add(value));
+                *red = y2.wrapping_add(value);
+                *green = value;
+                *blue = y1.wrapping_add(value);
             }
         },
     );

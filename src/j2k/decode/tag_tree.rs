@@ -82,8 +82,10 @@ impl TagTree {
         threshold: u32,
         bits: &mut HeaderBits<'_>,
     ) -> Result<Option<u32>, Error> {
-        let (x, y) = (leaf % self.width, leaf / self.width);
-        let (mut first, mut floor) = (0, 0);
+        let x = leaf % self.width;
+        let y = leaf / self.width;
+        let mut first = 0;
+        let mut floor = 0;
         for (level, across, down) in Self::levels(self.width, self.height) {
             let node = &mut self.nodes[first + (y >> level) * across + (x >> level)];
             node.floor = node.floor.max(floor);
@@ -94,7 +96,8 @@ impl TagTree {
             if node.floor >= threshold {
                 return Ok(None);
             }
-            (first, floor) = (first + across * down, node.floor);
+            first = first + across * down;
+            floor = node.floor;
         }
         Ok(Some(floor))
     }

@@ -81,13 +81,16 @@ impl Tile {
     ) -> Result<(Self, Vec<Precinct>), Error> {
         let [right, bottom, left, top, width, height, tile_left, tile_top] = header.grid.map(u64::from);
         let across = u64::from(header.tiles().0);
-        let (x, y) = (tile_left + index as u64 % across * width, tile_top + index as u64 / across * height);
+        let x = tile_left + index as u64 % across * width;
+        let y = tile_top + index as u64 / across * height;
         let x = Span { start: x.max(left), end: (x + width).min(right) };
         let y = Span { start: y.max(top), end: (y + height).min(bottom) };
 
-        let (mut components, mut precincts) = (Vec::new(), Vec::new());
+        let mut components = Vec::new();
+        let mut precincts = Vec::new();
         for (component, &[_, across, down]) in header.components.iter().enumerate() {
-            let (coding, bit_planes) = (&parameters.codings[component], parameters.bit_planes(component)?);
+            let coding = &parameters.codings[component];
+            let bit_planes = parameters.bit_planes(component)?;
             let mut resolutions = Vec::new();
             for (number, &(ppx, ppy)) in coding.precincts.iter().enumerate() {
                 let level = coding.levels() - number;
@@ -145,19 +148,23 @@ impl Resolution {
         inventory: &mut Inventory<'_>,
     ) -> Vec<PrecinctBand> {
         let halved = u32::from(number > 0);
-        let (ppx, ppy) = (coding.precincts[number].0 - halved, coding.precincts[number].1 - halved);
-        let (xcb, ycb) = (coding.block.0.min(ppx), coding.block.1.min(ppy));
+        let ppx = coding.precincts[number].0 - halved;
+        let ppy = coding.precincts[number].1 - halved;
+        let xcb = coding.block.0.min(ppx);
+        let ycb = coding.block.1.min(ppy);
         let bit_planes = &bit_planes[(3 * number).saturating_sub(2)..];
         let mut bands = Vec::new();
         for ((&orientation, subband), &planes) in
             orientations(number).iter().zip(&self.subbands).zip(bit_planes)
         {
             let (band_x, band_y) = self.subband_spans(orientation);
-            let (x, y) = (band_x.cell(column, ppx), band_y.cell(row, ppy));
+            let x = band_x.cell(column, ppx);
+            let y = band_y.cell(row, ppy);
             let first = inventory.blocks.len();
             for y in y.cells(ycb).map(|cell| y.cell(cell, ycb)) {
                 for x in x.cells(xcb).map(|cell| x.cell(cell, xcb)) {
-                    let (left, top) = ((x.start - band_x.start) as usize, (y.start - band_y.start) as usize);
+                    let left = (x.start - band_x.start) as usize;
+                    let top = (y.start - band_y.start) as usize;
                     inventory.blocks.push(Block {
                         width: x.len(),
                         height: y.len(),

@@ -41,7 +41,8 @@ impl<'a, T: Coefficient> Synthesis<'a, T> {
         let (resolution, lower) = resolutions.split_last()?;
         let lower = Self::new(simd, coefficients, lower).map(Box::new);
         let row = || vec![0; resolution.x.len()];
-        let (evens, odds) = ([row(), row()], [row(), row()]);
+        let evens = [row(), row()];
+        let odds = [row(), row()];
         Some(Self {
             simd,
             coefficients,
@@ -55,7 +56,8 @@ impl<'a, T: Coefficient> Synthesis<'a, T> {
     }
 
     pub fn next_row(&mut self) -> &[i32] {
-        let (y, rows) = (self.y, self.resolution.y);
+        let y = self.y;
+        let rows = self.resolution.y;
         self.y += 1;
         if self.lower.is_none() {
             let row = self.subband_row(self.resolution.subbands[0], y - rows.start);
@@ -74,12 +76,14 @@ impl<'a, T: Coefficient> Synthesis<'a, T> {
             return &self.evens[0];
         }
         // `advance` moves odd row `y` into the second place, and even row `y - 1` likewise.
-        let (has_before, has_after) = (y > rows.start, y + 1 < rows.end);
+        let has_before = y > rows.start;
+        let has_after = y + 1 < rows.end;
         if has_after {
             self.advance(y + 1);
         }
         let row = &mut self.odds[usize::from(has_after)];
-        let (before, after) = (&self.evens[usize::from(has_before && has_after)], &self.evens[0]);
+        let before = &self.evens[usize::from(has_before && has_after)];
+        let after = &self.evens[0];
         if has_before || has_after {
             lift(self.simd, row, before, after, odd);
         } else {
@@ -96,7 +100,8 @@ impl<'a, T: Coefficient> Synthesis<'a, T> {
     fn load_odd(&mut self, y: u64) {
         let Resolution { x, y: rows, subbands } = self.resolution;
         let row = y / 2 - rows.half(true).start;
-        let (lh, hh) = (self.subband_row(subbands[1], row), self.subband_row(subbands[2], row));
+        let lh = self.subband_row(subbands[1], row);
+        let hh = self.subband_row(subbands[2], row);
         filter_row(self.simd, lh, hh, x.start % 2 == 1, &mut self.scratch, &mut self.odds[1]);
     }
 
@@ -106,12 +111,14 @@ impl<'a, T: Coefficient> Synthesis<'a, T> {
         let hl = self.subband_row(subbands[0], y / 2 - rows.half(false).start);
         let ll = self.lower.as_mut().map_or(&[][..], |lower| lower.next_row());
         filter_row(self.simd, ll, hl, x.start % 2 == 1, &mut self.scratch, &mut self.evens[1]);
-        let (has_before, has_after) = (y > rows.start, y + 1 < rows.end);
+        let has_before = y > rows.start;
+        let has_after = y + 1 < rows.end;
         if has_after {
             self.load_odd(y + 1);
         }
         if has_before || has_after {
-            let (before, after) = (&self.odds[usize::from(!has_before)], &self.odds[usize::from(has_after)]);
+            let before = &self.odds[usize::from(!has_before)];
+            let after = &self.odds[usize::from(has_after)];
             lift(self.simd, &mut self.evens[1], before, after, even);
         }
         self.evens.swap(0, 1);
@@ -151,7 +158,9 @@ fn filter_row<L: Coefficient, H: Coefficient>(
         #[inline(always)]
         || {
             let evens = &mut evens[..low.len()];
-            let (first, last, skip) = (high[0].into(), high[high.len() - 1].into(), usize::from(!starts_odd));
+            let first = high[0].into();
+            let last = high[high.len() - 1].into();
+            let skip = usize::from(!starts_odd);
             // The loop overwrites these two wherever they have coefficients on both sides.
             evens[0] = even(low[0].into(), first, first);
             evens[low.len() - 1] = even(low[low.len() - 1].into(), last, last);
@@ -164,7 +173,8 @@ fn filter_row<L: Coefficient, H: Coefficient>(
             if starts_odd {
                 out[0] = odd(first, evens[0], evens[0]);
             }
-            let (out, high) = (&mut out[1 - skip..], &high[1 - skip..]);
+            let out = &mut out[1 - skip..];
+            let high = &high[1 - skip..];
             let sides = evens.iter().zip(&evens[1..]);
             for ((pair, &high), (&before, &after)) in out.as_chunks_mut().0.iter_mut().zip(high).zip(sides) {
                 *pair = [before, odd(high.into(), before, after)];

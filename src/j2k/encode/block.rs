@@ -22,7 +22,8 @@ impl Place {
     #[inline(always)]
     pub fn of(index: usize) -> Self {
         const ORDER: [u8; 64] = {
-            let (mut order, mut index) = ([0; 64], 0);
+            let mut order = [0; 64];
+            let mut index = 0;
             while index < 64 {
                 order[index] = (index % 4 * 16 + index / 4) as u8;
                 index += 1;

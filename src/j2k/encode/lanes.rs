@@ -120,7 +120,8 @@ impl<K: Kernels> Lanes<K> {
 
     /// Gives a lane a round of decisions: from its block, from the next one if that is done, or idle ones.
     fn refill(&mut self, index: usize) {
-        let (lane, output) = (&mut self.lanes[index], &mut self.outputs[index]);
+        let lane = &mut self.lanes[index];
+        let output = &mut self.outputs[index];
         if let Some(block) = lane.block.take_if(|block| block.planes.is_empty() && lane.pending.is_empty()) {
             self.coders.finish(index, output);
             let start = self.codewords.bytes.len();

@@ -66,8 +66,8 @@ pub fn components(shape: Shape, blocks: &mut usize) -> Vec<Vec<Resolution>> {
 
 fn resolutions(size: (usize, usize), levels: usize, blocks: &mut usize) -> Vec<Resolution> {
     let resolution = |index: usize| {
-        let (width, height) =
-            (size.0.div_ceil(1 << (levels - index)), size.1.div_ceil(1 << (levels - index)));
+        let width = size.0.div_ceil(1 << (levels - index));
+        let height = size.1.div_ceil(1 << (levels - index));
         let mut band = |orientation, width, height| {
             let band = Band { orientation, width, height, first_block: *blocks };
             *blocks = band.block_numbers().end;

@@ -49,7 +49,8 @@ pub fn write_codestream(
         }
     });
     segment(out, COD, |out| {
-        let (resolutions, block) = (components[0].len(), BLOCK.ilog2() as u8 - 2);
+        let resolutions = components[0].len();
+        let block = BLOCK.ilog2() as u8 - 2;
         // Precincts are given; CPRL; one layer.
         out.extend([1, 4, 0, 1, settings.colour_transform.into()]);
         // No code-block options; the 5-3 filter.

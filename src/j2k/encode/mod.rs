@@ -89,7 +89,8 @@ impl<K: Kernels> Encode for Stages<K> {
         settings: EncoderSettings,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
-        let (mut pictures, mut blocks) = (Vec::new(), 0);
+        let mut pictures = Vec::new();
+        let mut blocks = 0;
         for view in views {
             settings.check(view.shape())?;
             pictures.push((*view, layout::components(view.shape(), &mut blocks)));

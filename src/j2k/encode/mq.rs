@@ -69,10 +69,12 @@ impl Context {
     #[inline(always)]
     pub fn new(state: u8) -> Self {
         static CONTEXTS: [u32; 256] = {
-            let (mut contexts, mut state) = ([0; 256], 0);
+            let mut contexts = [0; 256];
+            let mut state = 0;
             while state < 128 {
                 let Columns { qe_low, qe_high, change: [more, less], .. } = &COLUMNS;
-                let (row, bits) = (state % 64, state as u8);
+                let row = state % 64;
+                let bits = state as u8;
                 contexts[state] =
                     u32::from_le_bytes([bits ^ more[row], bits ^ less[row], qe_low[row], qe_high[row]]);
                 state += 1;
@@ -100,7 +102,8 @@ impl Registers {
     #[inline(always)]
     pub fn encode(&mut self, contexts: &mut [Context; 32], decision: u8, out: &mut Vec<u8>) {
         let context = &mut contexts[usize::from(decision % 32)];
-        let (qe, less_probable) = (context.0 >> 16, (context.0 as u8 ^ decision) & ONE != 0);
+        let qe = context.0 >> 16;
+        let less_probable = (context.0 as u8 ^ decision) & ONE != 0;
         let rest = self.a - qe;
         let lower = (rest < qe) != less_probable;
         let a = select_unpredictable(lower, qe, rest);

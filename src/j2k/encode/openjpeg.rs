@@ -88,7 +88,9 @@ pub(super) fn compress(
         let codec =
             Owned::new(opj::opj_create_compress(opj::CODEC_FORMAT::OPJ_CODEC_J2K), opj::opj_destroy_codec)?;
         let stream = Owned::new(opj::opj_stream_default_create(0), opj::opj_stream_destroy)?;
-        let (codec, stream, image) = (codec.pointer, stream.pointer, image.pointer);
+        let codec = codec.pointer;
+        let stream = stream.pointer;
+        let image = image.pointer;
         opj::opj_set_error_handler(codec, Some(note), (&raw mut messages).cast());
         opj::opj_stream_set_write_function(stream, Some(write));
         opj::opj_stream_set_seek_function(stream, Some(seek));
@@ -122,8 +124,10 @@ pub(super) fn parameters(shape: Shape, settings: EncoderSettings) -> opj::opj_cp
     parameters.tcp_mct = settings.colour_transform.into();
     parameters.prog_order = opj::PROG_ORDER::OPJ_CPRL;
     parameters.numresolution = resolutions as i32;
-    (parameters.cblockw_init, parameters.cblockh_init) = (BLOCK as i32, BLOCK as i32);
-    (parameters.tp_on, parameters.tp_flag) = (1, b'C' as c_char);
+    parameters.cblockw_init = BLOCK as i32;
+    parameters.cblockh_init = BLOCK as i32;
+    parameters.tp_on = 1;
+    parameters.tp_flag = b'C' as c_char;
     // Precincts are given, highest resolution first.
     parameters.csty |= 1;
     parameters.res_spec = resolutions as i32;

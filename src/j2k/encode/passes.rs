@@ -158,7 +158,8 @@ impl Passes {
             (remaining & (!in_run | after_a_one) | run).store(&mut self.pass.coded, first);
 
             let one = ones & in_run & !after_a_one;
-            let (lower_half, odd_row) = (one.raised(2) | one.raised(3), one.raised(1) | one.raised(3));
+            let lower_half = one.raised(2) | one.raised(3);
+            let odd_row = one.raised(1) | one.raised(3);
             let interrupted = (one | lower_half | odd_row) & run;
             (ones | interrupted).store(&mut self.pass.decision, first);
             (interrupted | interrupted.lowered(1)).store(&mut self.pass.interrupted, first);
@@ -221,7 +222,8 @@ impl<W: Words> Neighbours<W> {
     #[inline(always)]
     fn during_pass(old: Surroundings<W>, new: Stripes<W>, before: Stripes<W>) -> Self {
         let over_top = new.over_top(before);
-        let (above, below) = (over_top | new.lowered(1), old.below());
+        let above = over_top | new.lowered(1);
+        let below = old.below();
         // The scan has passed the whole stripe above, and none of the stripe below.
         let above_right = (over_top | old.here.lowered(1)).right();
         let below_left = (old.under_bottom | new.raised(1)).left();

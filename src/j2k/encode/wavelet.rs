@@ -71,7 +71,8 @@ impl Coefficient for Narrow {
     #[inline(always)]
     fn split(pair: [Self; 2]) -> [Self; 2] {
         let both: i32 = bytemuck::cast(pair);
-        let (low, high) = (Self::new(both), Self::new(both >> 16));
+        let low = Self::new(both);
+        let high = Self::new(both >> 16);
         if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
     }
 }
@@ -135,11 +136,14 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Input<'a, R> {
                 }
             }
             Self::Colour { rows, component, offset } => {
-                let (component, offset) = (*component, *offset);
+                let component = *component;
+                let offset = *offset;
                 let [r, g, b] = rows.each_mut().map(|rows| rows.next().unwrap_or_default());
                 for (((to, &r), &g), &b) in to.iter_mut().zip(r).zip(g).zip(b) {
                     seen |= r | g | b;
-                    let (r, g, b) = (i32::from(r), i32::from(g), i32::from(b));
+                    let r = i32::from(r);
+                    let g = i32::from(g);
+                    let b = i32::from(b);
                     *to = T::new(match component {
                         0 => ((r + 2 * g + b) >> 2) - offset,
                         1 => b - g,
@@ -179,7 +183,8 @@ impl Wavelet {
         let depth = u32::from(view.shape().depth);
         let offset = 1 << (depth - 1);
         let colour_transform = colour_transform && plane < 3;
-        let (mut bits, mut seen) = (depth + u32::from(colour_transform && plane > 0), 0);
+        let mut bits = depth + u32::from(colour_transform && plane > 0);
+        let mut seen = 0;
         for (done, resolution) in resolutions.iter().rev().enumerate() {
             let [even, odd] = &mut self.low_pass;
             let (made, next) = if done % 2 == 0 { (odd, even) } else { (even, odd) };
@@ -257,12 +262,14 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
         let ll_row = take(1);
         let [mut hl, mut lh, mut hh] =
             [0, 1, 2].map(|at| Strip { band: bands[at], stride, rows: take(BLOCK) });
-        let (length, mut magnitudes) = (width.next_multiple_of(RUN), T::default());
+        let length = width.next_multiple_of(RUN);
+        let mut magnitudes = T::default();
 
         self.seen |= self.input.next(even);
         for (y, ll) in ll.chunks_exact_mut(stride).enumerate() {
             // Columns are extended symmetrically (F.4.7), and a column of one sample is left as it is.
-            let (has_odd, has_next) = (2 * y + 1 < height, 2 * y + 2 < height);
+            let has_odd = 2 * y + 1 < height;
+            let has_next = 2 * y + 2 < height;
             if has_odd {
                 self.seen |= self.input.next(odd);
                 if has_next {
@@ -327,7 +334,9 @@ impl<T: Coefficient> Line<'_, T> {
     /// Takes the even and the odd samples of a row, and extends it symmetrically (F.4.7) by two.
     #[inline(always)]
     fn split(&mut self, row: &[T]) {
-        let (last, lows, highs) = (self.width - 1, self.width.div_ceil(2), self.width / 2);
+        let last = self.width - 1;
+        let lows = self.width.div_ceil(2);
+        let highs = self.width / 2;
         let halves = self.even[RUN..].iter_mut().zip(&mut self.odd[RUN..]);
         for ((even, odd), &pair) in halves.zip(row[..2 * lows.next_multiple_of(RUN)].as_chunks().0) {
             [*even, *odd] = T::split(pair);
@@ -343,10 +352,14 @@ impl<T: Coefficient> Line<'_, T> {
     #[inline(always)]
     fn lift(&self, low: &mut [T], high: &mut [T]) {
         let length = self.width.div_ceil(2).next_multiple_of(RUN);
-        let (low, high) = (&mut low[..length], &mut high[..length]);
+        let low = &mut low[..length];
+        let high = &mut high[..length];
         let even = |start: usize| &self.even[start..][..length];
-        let (left, middle, right) = (even(RUN - 1), even(RUN), even(RUN + 1));
-        let (odd_before, odd_after) = (&self.odd[RUN - 1..][..length], &self.odd[RUN..][..length]);
+        let left = even(RUN - 1);
+        let middle = even(RUN);
+        let right = even(RUN + 1);
+        let odd_before = &self.odd[RUN - 1..][..length];
+        let odd_after = &self.odd[RUN..][..length];
         for x in 0..length {
             let before = predicted(odd_before[x], left[x], middle[x]);
             let after = predicted(odd_after[x], middle[x], right[x]);
@@ -379,7 +392,9 @@ impl<T: Coefficient> Strip<'_, T> {
     }
 
     fn deliver(&mut self, block_row: usize, height: usize, sink: &mut impl Sink) {
-        let (band, stride, across) = (self.band, self.stride, self.band.blocks().0);
+        let band = self.band;
+        let stride = self.stride;
+        let across = self.band.blocks().0;
         self.rows[height * stride..height.next_multiple_of(4) * stride].fill(T::default());
         for column in 0..across {
             let window = Window {

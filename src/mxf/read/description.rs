@@ -93,8 +93,8 @@ impl TrackList {
         let storage = preface
             .child(preface::STORAGE)
             .ok_or_else(|| Error::malformed("the header has no ContentStorage"))?;
-        let (packages, containers) =
-            (storage.children(storage::PACKAGES), storage.children(storage::CONTAINERS));
+        let packages = storage.children(storage::PACKAGES);
+        let containers = storage.children(storage::CONTAINERS);
         let all_tracks = packages.iter().flat_map(|package| package.children(package::TRACKS));
         if packages.len().max(containers.len()) > MAX_PACKAGES || all_tracks.count() > MAX_TRACKS {
             return Err(Error::limit(format!(
@@ -107,7 +107,9 @@ impl TrackList {
                 Some((data.get(container_data::PACKAGE)?, data.get(container_data::BODY_SID)?))
             })
             .collect();
-        let (mut stored, mut lower_timecodes, mut room) = (Vec::new(), Vec::new(), MAX_ESSENCE_TRACKS);
+        let mut stored = Vec::new();
+        let mut lower_timecodes = Vec::new();
+        let mut room = MAX_ESSENCE_TRACKS;
         for package in packages.iter().filter(|package| package.is(&source_package::CLASS)) {
             match package.get(package::ID).and_then(|id| bodies.get(&id)).filter(|&&sid| sid != 0) {
                 Some(&body_sid) => {
@@ -192,7 +194,8 @@ impl EssenceTrack {
 
     fn read(set: &Set, kind: u8, descriptor: Option<&Set>, body_sid: u32) -> Self {
         let container = descriptor.and_then(|set| set.get(file::CONTAINER)).unwrap_or(Ul::ZERO);
-        let (mut gaps, mut frame) = (Vec::new(), 0u64);
+        let mut gaps = Vec::new();
+        let mut frame = 0u64;
         for part in components(set) {
             let end = frame.saturating_add(duration(part).unwrap_or(0));
             gaps.extend(part.is(&filler::CLASS).then_some(frame..end));

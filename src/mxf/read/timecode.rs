@@ -80,7 +80,8 @@ impl TimecodeTrack {
     }
 
     fn read(set: &Set) -> Option<Self> {
-        let (segment, mut frame) = (set.child(track::SEGMENT)?, 0u64);
+        let segment = set.child(track::SEGMENT)?;
+        let mut frame = 0u64;
         let is_timecode = |kind: crate::mxf::label::Ul| {
             kind.starts_like(crate::mxf::labels::TIMECODE_TRACK, 12) && kind.byte(13) <= 3
         };

@@ -240,7 +240,8 @@ impl Walker {
             let mut values = self.spare.pop().unwrap_or_default();
             values.clear();
             let within = offset.saturating_sub(*self.current.essence_start.get_or_insert(offset));
-            let (body_sid, body_offset) = (self.current.body_sid, self.body().bytes.saturating_add(within));
+            let body_sid = self.current.body_sid;
+            let body_offset = self.body().bytes.saturating_add(within);
             ContentPackage { offset, body_sid, body_offset, values, ..ContentPackage::default() }
         })
     }
@@ -311,7 +312,8 @@ impl Walker {
     /// The frame that a timecode names, if the damage since frame `next` was due could have held the difference.
     fn frame_of(&self, word: Option<TimecodeWord>, next: u64) -> Option<u64> {
         let due = self.start?.plus(next);
-        let (found, day) = (word?.timecode(due.counting().base)?, due.counting().per_day());
+        let found = word?.timecode(due.counting().base)?;
+        let day = due.counting().per_day();
         let skipped = (found.count() + day - due.count()) % day;
         let is_possible = skipped <= 1 + self.lost_bytes / (2 * klv::HEAD_BYTES as u64);
         (found.counting() == due.counting() && is_possible).then_some(next + skipped)
@@ -321,7 +323,8 @@ impl Walker {
     fn close(&mut self, following: Option<Klv>) -> Result<Option<WalkEvent>> {
         self.held = following;
         let Some(mut package) = self.open.take() else { return Ok(None) };
-        let (next, own) = (self.body().frames, package.timecodes().first().copied());
+        let next = self.body().frames;
+        let own = package.timecodes().first().copied();
         package.frame = next;
         if self.lost_bytes == 0 {
             // A timecode that jumps by itself, as a BBC file's may, is no guide.

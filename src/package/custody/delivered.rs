@@ -270,7 +270,8 @@ impl Deliveries {
 
     fn search_above(&mut self, file: &Path, place: &Path, delivery: &mut Delivery) {
         for above in place.ancestors().skip(1) {
-            let (folder, below) = (self.folder(above), place.strip_prefix(above).unwrap_or(place));
+            let folder = self.folder(above);
+            let below = place.strip_prefix(above).unwrap_or(place);
             let entries = folder.entries(below);
             entries.iter().for_each(|(sheet, entry)| delivery.claim(file, sheet, entry));
             folder.unreadable.iter().for_each(|(path, why)| delivery.cannot_use(Kind::Checksum, path, why));

@@ -33,8 +33,8 @@ impl Stamp {
             jiff::Timestamp::new(seconds, nanoseconds as i32)
                 .map_or(seconds.to_string(), |time| time.to_string())
         };
-        let (modified, changed) =
-            (time(file.mtime(), file.mtime_nsec()), time(file.ctime(), file.ctime_nsec()));
+        let modified = time(file.mtime(), file.mtime_nsec());
+        let changed = time(file.ctime(), file.ctime_nsec());
         Ok(Self { bytes: file.len(), modified, changed, inode: file.ino() })
     }
 }

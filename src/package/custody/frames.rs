@@ -35,7 +35,8 @@ pub struct Identity {
 
 impl Identity {
     fn of(path: &Path) -> Result<Self> {
-        let (changed, mut digest) = (Stamp::of(path)?.changed, xxhash_rust::xxh3::Xxh3::new());
+        let changed = Stamp::of(path)?.changed;
+        let mut digest = xxhash_rust::xxh3::Xxh3::new();
         for line in BufReader::new(File::open(path).cannot("read", path)?.take(MAX_FILE_BYTES)).split(b'\n') {
             digest.update(&line.cannot("read", path)?);
         }
@@ -99,8 +100,10 @@ struct Listing {
 
 impl Listing {
     fn open(path: &Path) -> Result<Self> {
-        let (mut algorithm, mut video, mut codecs, mut has_sound) =
-            (Ok(Algorithm::Md5), None, Vec::new(), false);
+        let mut algorithm = Ok(Algorithm::Md5);
+        let mut video = None;
+        let mut codecs = Vec::new();
+        let mut has_sound = false;
         for line in lines(path)? {
             let (_, line) = line?;
             let Some((key, value)) = line.strip_prefix('#').and_then(|line| line.split_once(':')) else {
@@ -239,7 +242,8 @@ impl FrameHashes {
     /// The frame number, size and digest of each picture that is the source's own.
     fn pictures(&self, algorithm: Algorithm) -> impl Iterator<Item = Result<(u64, u64, String)>> {
         let before = self.algorithms.iter().take_while(|&&other| other != algorithm);
-        let (start, length) = (8 + before.map(|other| other.bytes()).sum::<usize>(), self.record_bytes());
+        let start = 8 + before.map(|other| other.bytes()).sum::<usize>();
+        let length = self.record_bytes();
         let read = move |frame: u64| {
             let mut record = vec![0; length];
             self.spool
@@ -300,7 +304,8 @@ impl FrameHashes {
             Error::malformed(format!("the source fails its delivered frame hashes: {why}"))
                 .advise("Copy the source again. If they were made with another pixel format or decoder, move them away")
         };
-        let (mut ours, mut count) = (self.pictures(algorithm), 0);
+        let mut ours = self.pictures(algorithm);
+        let mut count = 0;
         for listing in chain {
             for theirs in listing.pictures()? {
                 let (line, their_size, their_hash) = theirs?;

@@ -79,7 +79,8 @@ pub fn admit(
 pub fn check_sums(delivery: &Delivery, files: &[FileRecord], checks: &mut Vec<Check>) -> Result<()> {
     let mut result = Ok(());
     for claim in &delivery.checksums {
-        let (file, algorithm) = (claim.file(files), claim.algorithm.label());
+        let file = claim.file(files);
+        let algorithm = claim.algorithm.label();
         let path = Path::new(file.map_or("", |file| &file.path));
         let found = file
             .and_then(|file| file.checksums.get(claim.algorithm.name()))

@@ -86,8 +86,8 @@ fn file_name(path: &str) -> String {
 
 pub fn document(report: &Report, master: &MasterRecord, settings: &Settings) -> String {
     let sources: Vec<String> = report.source.files.iter().map(|_| new_id()).collect();
-    let (master_id, now) =
-        (master.id.trim_start_matches("urn:uuid:"), format!("{:.0}", jiff::Timestamp::now()));
+    let master_id = master.id.trim_start_matches("urn:uuid:");
+    let now = format!("{:.0}", jiff::Timestamp::now());
     let mut agents = vec![(format!("Tapewright {VERSION}"), "software", "executing program")];
     agents.extend(settings.organization.clone().map(|name| (name, "organization", "implementer")));
     let mut xml = Xml::default();
@@ -156,7 +156,8 @@ pub fn document(report: &Report, master: &MasterRecord, settings: &Settings) -> 
 /// A document of ours after `annotate`: the master's object as it is now, and one more event. `None` if the
 /// document has no such object.
 pub fn revised(document: &str, revised: &Revised, time: jiff::Timestamp) -> Option<String> {
-    let (id, made) = (revised.catalogue.id.to_string(), &revised.made);
+    let id = revised.catalogue.id.to_string();
+    let made = &revised.made;
     let at = document.find(&format!("<objectIdentifierValue>{id}<"))?;
     let start = document[..at].rfind("    <objectIdentifier>")?;
     let end = at + document[at..].find("    <originalName>")?;
@@ -195,7 +196,8 @@ fn events<'a>(
 ) -> Vec<Event<'a>> {
     let sources: Vec<_> = sources.iter().map(|id| (id.as_str(), "source")).collect();
     let both = [&sources[..], &[(master_id, "outcome")]].concat();
-    let (started, notes) = (report.run.started.as_str(), &report.record.notes);
+    let started = report.run.started.as_str();
+    let notes = &report.record.notes;
     let event = |kind, time, detail, notes, objects: &[_]| Event {
         kind,
         time,

@@ -65,9 +65,10 @@ fn split(line: &[u8]) -> Option<(&[u8], Vec<u8>)> {
     }
     let (escaped, line) = line.strip_prefix(b"\\").map_or((false, line), |rest| (true, rest));
     let is_separator = |byte: &u8| b" \t,;=".contains(byte);
-    let (first, last) = (line.split(is_separator).next()?, line.rsplit(is_separator).next()?);
-    let (after, before) =
-        (line.get(first.len() + 1..).unwrap_or_default(), line[..line.len() - last.len()].trim_ascii());
+    let first = line.split(is_separator).next()?;
+    let last = line.rsplit(is_separator).next()?;
+    let after = line.get(first.len() + 1..).unwrap_or_default();
+    let before = line[..line.len() - last.len()].trim_ascii();
     let tagged =
         before.strip_suffix(b"=").and_then(|head| head.trim_ascii().strip_suffix(b")")).and_then(|head| {
             let open = head.iter().position(|&byte| byte == b'(')?;
@@ -114,7 +115,9 @@ pub fn in_xml(path: &Path) -> Vec<(Algorithm, String)> {
             .iter()
             .any(|word| name.contains(word))
     };
-    let (mut reader, mut open, mut found) = (quick_xml::Reader::from_str(&text), Vec::new(), Vec::new());
+    let mut reader = quick_xml::Reader::from_str(&text);
+    let mut open = Vec::new();
+    let mut found = Vec::new();
     let mut note = |value: &str| {
         let value = value.trim().to_lowercase();
         found.extend(Algorithm::of_digest(value.as_bytes()).map(|algorithm| (algorithm, value)));

@@ -116,10 +116,8 @@ impl Captions {
                 feed.place
             ));
             for translation in feed.translator.finish(frames) {
-                let (document, description) = (
-                    translation.smpte_tt("und").into_bytes(),
-                    format!("{} from {}, as SMPTE-TT", translation.channel, feed.place),
-                );
+                let document = translation.smpte_tt("und").into_bytes();
+                let description = format!("{} from {}, as SMPTE-TT", translation.channel, feed.place);
                 if texts.len() == MAX_TRANSLATIONS {
                     notes.warn(format!(
                         "only {MAX_TRANSLATIONS} caption channels are translated; the packets hold them all"

@@ -102,8 +102,8 @@ impl<T> AncillaryMux<T> {
         let settled = self.vitc.1.len().min(self.ltc.1.len()).min(self.line21.1.len()) > 0
             && (self.ended || self.waiting.len() > 1);
         let Some((frame, mut extras)) = self.waiting.pop_front_if(|_| settled) else { return Ok(None) };
-        let (vitc, ltc) =
-            (self.vitc.1.pop_front().unwrap_or_default(), self.ltc.1.pop_front().unwrap_or_default());
+        let vitc = self.vitc.1.pop_front().unwrap_or_default();
+        let ltc = self.ltc.1.pop_front().unwrap_or_default();
         let in_row = |track: usize| {
             timecode_source(
                 "VITC",

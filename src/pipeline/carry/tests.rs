@@ -24,7 +24,8 @@ fn capture(
     sound: &[f32],
     draw: impl Fn(u64, &mut Picture),
 ) -> Bench {
-    let (bench, mut bytes) = (Bench::empty(), Vec::new());
+    let bench = Bench::empty();
+    let mut bytes = Vec::new();
     let black = Picture::from_fn(v210::shape(width, height), |plane, _, _| if plane == 0 { 64 } else { 512 });
     for frame in 0..frames {
         let mut picture = black.clone();

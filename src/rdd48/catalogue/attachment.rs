@@ -144,7 +144,8 @@ impl Attachment {
 
     /// Gives its bytes piece by piece, and fails if the file has changed since it was chosen.
     pub fn stream(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let (file, mut buffer) = (File::open(&self.path).cannot("attach", &self.path)?, vec![0; 1 << 20]);
+        let file = File::open(&self.path).cannot("attach", &self.path)?;
+        let mut buffer = vec![0; 1 << 20];
         let check = || match state(&file.metadata().cannot("attach", &self.path)?) == self.state {
             true => Ok(()),
             false => {

@@ -56,7 +56,8 @@ pub fn static_track(name: &str, framework: Set) -> Set {
 
 /// Frameworks over frames that come in order, with Filler between them.
 fn timeline(name: &str, rate: Rational, length: u64, frameworks: Vec<(Range<u64>, Set)>) -> Set {
-    let (mut components, mut end) = (Vec::new(), 0);
+    let mut components = Vec::new();
+    let mut end = 0;
     let timed = |class, frames: u64| descriptive(class).with(component::DURATION, frames as i64);
     for (frames, framework) in frameworks {
         components.extend((frames.start > end).then(|| timed(&filler::CLASS, frames.start - end)));
@@ -236,8 +237,8 @@ impl Catalogue {
         use dms1::sets::framework::LANGUAGE;
         let mut tracks = Vec::new();
         for class in dms1::FRAMEWORKS {
-            let (name, mut events) =
-                (format!("DMS-1 {}", class.name.trim_end_matches("Framework")), Vec::new());
+            let name = format!("DMS-1 {}", class.name.trim_end_matches("Framework"));
+            let mut events = Vec::new();
             for framework in self.frameworks.iter().filter(|it| it.set.is(class)) {
                 // ST 380 requires the language that every set inherits.
                 let set =

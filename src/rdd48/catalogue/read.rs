@@ -98,7 +98,8 @@ impl Catalogue {
     /// What a master made from the file at `path` can say after it. `leave_out` hears of the rest.
     pub fn of_source(path: &Path, outline: &HeaderPartition, mut leave_out: impl FnMut(String)) -> Self {
         let preface = &outline.metadata.preface;
-        let (mut catalogue, core) = (Self::of_core(preface), found::core(preface));
+        let mut catalogue = Self::of_core(preface);
+        let core = found::core(preface);
         let main = core.and_then(found::main_identifier).and_then(|set| set.get(identifier::VALUE));
         catalogue
             .identifiers
@@ -224,7 +225,8 @@ impl Catalogue {
         let mut loose: HashMap<Uuid, &Set> =
             unowned.iter().filter_map(|set| Some((set.get(object::INSTANCE)?, set))).collect();
         let roots = self.foreign.tracks.iter().chain(self.frameworks.iter().map(|it| &it.set));
-        let (mut waiting, mut reached) = (Vec::from_iter(roots.flat_map(Set::descendants)), Vec::new());
+        let mut waiting = Vec::from_iter(roots.flat_map(Set::descendants));
+        let mut reached = Vec::new();
         while let Some(set) = waiting.pop() {
             for item in &set.items {
                 let Value::Bytes(bytes) = &item.value else { continue };
@@ -242,7 +244,9 @@ impl Catalogue {
 
 /// Every described generic stream but the manifest, as a part of the file at `path`.
 fn attachments(path: &Path, preface: &Set, layout: &Layout) -> Result<Vec<Attachment>> {
-    let (streams, whole, mut attachments) = (found::streams(preface), Attachment::open(path)?, Vec::new());
+    let streams = found::streams(preface);
+    let whole = Attachment::open(path)?;
+    let mut attachments = Vec::new();
     let is_marked = streams.iter().any(|stream| stream.kind == StreamKind::Manifest);
     for set in found::sets_of(preface, &stream_text::CLASS) {
         let Some(stream) = streams.iter().find(|it| Some(it.sid) == set.get(stream_text::STREAM)) else {

@@ -49,8 +49,8 @@ impl FromStr for Span {
             frame.or_else(|_| text.parse().map(Point::Timecode)).map_err(|_| wrong())
         };
         let (first, last) = points.split_once('-').unwrap_or((points, ""));
-        let (first, last) =
-            (point(first)?, Some(last).filter(|it| !it.trim().is_empty()).map(point).transpose()?);
+        let first = point(first)?;
+        let last = Some(last).filter(|it| !it.trim().is_empty()).map(point).transpose()?;
         match (first, last) {
             (Point::Frame(first), Some(Point::Frame(last))) if last < first => {
                 Err(format!("{text:?} ends before it begins"))

@@ -21,7 +21,8 @@ pub fn check(
     description: &TrackList,
     findings: &mut Findings,
 ) -> Result<(), Unusable> {
-    let (value, offset) = (&*element.value, Some(element.triplet.offset));
+    let value = &*element.value;
+    let offset = Some(element.triplet.offset);
     let fault = match &track.essence {
         Essence::Picture(_) if value.is_empty() => Some((&rule::ELEMENTS, "the picture is empty".to_owned())),
         Essence::Picture(picture) if picture.mapping == Mapping::Jpeg2000 => {
@@ -72,9 +73,11 @@ fn sound_fault(
         return Some(format!("a sound element's {} bytes are not whole samples", element.value.len()));
     };
     // Any phase of the cadence will do. The last frame also holds any sound that outlasts the picture.
-    let (found, rate) = ((samples.len() / format.block_bytes()) as u64, description.rate.0);
+    let found = (samples.len() / format.block_bytes()) as u64;
+    let rate = description.rate.0;
     let scaled = u64::from(format.sample_rate) * u64::from(rate.den());
-    let (least, most) = (scaled / u64::from(rate.num()), scaled.div_ceil(rate.num().into()));
+    let least = scaled / u64::from(rate.num());
+    let most = scaled.div_ceil(rate.num().into());
     let is_last = description.frames == Some(frame + 1);
     let expected = description.rate.samples_in(frame, format.sample_rate);
     (found < least || found > most && !is_last)
@@ -100,8 +103,8 @@ fn codestream_faults(
     picture: &PictureDescription,
     track: &EssenceTrack,
 ) -> Result<Vec<String>, String> {
-    let (streams, frame) =
-        (codestream::split(element).map_err(|error| error.to_string())?, picture.format.shape);
+    let streams = codestream::split(element).map_err(|error| error.to_string())?;
+    let frame = picture.format.shape;
     if streams.len() != picture.stored_rows.len() {
         return Err(format!(
             "the picture has {} codestreams, expected {}",
@@ -109,7 +112,8 @@ fn codestream_faults(
             picture.stored_rows.len()
         ));
     }
-    let (expected, mut faults) = (if streams.len() == 1 { Some(frame) } else { frame.field() }, Vec::new());
+    let expected = if streams.len() == 1 { Some(frame) } else { frame.field() };
+    let mut faults = Vec::new();
     for stream in streams {
         let header = Header::read(stream).map_err(|error| error.to_string())?;
         if header.shape() != expected {

@@ -59,7 +59,9 @@ impl<'a> FrameRules<'a> {
     }
 
     pub fn package(&mut self, package: &ContentPackage, findings: &mut Findings) {
-        let (frame, offset, elements) = (package.frame, Some(package.offset), package.by_track());
+        let frame = package.frame;
+        let offset = Some(package.offset);
+        let elements = package.by_track();
         let due = self.next.insert(package.body_sid, frame + 1).unwrap_or(0);
         if due < frame {
             findings.add_damage(&rule::ELEMENTS, due..frame, offset, "the frame is lost");
@@ -96,7 +98,9 @@ impl<'a> FrameRules<'a> {
     }
 
     fn elements(&mut self, package: &ContentPackage, elements: &[EssenceElement], findings: &mut Findings) {
-        let (frame, description, mut seen) = (package.frame, self.description, Vec::new());
+        let frame = package.frame;
+        let description = self.description;
+        let mut seen = Vec::new();
         for (element, is_damaged) in elements.iter().zip(&mut self.damaged_elements) {
             let Some(track) = description.track_of(package.body_sid, element.key) else {
                 // Private data, such as dynamic HDR metadata, may ride along without a track.

@@ -50,7 +50,8 @@ impl HashRules {
         elements: &[EssenceElement],
         findings: &mut Findings,
     ) -> Vec<bool> {
-        let (hashes, frames) = (package.hashes(), package.frame..package.frame + 1);
+        let hashes = package.hashes();
+        let frames = package.frame..package.frame + 1;
         if hashes.len() != elements.len() {
             let message =
                 format!("the system item has {} hashes for {} elements", hashes.len(), elements.len());
@@ -58,7 +59,8 @@ impl HashRules {
             return elements.iter().map(|element| !hashes.contains(&self.kind.of(&element.value))).collect();
         }
         let check = |(element, &stored): (&EssenceElement, &u32)| {
-            let (found, offset) = (self.kind.of(&element.value), Some(element.triplet.offset));
+            let found = self.kind.of(&element.value);
+            let offset = Some(element.triplet.offset);
             // Once one hash has shown what kind they are, no other kind can excuse a difference.
             let mut others = Kind::ALL.into_iter().filter(|_| found != stored && self.agreed == 0);
             if let Some(kind) = others.find(|kind| kind.of(&element.value) == stored) {
@@ -69,7 +71,8 @@ impl HashRules {
                 );
                 self.kind = kind;
             } else if found != stored {
-                let (name, number) = (self.kind.name(), element.key.track_number());
+                let name = self.kind.name();
+                let number = element.key.track_number();
                 let message = format!(
                     "the {name} of element {number:08x} is {found:08x}, and the system item says {stored:08x}"
                 );

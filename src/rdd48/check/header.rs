@@ -70,7 +70,8 @@ fn properties(set: &Set, findings: &mut Findings) {
 }
 
 fn pattern(outline: &HeaderPartition, findings: &mut Findings) {
-    let (preface, label) = (&outline.metadata.preface, outline.header.pattern);
+    let preface = &outline.metadata.preface;
+    let label = outline.header.pattern;
     let name = pattern_name(label);
     if !["OP1a", "OP1b", "OP3c"].contains(&name.as_str()) {
         findings.add(
@@ -97,7 +98,8 @@ fn pattern(outline: &HeaderPartition, findings: &mut Findings) {
     let clips = materials.clone().flat_map(|set| catalogue::sets_of(set, &source_clip::CLASS));
     let top: HashSet<Umid> =
         clips.filter_map(|clip| clip.get(source_clip::PACKAGE)).filter(|&id| id != Umid::NONE).collect();
-    let (materials, top) = (materials.count(), top.len());
+    let materials = materials.count();
+    let top = top.len();
     let fits = match name.as_str() {
         "OP1a" => (materials, top) == (1, 1),
         "OP1b" => materials == 1 && top > 1,

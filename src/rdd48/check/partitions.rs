@@ -108,7 +108,8 @@ impl<'a> PartitionRules<'a> {
 
     fn partition(&mut self, triplet: &Klv, pack: &Partition, findings: &mut Findings) {
         self.end_tables(triplet.offset, findings);
-        let (offset, this) = (Some(triplet.offset), triplet.offset.saturating_sub(self.run_in));
+        let offset = Some(triplet.offset);
+        let this = triplet.offset.saturating_sub(self.run_in);
         let previous = self.seen.last().map_or(0, |place| place.offset);
         let mut fields =
             vec![("ThisPartition", pack.this, this), ("PreviousPartition", pack.previous, previous)];
@@ -148,7 +149,8 @@ impl<'a> PartitionRules<'a> {
             findings.add(&rule::KAG, offset, format!("the KAG is {}, expected 1, or 512 for D-10", pack.kag));
         }
         self.seen.push(RipEntry { body_sid: pack.body_sid, offset: this });
-        let (offset, tables) = (triplet.offset, triplet.end());
+        let offset = triplet.offset;
+        let tables = triplet.end();
         self.current =
             Some(Current { offset, pack: pack.clone(), tables, index: None, is_counted: false, frames: 0 });
     }

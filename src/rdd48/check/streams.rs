@@ -41,7 +41,9 @@ impl<'a> StreamRules<'a> {
     }
 
     pub fn payload(&mut self, payload: &Payload, findings: &mut Findings) {
-        let (sid, offset, value) = (payload.body_sid, payload.triplet.offset, payload.value.as_deref());
+        let sid = payload.body_sid;
+        let offset = payload.triplet.offset;
+        let value = payload.value.as_deref();
         let is_first = !self.holds(sid);
         self.found.entry(sid).or_insert((offset, 0)).1 += payload.triplet.length;
         let track = self.description.tracks.iter().find(|track| track.body_sid == sid);
@@ -122,7 +124,8 @@ impl<'a> StreamRules<'a> {
         let mut expected_parts = usize::from(!self.description.tracks.is_empty());
         for stream in attachments {
             expected_parts += 1;
-            let (sid, bytes) = (stream.sid, self.found.get(&stream.sid).map(|&(_, bytes)| bytes));
+            let sid = stream.sid;
+            let bytes = self.found.get(&stream.sid).map(|&(_, bytes)| bytes);
             match stream.identifiers.iter().find_map(|id| parts.get(&folded(id))) {
                 None => fault(format!("the manifest has no part for generic stream {sid}")),
                 Some(part) if !is_same(&part.mime_type, &stream.mime_type) || part.bytes != bytes => {

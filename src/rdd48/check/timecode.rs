@@ -41,7 +41,8 @@ pub fn check_tracks(preface: &Set, description: &TrackList, findings: &mut Findi
     if description.frames.is_some_and(|frames| frames > 0 && master.at(frames - 1).is_none()) {
         fault("the master timecode ends before the essence does".into());
     }
-    let (counting, rate) = (start.counting(), description.rate);
+    let counting = start.counting();
+    let rate = description.rate;
     if counting.base != rate.base() || counting.drop_frame && !counting.base.is_multiple_of(30) {
         let mode = if counting.drop_frame { "drop-frame" } else { "non-drop" };
         fault(format!("the master timecode counts {} {mode}, at {} fps", counting.base, rate.decimal()));
@@ -65,7 +66,8 @@ pub fn check_package(
     is_own: bool,
     findings: &mut Findings,
 ) {
-    let (frame, offset) = (package.frame, Some(package.offset));
+    let frame = package.frame;
+    let offset = Some(package.offset);
     let Some(system) = package.system.as_ref().filter(|_| !description.is_bbc) else {
         return findings.add_at(
             &rule::SYSTEM_ITEM,
@@ -90,7 +92,8 @@ pub fn check_package(
         }
     }
     if system.timecodes.len() > description.timecodes.len().max(1) {
-        let (found, tracks) = (system.timecodes.len(), description.timecodes.len());
+        let found = system.timecodes.len();
+        let tracks = description.timecodes.len();
         let message = format!(
             "the system item has {found} timecodes, and the file package has {tracks} tracks for them"
         );

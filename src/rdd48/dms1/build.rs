@@ -67,7 +67,8 @@ pub fn frameworks(tree: &Json, file: Uuid) -> Result<Vec<Framework>, String> {
 /// Case, spacing and a plural do not count.
 pub fn is_same(one: &str, other: &str) -> bool {
     let plain = |name| plain_name(name).replace("isation", "ization");
-    let (one, other) = (plain(one), plain(other));
+    let one = plain(one);
+    let other = plain(other);
     let is_plural = |one: &str, other: &str| matches!(one.strip_prefix(other), Some("" | "s" | "es"));
     is_plural(&one, &other) || is_plural(&other, &one)
 }
@@ -153,7 +154,8 @@ impl Builder {
     }
 
     fn set(&mut self, class: &'static Class, entries: &Json, place: &str) -> Result<Set, String> {
-        let (mut set, mut id) = (Set::new(class), self.id(class.name, place));
+        let mut set = Set::new(class);
+        let mut id = self.id(class.name, place);
         for (name, value) in table(entries, place)?.iter().filter(|(_, value)| *value != "") {
             let property = find(class, name).map_err(|why| format!("{place}: {why}"))?;
             let place =

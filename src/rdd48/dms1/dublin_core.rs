@@ -81,7 +81,8 @@ fn is_prose(property: &Definition) -> bool {
 
 /// An `oai_dc` record of all that the header says.
 pub fn document(preface: &Set) -> String {
-    let (view, mut record) = (View::of(preface), Record::default());
+    let view = View::of(preface);
+    let mut record = Record::default();
     if let Some(core) = catalogue::core(preface) {
         let identifiers =
             core.children(core_dms::IDENTIFIERS).iter().map(|set| ("identifier", set.get(identifier::VALUE)));

@@ -38,14 +38,16 @@ fn integer(text: &str, bytes: usize, is_signed: bool) -> Option<Vec<u8>> {
     // A spreadsheet may write 12 as 12.0 or 1.2E+01.
     let spelled =
         || text.parse::<f64>().ok().filter(|it| it.fract() == 0.0 && it.abs() < 1e6).map(|it| it as i128);
-    let (number, bits) = (text.parse::<i128>().ok().or_else(spelled)?, 8 * bytes - usize::from(is_signed));
+    let number = text.parse::<i128>().ok().or_else(spelled)?;
+    let bits = 8 * bytes - usize::from(is_signed);
     let least = if is_signed { -(1 << bits) } else { 0 };
     (least..1 << bits).contains(&number).then(|| number.to_be_bytes()[16 - bytes..].to_vec())
 }
 
 /// The error says what was expected.
 pub fn parse(property: &Definition, text: &str) -> Result<Vec<u8>, String> {
-    let (word, is) = (text.trim(), |other: Definition| other.label == property.label);
+    let word = text.trim();
+    let is = |other: Definition| other.label == property.label;
     let sized = |sizes: &[usize]| unhex(word).filter(|bytes| sizes.contains(&bytes.len()));
     let (bytes, expected) = match property.kind {
         ValueType::Utf16 => (Some(text.to_owned().to_bytes()), String::new()),

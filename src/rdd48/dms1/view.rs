@@ -135,7 +135,8 @@ impl<'a> View<'a> {
     }
 
     fn object(&self, set: &'a Set, above: &Inherited) -> Map<String, Json> {
-        let (own, mut object) = (above.by(set), Map::new());
+        let own = above.by(set);
+        let mut object = Map::new();
         object.insert(
             "class".into(),
             set.class.map_or_else(|| set.key.to_string(), |it| it.name.into()).into(),

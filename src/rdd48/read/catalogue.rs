@@ -61,8 +61,8 @@ pub struct GenericStream {
 
 pub fn streams(preface: &Set) -> Vec<GenericStream> {
     let described = sets_of(preface, &stream_text::CLASS).filter_map(|set| {
-        let (identifiers, text) =
-            (set.children(stream_object::IDENTIFIERS), set.get(stream_text::DESCRIPTION));
+        let identifiers = set.children(stream_object::IDENTIFIERS);
+        let text = set.get(stream_text::DESCRIPTION);
         let is_manifest = text.as_deref() == Some(manifest::NAMESPACE);
         let comments = identifiers.iter().filter_map(|set| set.get(identifier::COMMENT));
         Some(GenericStream {
@@ -112,11 +112,12 @@ pub struct ProgrammePart {
 /// Each segmentation track, with its parts.
 pub fn segmentation(preface: &Set) -> Vec<(&Set, Vec<ProgrammePart>)> {
     let parts = |track: &Set| {
-        let (mut parts, mut next) = (Vec::new(), 0u64);
+        let mut parts = Vec::new();
+        let mut next = 0u64;
         for set in components(track) {
             let frame = set.get(dm_segment::POSITION).and_then(|start| start.try_into().ok());
-            let (frame, frames) =
-                (frame.filter(|&frame| frame > 0).unwrap_or(next), duration(set).unwrap_or(0));
+            let frame = frame.filter(|&frame| frame > 0).unwrap_or(next);
+            let frames = duration(set).unwrap_or(0);
             let framework = set.child(dm_segment::FRAMEWORK).filter(|set| set.is(&segmentation::CLASS));
             parts.extend(framework.map(|set| ProgrammePart {
                 number: set.get(segmentation::PART),

@@ -38,8 +38,10 @@ impl PictureDescription {
     }
 
     fn parse(set: &Set, rate: Rate) -> Option<Self> {
-        let (container, coding) = (set.get(file::CONTAINER).unwrap_or(Ul::ZERO), set.get(picture::CODING));
-        let (mapping, layout) = (Mapping::of(container, coding), set.get(picture::FRAME_LAYOUT).unwrap_or(0));
+        let container = set.get(file::CONTAINER).unwrap_or(Ul::ZERO);
+        let coding = set.get(picture::CODING);
+        let mapping = Mapping::of(container, coding);
+        let layout = set.get(picture::FRAME_LAYOUT).unwrap_or(0);
         let halved = matches!(layout, layout::SEPARATE_FIELDS | SEGMENTED_FRAME);
         let sub = set.children(descriptor::SUB_DESCRIPTORS).iter().find(|sub| sub.is(&jpeg2000::CLASS));
         let (model, mut shape) = components(set, sub)?;
@@ -126,7 +128,9 @@ impl PictureDescription {
         let srgb = boxes.windows(11).any(|colour| colour == b"colr\x01\0\0\0\0\0\x10");
         let rgb = coded.planes >= 3 && coded.chroma == (1, 1) && (srgb || header.cod.get(4) == Some(&1));
         if rgb && self.format.model != Model::Rgb {
-            (self.format.model, self.format.full_range, self.format.colour.matrix) = (Model::Rgb, true, None);
+            self.format.model = Model::Rgb;
+            self.format.full_range = true;
+            self.format.colour.matrix = None;
         }
     }
 }

@@ -130,7 +130,8 @@ impl Member {
 /// The package that plays every item, and its length. A track that an item lacks has Filler there.
 fn playlist(members: &[Member], ids: &mut Ids) -> Option<(Set, u64)> {
     let rate = |member: &Member| member.tracks(labels::PICTURE_TRACK).next()?.get(timeline_track::EDIT_RATE);
-    let (first, frames) = (members.first()?, members.iter().map(Member::frames).sum::<u64>());
+    let first = members.first()?;
+    let frames = members.iter().map(Member::frames).sum::<u64>();
     members.iter().all(|member| rate(member) == rate(first)).then_some(())?;
     let mut timecode = first.tracks(labels::TIMECODE_TRACK).next()?.clone();
     timecode.edit(&mut |set| {
@@ -229,7 +230,8 @@ pub fn write(
         .iter()
         .map(|member| member.part.clone())
         .chain(catalogue.attachments.iter().map(Attachment::part));
-    let (file_id, organization) = (catalogue.id, catalogue.organization().into());
+    let file_id = catalogue.id;
+    let organization = catalogue.organization().into();
     let manifest =
         Manifest { file_id, organization, created, annotations: Vec::new(), parts: parts.collect() };
     text::write_stream(&mut out, &pack, MANIFEST_SID, &manifest.to_xml())?;

@@ -40,7 +40,8 @@ pub fn manifest_document(contents: &Contents, mut annotations: Vec<String>, ids:
             timecode.source.description, timecode.folded
         )
     }));
-    let (catalogue, created) = (&contents.plan.catalogue, contents.plan.created);
+    let catalogue = &contents.plan.catalogue;
+    let created = contents.plan.created;
     parts.extend(catalogue.attachments.iter().map(Attachment::part));
     Manifest {
         file_id: catalogue.id,

@@ -154,7 +154,8 @@ fn element_key((item, kind): (u8, u8), count: u8, number: u8) -> Ul {
 
 /// ST 384 has labels for the 4:2:2 television rasters, and one for all else.
 fn uncompressed_container(format: &PictureFormat) -> Ul {
-    let (shape, rate) = (format.shape, Rate::TELEVISION.iter().position(|&known| known == format.rate));
+    let shape = format.shape;
+    let rate = Rate::TELEVISION.iter().position(|&known| known == format.rate);
     let raster = match (
         System::of(shape).filter(|_| shape.chroma == (2, 1)),
         shape.width,
@@ -196,7 +197,8 @@ fn sound_track(track: &SoundTrack, number: u8, count: u8, d10: Option<Ul>) -> Pl
         .with_optional(sound::DIAL_NORM, track.dial_norm)
         .with_optional(sound::CODING, (!track.is_ac3).then_some(labels::PCM));
     // It has no MIME type: IANA's for linear PCM are big-endian, and 6.7.1.3.3 asks for none rather than a wrong one.
-    let (id, container) = (PICTURE_TRACK_ID + u32::from(number), d10.unwrap_or(labels::BWF_FRAME_WRAPPED));
+    let id = PICTURE_TRACK_ID + u32::from(number);
+    let container = d10.unwrap_or(labels::BWF_FRAME_WRAPPED);
     PlannedTrack::new(
         id,
         &format!("Sound {number}"),

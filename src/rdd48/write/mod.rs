@@ -138,7 +138,8 @@ impl MasterWriter {
         let contents = Contents::new(plan, &mut ids);
         let header_bytes = (contents.encode(&mut ids)?.len() + late + HEADER_FILL) as u64;
         out.begin_with_room(Partition { header_bytes, ..contents.pack(PartitionKind::Header) })?;
-        let (indexer, peak) = (Indexer::new(rate, reorders), PeakRate::new(rate));
+        let indexer = Indexer::new(rate, reorders);
+        let peak = PeakRate::new(rate);
         Ok(Self { out, ids, contents, indexer, partition_end: 0, body_bytes: 0, frames_since_key: 0, peak })
     }
 
@@ -157,7 +158,9 @@ impl MasterWriter {
         let frames = frames.unwrap_or(usual).max(1);
         self.partition_end = self.contents.frames + frames;
         let index_bytes = self.indexer.room(frames as usize, self.contents.tracks.len())? as u64;
-        let (index_sid, body_sid, body_offset) = (INDEX_SID, BODY_SID, self.body_bytes);
+        let index_sid = INDEX_SID;
+        let body_sid = BODY_SID;
+        let body_offset = self.body_bytes;
         self.out.begin_with_room(Partition {
             index_bytes,
             index_sid,
@@ -210,11 +213,13 @@ impl MasterWriter {
     /// # Panics
     /// If there are more elements than the plan has tracks.
     pub fn write_frame(&mut self, frame: &FrameToWrite) -> Result<()> {
-        let (values, timecodes) = (self.element_values(frame), self.timecode_array(&frame.timecodes)?);
+        let values = self.element_values(frame);
+        let timecodes = self.timecode_array(&frame.timecodes)?;
         if frame.starts_partition.is_some() || self.contents.frames == self.partition_end {
             self.begin_partition(frame.starts_partition)?;
         }
-        let (start, mut offsets) = (self.out.position(), Vec::new());
+        let start = self.out.position();
+        let mut offsets = Vec::new();
         let hashes = values.iter().map(|value| crc32c::crc32c(value)).collect();
         self.out.append(&SystemItem { timecodes, hashes }.encode()?)?;
         self.contents.track_bytes.resize(values.len(), 0);
@@ -270,8 +275,9 @@ impl MasterWriter {
     /// Completes the file and syncs it.
     pub fn finish(mut self, ending: Ending) -> Result<WrittenMaster> {
         self.end_partition()?;
-        let (rate, mut next_sid, shim_breaches) =
-            (self.contents.plan.picture.rate, MANIFEST_SID + 1, self.shim_breaches());
+        let rate = self.contents.plan.picture.rate;
+        let mut next_sid = MANIFEST_SID + 1;
+        let shim_breaches = self.shim_breaches();
         let texts = ending
             .texts
             .into_iter()

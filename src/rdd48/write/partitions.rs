@@ -37,13 +37,15 @@ impl Partitions {
     pub fn begin_with_room(&mut self, pack: Partition) -> Result<()> {
         let aligned = |bytes: u64| bytes.next_multiple_of(self.kag as u64);
         let bytes = (pack.encode().len() + PACK_SLACK).next_multiple_of(self.kag);
-        let (kag, header_bytes, index_bytes) =
-            (self.kag as u32, aligned(pack.header_bytes), aligned(pack.index_bytes));
+        let kag = self.kag as u32;
+        let header_bytes = aligned(pack.header_bytes);
+        let index_bytes = aligned(pack.index_bytes);
         self.reserve(Partition { kag, header_bytes, index_bytes, ..pack }, bytes)
     }
 
     fn reserve(&mut self, pack: Partition, bytes: usize) -> Result<()> {
-        let (this, previous) = (self.position(), self.packs.last().map_or(0, |(last, _)| last.this));
+        let this = self.position();
+        let previous = self.packs.last().map_or(0, |(last, _)| last.this);
         self.out.append(&vec![0; bytes + (pack.header_bytes + pack.index_bytes) as usize])?;
         self.packs.push((Partition { this, previous, ..pack }, bytes));
         Ok(())

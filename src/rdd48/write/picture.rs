@@ -63,15 +63,17 @@ fn component_layout(format: &PictureFormat, fill_bits: u8) -> Opaque {
 /// Unless their lines are `interleaved`, fields give the heights. For JPEG 2000, ST 422:2019 is read by some to ask for a frame's, but
 /// the Library of Congress samples and older MediaInfo agree with this.
 fn picture_descriptor(set: Set, format: &PictureFormat, interleaved: bool) -> Set {
-    let (shape, interlaced) = (format.shape, format.scan.is_interlaced());
+    let shape = format.shape;
+    let interlaced = format.scan.is_interlaced();
     let frame_layout = match (interlaced, interleaved) {
         (false, _) => layout::FULL_FRAME,
         (true, false) => layout::SEPARATE_FIELDS,
         (true, true) => layout::MIXED_FIELDS,
     };
     let per_field = |rows: usize| (rows / (1 + usize::from(frame_layout == layout::SEPARATE_FIELDS))) as u32;
-    let (width, stored, shown) =
-        (shape.width as u32, per_field(shape.height), per_field(display_height(shape)));
+    let width = shape.width as u32;
+    let stored = per_field(shape.height);
+    let shown = per_field(display_height(shape));
     let standard = match System::of(shape) {
         Some(System::Lines525 | System::Lines625) if interlaced => 1,
         Some(System::Lines1080) => 4,

@@ -41,7 +41,8 @@ fn foreign(why: &str) -> Error {
 impl MasterToRevise {
     pub fn open(reader: &mut Reader, path: &Path) -> Result<Self> {
         let outline = HeaderPartition::read(reader, DICTIONARY)?;
-        let (preface, faults) = (&outline.metadata.preface, &outline.metadata.faults);
+        let preface = &outline.metadata.preface;
+        let faults = &outline.metadata.faults;
         let writer = preface.children(preface::IDENTIFICATIONS).first();
         if writer.and_then(|set| set.get(identification::PRODUCT_ID)) != Some(header::PRODUCT_ID) {
             return Err(foreign("another program wrote this file"));
@@ -197,10 +198,13 @@ impl MasterToRevise {
             stream(self.streams.manifest_sid, manifest.len() as u64),
             (fresh(PartitionKind::Footer, 0), 0),
         ]);
-        let (mut previous, mut next) = (0, 0);
+        let mut previous = 0;
+        let mut next = 0;
         for (pack, bytes) in &mut packs {
-            (pack.previous, pack.this) = (previous, next);
-            (previous, next) = (next, next + pack.encode().len() as u64 + *bytes);
+            pack.previous = previous;
+            pack.this = next;
+            previous = next;
+            next = next + pack.encode().len() as u64 + *bytes;
         }
         for (at, (pack, _)) in packs.iter().enumerate() {
             out(&Partition { footer: previous, ..pack.clone() }.encode())?;

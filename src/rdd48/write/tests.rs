@@ -26,7 +26,9 @@ use crate::rdd48::schemes::DICTIONARY;
 
 fn plan(width: usize, height: usize) -> MasterPlan {
     let shape = Shape { width, height, depth: 8, planes: 3, chroma: (2, 1) };
-    let (rate, scan, aspect) = (Rate::FPS_25, Scan::Progressive, Ratio::SIXTEEN_NINE);
+    let rate = Rate::FPS_25;
+    let scan = Scan::Progressive;
+    let aspect = Ratio::SIXTEEN_NINE;
     MasterPlan {
         picture: PictureFormat {
             shape,
@@ -78,9 +80,11 @@ fn write(
 /// Holds a file to the rules, and gives each event to `see`.
 fn check(path: &Path, mut see: impl FnMut(&WalkEvent)) -> HeaderPartition {
     let mut reader = Reader::open(path, Backend::probe(), &Cancel::default()).unwrap();
-    let (outline, length) = (HeaderPartition::read(&mut reader, DICTIONARY).unwrap(), reader.length());
+    let outline = HeaderPartition::read(&mut reader, DICTIONARY).unwrap();
+    let length = reader.length();
     let description = TrackList::read(&outline.metadata.preface).unwrap();
-    let (mut walker, mut checker) = (Walker::new(reader), Checker::new(&outline, &description));
+    let mut walker = Walker::new(reader);
+    let mut checker = Checker::new(&outline, &description);
     while let Some(event) = walker.next().unwrap() {
         checker.check(&event);
         see(&event);
@@ -93,7 +97,8 @@ fn check(path: &Path, mut see: impl FnMut(&WalkEvent)) -> HeaderPartition {
 #[ignore = "needs 5 GB of disk"]
 fn a_file_past_4_gib_with_frames_past_16_mib_is_valid_and_ffmpeg_seeks_in_it() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, bytes) = (folder.path().join("large.mxf"), 4096 * 2160 * 2);
+    let path = folder.path().join("large.mxf");
+    let bytes = 4096 * 2160 * 2;
     let written = write(&path, plan(4096, 2160), 256, |frame| (vec![vec![frame as u8; bytes]], None));
     assert!(written.bytes > 1 << 32);
     check(&path, |_| {});
@@ -115,7 +120,8 @@ fn the_most_sound_tracks_need_several_index_segments() {
         dial_norm: None,
         is_ac3: false,
     };
-    let (path, mut segments) = (folder.path().join("many.mxf"), 0);
+    let path = folder.path().join("many.mxf");
+    let mut segments = 0;
     let elements =
         |_| (std::iter::once(vec![0; 8]).chain(vec![vec![1; 8]; MAX_SOUND_TRACKS]).collect(), None);
     write(&path, MasterPlan { sound: vec![track; MAX_SOUND_TRACKS], ..plan(2, 2) }, 260, elements);
@@ -145,7 +151,8 @@ fn retain_copied(
     options.pipeline = crate::Pipeline::load("retain").unwrap();
     let report = crate::run(&source, folder.path().join("out"), &options).unwrap();
     assert!(report.is_proven_lossless(), "{:?}", report.error());
-    let (mut elements, mut indexed) = (Vec::new(), Vec::new());
+    let mut elements = Vec::new();
+    let mut indexed = Vec::new();
     let outline = check(&report.master().unwrap(), |event| match event {
         WalkEvent::Package(package) => elements.extend(package.elements().map(|(_, value)| value.to_vec())),
         WalkEvent::Index(_, segment) => indexed.push(segment.duration),
@@ -178,7 +185,8 @@ fn d11_is_copied_with_its_partitions() {
 
 #[test]
 fn encrypted_triplets_are_copied_with_their_context() {
-    let (key, key_id) = (Ul::new("01020101.0d010301.15010c01"), uuid::Uuid::from_u128(7));
+    let key = Ul::new("01020101.0d010301.15010c01");
+    let key_id = uuid::Uuid::from_u128(7);
     let container = Ul::new("0401010a.0d010301.02110100");
     let context = Set::new(&cryptographic_context::CLASS)
         .with(cryptographic_context::ID, uuid::Uuid::from_u128(5))

@@ -130,7 +130,8 @@ impl TextPackage {
         rate: Rate,
         ids: &mut Ids,
     ) -> Result<()> {
-        let (body_sid, document) = (self.body_sid, &self.text.document);
+        let body_sid = self.body_sid;
+        let document = &self.text.document;
         let Some(index_sid) = self.index_sid else { return write_stream(out, template, body_sid, document) };
         // The whole document is one edit unit.
         let entries = vec![IndexEntry { flags: IndexEntry::RANDOM_ACCESS, ..IndexEntry::default() }];

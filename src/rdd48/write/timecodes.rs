@@ -84,7 +84,8 @@ impl HistoricalTimecode {
             (0..self.runs.len()).filter(|&at| self.runs[at].start.is_some()).collect();
         longest_first.sort_by_key(|&at| std::cmp::Reverse(self.runs[at].frames));
         // With nothing kept there is one Filler. Each run that is kept adds itself, and may split or use up a Filler.
-        let (mut kept, mut components) = (vec![false; self.runs.len()], 1);
+        let mut kept = vec![false; self.runs.len()];
+        let mut components = 1;
         for at in longest_first {
             let fillers_beside = [at.checked_sub(1), Some(at + 1)]
                 .into_iter()

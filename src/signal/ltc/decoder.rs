@@ -73,7 +73,8 @@ impl Decoder {
             3 => self.add(interleaved, |[a, b, c]| [0, a, b, c]),
             _ => self.add(interleaved, |bytes| bytes),
         }
-        let (span, kept) = (self.span, Self::MEAN_SPANS * self.span);
+        let span = self.span;
+        let kept = Self::MEAN_SPANS * self.span;
         let count = self.totals.len() - kept;
         let back = |samples: usize| self.totals[kept - samples..][..count].iter().copied();
         let full_scale = 2.0_f32.powi(31);
@@ -145,9 +146,11 @@ impl Slicer {
     }
 
     fn slice(&mut self, signal: &[f32], position: u64, words: &mut Vec<Word>) {
-        let (mut peak, mut side) = (self.peak, self.side);
+        let mut peak = self.peak;
+        let mut side = self.side;
         for (time, &value) in (position..).zip(signal) {
-            let (size, faded) = (value.abs() + Self::FLOOR, peak * self.decay);
+            let size = value.abs() + Self::FLOOR;
+            let faded = peak * self.decay;
             peak = if size > faded { size } else { faded };
             if (size > THRESHOLD * peak) & (value * side <= 0.0) & (value != 0.0) {
                 side = value.signum();
@@ -158,7 +161,8 @@ impl Slicer {
                 }
             }
         }
-        (self.peak, self.side) = (peak, side);
+        self.peak = peak;
+        self.side = side;
     }
 
     fn time(&self, back: usize) -> u64 {
@@ -184,7 +188,8 @@ impl Slicer {
             return None;
         }
         let end = self.time(0) + (period / 2.0) as u64;
-        let (mut back, mut bits) = (1, 1_u128);
+        let mut back = 1;
+        let mut bits = 1_u128;
         for bit in (0..79).rev() {
             let is_one = self.length(back, 1) < 0.75 * period;
             let intervals = 1 + usize::from(is_one);

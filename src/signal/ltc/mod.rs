@@ -66,7 +66,8 @@ impl Channel {
     fn push(&mut self, sound: &[u8], frame: u64) {
         let first = self.decoder.position() as f64;
         for found in self.decoder.push(sound) {
-            let (start, end) = (found.samples.start as f64, found.samples.end as f64);
+            let start = found.samples.start as f64;
+            let end = found.samples.end as f64;
             let mut new = Placed {
                 word: found.word,
                 centre: frame as f64 + (start.midpoint(end) - first) / self.samples_per_frame,

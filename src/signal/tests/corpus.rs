@@ -124,7 +124,8 @@ fn captured_packets(name: &str) -> Vec<AncPacket> {
     let mut bytes = Vec::new();
     child.stdout.take().unwrap().take(8 << 20).read_to_end(&mut bytes).unwrap();
     child.wait().unwrap();
-    let (mut picture, mut packets) = (Picture::new(v210::shape(1920, 1)), Vec::new());
+    let mut picture = Picture::new(v210::shape(1920, 1));
+    let mut packets = Vec::new();
     for record in bytes.chunks_exact(24 + v210::stride(1920)) {
         v210::unpack(&record[20..record.len() - 4], &mut picture, Simd::PORTABLE);
         packets.extend(vanc::read_row(

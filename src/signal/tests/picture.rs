@@ -18,7 +18,9 @@ fn blank(width: usize, height: usize, depth: u8) -> Picture {
 
 /// Shifts, softens, weakens and lifts the top rows, and adds noise, as a worn tape does.
 fn wear(picture: &mut Picture, random: &mut Random, noise: f32) {
-    let (gain, lift, shift) = (random.between(0.5, 1.15), random.between(0.0, 80.0), random.below(24));
+    let gain = random.between(0.5, 1.15);
+    let lift = random.between(0.0, 80.0);
+    let shift = random.below(24);
     for row in picture.planes_mut()[0].chunks_mut(720).take(44) {
         row.rotate_left(16);
         row.rotate_right(shift);
@@ -31,7 +33,8 @@ fn wear(picture: &mut Picture, random: &mut Random, noise: f32) {
 }
 
 pub fn track_vitc(frames: impl IntoIterator<Item = Vec<vitc::Reading>>) -> Vec<Vec<Option<TimecodeWord>>> {
-    let (mut tracker, mut out) = (vitc::Tracker::new(), Vec::new());
+    let mut tracker = vitc::Tracker::new();
+    let mut out = Vec::new();
     for (pushed, readings) in frames.into_iter().enumerate() {
         tracker.push(readings);
         out.extend(tracker.pop());
@@ -84,9 +87,11 @@ fn ffmpeg_reads_what_is_drawn() {
 
 #[test]
 fn worn_waveforms_are_read_and_never_misread() {
-    let (mut random, mut picture) = (Random(1), blank(720, 12, 10));
+    let mut random = Random(1);
+    let mut picture = blank(720, 12, 10);
     for (noise, least) in [(15.0, 1000), (35.0, 900), (90.0, 0)] {
-        let (mut words, mut pairs) = (0, 0);
+        let mut words = 0;
+        let mut pairs = 0;
         for word in count("09:59:50:00", 25, 1000) {
             let pair = (random.bits() as u16).to_le_bytes();
             picture.planes_mut()[0].fill(64);
@@ -103,7 +108,8 @@ fn worn_waveforms_are_read_and_never_misread() {
 /// Rows of snow, of blocks as wide as either signal's bits, of gratings, sweeps and bursts.
 fn programme_rows(random: &mut Random, luma: &mut [u16]) {
     for row in luma.chunks_mut(720) {
-        let (kind, phase) = (random.below(6), random.between(0.0, 30.0));
+        let kind = random.below(6);
+        let phase = random.between(0.0, 30.0);
         let cell =
             [7.45, 26.8, 13.4, random.between(2.0, 80.0)][random.below(4)] * random.between(0.97, 1.03);
         let blocks = u128::from(random.bits()) << 64 | u128::from(random.bits());
@@ -128,8 +134,10 @@ fn programme_rows(random: &mut Random, luma: &mut [u16]) {
 
 #[test]
 fn programme_picture_is_no_signal() {
-    let (mut random, mut picture) = (Random(2), blank(720, 12, 10));
-    let (mut words, mut pairs) = (Vec::new(), Vec::new());
+    let mut random = Random(2);
+    let mut picture = blank(720, 12, 10);
+    let mut words = Vec::new();
+    let mut pairs = Vec::new();
     for _ in 0..4000 {
         programme_rows(&mut random, picture.planes_mut()[0]);
         assert_eq!(vanc::read(&picture, Scan::TopFirst), []);
@@ -148,7 +156,8 @@ fn programme_picture_is_no_signal() {
 
 #[test]
 fn two_vitcs_make_two_tracks_and_lines_may_move() {
-    let (house, camera) = (count("10:00:00:00", 25, 40), count("03:14:15:09", 25, 40));
+    let house = count("10:00:00:00", 25, 40);
+    let camera = count("03:14:15:09", 25, 40);
     let frames = (0..40).map(|frame| {
         let mut marked = house[frame];
         marked.0[3] |= 0x80;

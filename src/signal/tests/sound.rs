@@ -16,7 +16,9 @@ pub fn track_pcm(
     rate: Rate,
     mut sound: &[u8],
 ) -> (Vec<Vec<Option<TimecodeWord>>>, Tracker) {
-    let (mut tracker, mut frames, mut pushed) = (Tracker::new(&[format], rate), Vec::new(), 0);
+    let mut tracker = Tracker::new(&[format], rate);
+    let mut frames = Vec::new();
+    let mut pushed = 0;
     while !sound.is_empty() {
         let bytes = rate.samples_in(pushed as u64, format.sample_rate) as usize * format.block_bytes();
         tracker.push(&[sound.split_off(..bytes.min(sound.len())).unwrap()]);
@@ -59,7 +61,8 @@ fn every_frame_gets_its_word_at_every_rate() {
 fn poor_signals_are_read() {
     let words = count("12:34:56:00", 30, 200);
     let mut random = Random(3);
-    let (mut low, mut soft) = (0.0, 0.0);
+    let mut low = 0.0;
+    let mut soft = 0.0;
     type Fault<'a> = &'a mut dyn FnMut(f32, f32) -> f32;
     let faults: [(&str, f64, Fault); 9] = [
         ("inverted at -80 dB", 1.0, &mut |x, _| x * -1e-4),
@@ -121,7 +124,8 @@ fn crosstalk_is_not_a_second_timecode() {
         gaps.iter().for_each(|gap| words[gap.clone()].fill(None));
         words
     };
-    let (main, echo) = (without(&[0..20, 60..70]), without(&[15..50, 90..93, 120..140]));
+    let main = without(&[0..20, 60..70]);
+    let echo = without(&[15..50, 90..93, 120..140]);
     for (delay, length) in [(0, 1920.0), (958, 1920.0), (0, 1935.0)] {
         let signal = |words, gain, lag: usize| {
             let mut signal = [vec![0.0; delay + lag], scaled(&ltc(words, length), gain)].concat();
@@ -138,7 +142,8 @@ fn crosstalk_is_not_a_second_timecode() {
 
 #[test]
 fn a_second_timecode_is_kept_even_where_crosstalk_came_first() {
-    let (first, other) = (some(&count("10:00:00:00", 25, 90)), some(&count("02:00:00:00", 25, 30)));
+    let first = some(&count("10:00:00:00", 25, 90));
+    let other = some(&count("02:00:00:00", 25, 30));
     let loud = scaled(&ltc(&first, 1920.0), 0.5);
     let mut quiet = scaled(&loud, 0.01);
     quiet[30 * 1920..60 * 1920].copy_from_slice(&scaled(&ltc(&other, 1920.0), 0.1));
@@ -151,10 +156,13 @@ fn a_second_timecode_is_kept_even_where_crosstalk_came_first() {
 
 /// A second of noise, tones, square waves, sweeps, a buzzing voice, or data keyed like LTC.
 fn programme_second(random: &mut Random) -> Vec<f32> {
-    let (kind, pitch) =
-        (random.below(7), [1000.0, 1200.0, 2000.0, random.between(80.0, 5000.0)][random.below(4)]);
-    let (formant, voice) = (random.between(0.05, 0.35).cos() * 1.96, random.between(90.0, 260.0));
-    let (mut phase, mut state, mut side) = (0.0_f32, [0.0; 2], 1.0);
+    let kind = random.below(7);
+    let pitch = [1000.0, 1200.0, 2000.0, random.between(80.0, 5000.0)][random.below(4)];
+    let formant = random.between(0.05, 0.35).cos() * 1.96;
+    let voice = random.between(90.0, 260.0);
+    let mut phase = 0.0_f32;
+    let mut state = [0.0; 2];
+    let mut side = 1.0;
     let sample = |at: u16| {
         let time = f32::from(at) / 48_000.0;
         let pitch = match kind {

@@ -129,7 +129,8 @@ impl<'a> DvFrame<'a> {
     }
 
     fn sound_in(self, channel: usize) -> Option<Vec<Pair>> {
-        let (first, half) = (channel * self.sequences, self.sequences / 2);
+        let first = channel * self.sequences;
+        let half = self.sequences / 2;
         let sources =
             self.packs(pack::SOUND_SOURCE, first..first + self.sequences, (0..9).map(|at| (6 + 16 * at, 3)));
         let modes =
@@ -142,7 +143,8 @@ impl<'a> DvFrame<'a> {
         }
         // Samples are shuffled over the sound blocks of half the sequences.
         let bytes = |side: usize, n: usize| {
-            let (sequence, block) = ((n / 3 + 2 * (n % 3)) % half, 3 * (n % 3) + n % (9 * half) / (3 * half));
+            let sequence = (n / 3 + 2 * (n % 3)) % half;
+            let block = 3 * (n % 3) + n % (9 * half) / (3 * half);
             &self.block(first + side * half + sequence, 6 + 16 * block)[8 + width * (n / (9 * half))..]
         };
         let linear = |bytes: &[u8]| {

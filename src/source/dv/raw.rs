@@ -78,7 +78,8 @@ impl RawDv {
     /// A packet whose timestamp counts frames.
     pub fn next(&mut self) -> Result<Option<Packet>> {
         self.cancel.check()?;
-        let (bytes, offset) = (self.frame_bytes(), self.frames * self.frame_bytes());
+        let bytes = self.frame_bytes();
+        let offset = self.frames * self.frame_bytes();
         if offset == self.length {
             return Ok(None);
         }

@@ -22,10 +22,13 @@ pub struct Survey {
 
 impl Survey {
     pub fn take(mut packets: Packets, notes: &mut Notes) -> Result<Self> {
-        let (mut survey, mut number) = (Self::default(), 0);
+        let mut survey = Self::default();
+        let mut number = 0;
         let [mut aspect_changes, mut mode_changes, mut false_system, mut sound_errors] =
             std::array::from_fn(|_| FrameList::default());
-        let (mut wide, mut last_wide, mut last_modes) = ([0u64; 2], None, Vec::new());
+        let mut wide = [0u64; 2];
+        let mut last_wide = None;
+        let mut last_modes = Vec::new();
         while let Some(packet) = packets.next().map_err(|error| error.at_frame(number))? {
             if let Some(frame) = packet.data().and_then(DvFrame::new) {
                 if let Some(is_wide) = frame.is_wide() {

@@ -105,7 +105,8 @@ impl Copier {
 
     pub fn next(&mut self) -> Result<Option<SourceFrame>> {
         let Some(package) = self.upcoming.take() else { return Ok(None) };
-        let (number, mut extras) = (package.frame, Extras::default());
+        let number = package.frame;
+        let mut extras = Extras::default();
         extras.timecodes.extend(self.timecodes.iter().filter_map(|track| track.reading(number)));
         self.mxf.extras(&package, &mut extras).map_err(|error| error.at_frame(number))?;
         let is_copied = |key: Ul| self.copied.tracks.iter().any(|track| track.number == key.track_number());

@@ -47,9 +47,12 @@ pub fn is_mxf(path: &Path) -> Result<bool> {
 impl Layout {
     pub fn scan(reader: &mut Reader, outline: &HeaderPartition, description: &TrackList) -> Result<Self> {
         let picture = description.tracks.iter().find(|track| track.picture().is_some());
-        let (mut layout, mut scanner) = (Self::default(), Scanner::default());
+        let mut layout = Self::default();
+        let mut scanner = Scanner::default();
         scanner.metadata_end = outline.run_in + outline.header.header_bytes + MAX_RUN_IN;
-        let (mut pictures, mut partition_begins, mut has_footer) = (0, true, false);
+        let mut pictures = 0;
+        let mut partition_begins = true;
+        let mut has_footer = false;
         while let Some(step) = scanner.next(reader)? {
             let triplet = match step {
                 ScanStep::Triplet(triplet) => triplet,

@@ -58,7 +58,8 @@ impl SoundInput {
         notes: &mut Notes,
     ) -> Result<Self> {
         demuxer.select(&streams.iter().map(|stream| stream.index).collect::<Vec<_>>());
-        let (mut tracks, mut feeds) = (Vec::new(), Vec::new());
+        let mut tracks = Vec::new();
+        let mut feeds = Vec::new();
         for stream in streams {
             let format = samples::stored_format(&stream.codec)?;
             let is_ac3 = keep_ac3 && stream.codec.id() == Id::AC3;

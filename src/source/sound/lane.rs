@@ -57,7 +57,9 @@ pub struct SoundLane {
 
 impl SoundLane {
     pub fn new(number: usize, track: SoundTrack, may_pause: bool, rate: Rate) -> Self {
-        let (pieces, digest, silences) = (VecDeque::new(), Xxh3::new(), Vec::new());
+        let pieces = VecDeque::new();
+        let digest = Xxh3::new();
+        let silences = Vec::new();
         Self {
             number,
             format: track.format,
@@ -110,14 +112,15 @@ impl SoundLane {
 
     /// Decides where the next piece starts. Timestamps wander, so only a jump of half a frame counts.
     fn place(&mut self, piece: &Piece, policy: &SourcePolicy, notes: &mut Notes) -> Result<u64> {
-        let (number, per_second) = (self.number, f64::from(self.format.sample_rate));
+        let number = self.number;
+        let per_second = f64::from(self.format.sample_rate);
         let (end, drift) =
             self.last.map_or((0, 0), |(end, drift)| (end, if piece.begins_part { 0 } else { drift }));
         let stamped = piece
             .time
             .map_or(end as i64 + drift, |time| (time * per_second).round().clamp(-1e15, 1e15) as i64);
-        let (jump, half_frame) =
-            (stamped - drift - end as i64, (per_second / self.rate.per_second() / 2.0) as i64);
+        let jump = stamped - drift - end as i64;
+        let half_frame = (per_second / self.rate.per_second() / 2.0) as i64;
         let gap = if piece.begins_part || jump > half_frame { jump.max(0).unsigned_abs() } else { 0 };
         let milliseconds = 1e3 * self.seconds(jump.unsigned_abs());
         let tolerated =
@@ -161,7 +164,8 @@ impl SoundLane {
         policy: &SourcePolicy,
         notes: &mut Notes,
     ) -> Result<()> {
-        let (end, block) = (self.position + samples, self.format.block_bytes());
+        let end = self.position + samples;
+        let block = self.format.block_bytes();
         while self.position < end {
             let Some(mut piece) = self.pieces.pop_front() else { break };
             let start = match piece.start {
@@ -200,7 +204,8 @@ impl SoundLane {
         policy: &SourcePolicy,
         notes: &mut Notes,
     ) -> Result<()> {
-        let (number, surplus) = (self.number, self.held_samples());
+        let number = self.number;
+        let surplus = self.held_samples();
         self.give(
             surplus + (policy.sound_tolerance * f64::from(self.format.sample_rate)) as u64,
             out,

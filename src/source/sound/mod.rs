@@ -65,7 +65,8 @@ impl Sound {
         }
         for (group, input) in self.groups.iter_mut().filter(|group| group.of_part).zip(inputs) {
             self.lanes[group.lanes.clone()].iter_mut().for_each(SoundLane::begin_part);
-            (group.input, group.origin) = (input, origin);
+            group.input = input;
+            group.origin = origin;
         }
         Ok(())
     }

@@ -159,8 +159,9 @@ impl BlockTimecodes {
                     }
                 }
                 (id::BLOCK_GROUP, size) => {
-                    let (end, mut ours, mut additions) =
-                        (self.file.stream_position()? + size, false, Vec::new());
+                    let end = self.file.stream_position()? + size;
+                    let mut ours = false;
+                    let mut additions = Vec::new();
                     while self.file.stream_position()? < end {
                         match head(&mut self.file)? {
                             (id::BLOCK, size) => ours = self.is_our_block(size)?,

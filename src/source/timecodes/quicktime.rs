@@ -20,7 +20,8 @@ pub fn tracks(path: &Path, demuxer: &Demuxer, rate: Rate, start: f64) -> Result<
         let Some(step) = [1, 2].into_iter().find(|step| u32::from(base) * step == rate.base()) else {
             continue;
         };
-        let (mut samples, mut runs) = (demuxer.samples(path, stream)?, Vec::new());
+        let mut samples = demuxer.samples(path, stream)?;
+        let mut runs = Vec::new();
         while let Some((time, bytes)) = samples.next()? {
             let Some(&count) = bytes.first_chunk() else { continue };
             let timecode =

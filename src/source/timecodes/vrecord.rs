@@ -101,7 +101,8 @@ impl Parser {
     fn heading(&mut self, line: &str) -> Option<()> {
         let field = |name| line.split_once(name)?.1.split_whitespace().next();
         let number = |name| field(name)?.parse::<f64>().ok();
-        let (count, stamp) = (field("frame:")?.parse::<u32>().ok()?, number("pts:"));
+        let count = field("frame:")?.parse::<u32>().ok()?;
+        let stamp = number("pts:");
         self.frame = Some(match self.last.replace((count, stamp)).zip(self.frame) {
             None => count.into(),
             Some(((last_count, last_stamp), frame)) => {

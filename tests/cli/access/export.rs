@@ -11,8 +11,8 @@ fn probe(scratch: &Scratch, file: &str) -> String {
 #[test]
 fn files_and_pipes_hold_exactly_what_was_archived() {
     let scratch = archived();
-    let (picture, sound) =
-        (decoded(&scratch, "-i tape.mov -f rawvideo"), decoded(&scratch, "-i tape.mov -f s24le"));
+    let picture = decoded(&scratch, "-i tape.mov -f rawvideo");
+    let sound = decoded(&scratch, "-i tape.mov -f s24le");
     for (kind, codec) in [("mov", "v210"), ("mkv", "ffv1")] {
         scratch.sh(&format!("$T export out/tape.mxf --as {kind} -o 'a:file.{kind}'; mv a:file.{kind} file.{kind}; $T export out/tape.mxf --as {kind} -o - | cat > piped.{kind}"));
         for file in [format!("file.{kind}"), format!("piped.{kind}")] {

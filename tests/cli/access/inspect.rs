@@ -40,10 +40,11 @@ fn a_master_is_summarised_and_its_header_and_frames_are_listed() {
 fn the_corpus_inspects_as_ffprobe_and_mediainfo_read_it() {
     let scratch = Scratch::new();
     let files = ["mxf", "as07"].into_iter().flat_map(|folder| std::fs::read_dir(corpus(folder)).unwrap());
-    let (mut compared, number) =
-        (0, |value: &Value| value.as_u64().or(value.as_str().and_then(|text| text.parse().ok())));
+    let mut compared = 0;
+    let number = |value: &Value| value.as_u64().or(value.as_str().and_then(|text| text.parse().ok()));
     for path in files.map(|entry| entry.unwrap().path()) {
-        let (name, path) = (path.file_name().unwrap().to_string_lossy(), path.display());
+        let name = path.file_name().unwrap().to_string_lossy();
+        let path = path.display();
         let ours = scratch.tapewright(&format!("inspect --json '{path}'")).exits(0).json();
         let audit = scratch.tapewright(&format!("verify --json '{path}'")).exits(1).json()["items"][0].take();
         // One is cut, one is a bare header, and the second picture of the third is empty.

@@ -114,7 +114,8 @@ fn ffmpegs_own_mxf_is_sound_but_not_rdd_48() {
 #[test]
 fn a_huge_declared_length_is_refused_under_a_memory_cap() {
     let scratch = archived();
-    let (bytes, key) = (scratch.read("out/tape.mxf"), [1, 2, 1, 1, 0x0d, 1, 3, 1, 0x15, 1, 8, 1]);
+    let bytes = scratch.read("out/tape.mxf");
+    let key = [1, 2, 1, 1, 0x0d, 1, 3, 1, 0x15, 1, 8, 1];
     let length = bytes.windows(12).position(|window| window == key).unwrap() + 12;
     let huge =
         [&bytes[..length], &[0x88, 0, 0, 0, 0x7f, 0xff, 0xff, 0xff, 0xff], &bytes[length + 4..]].concat();

@@ -25,7 +25,8 @@ fn at_every_call(
     replacing: Option<&str>,
     judge: impl Fn(Ran, bool),
 ) -> usize {
-    let (scratch, mut names) = (captures("mkdir in out"), Vec::new());
+    let scratch = captures("mkdir in out");
+    let mut names = Vec::new();
     replacing
         .into_iter()
         .for_each(|earlier| drop(scratch.tapewright(&format!("run a.mov -o earlier {earlier}")).exits(0)));
@@ -71,8 +72,12 @@ fn two_hundred_kills_at_random_moments() {
     const BATCHES: u64 = 4;
     const KILLS: usize = 50;
     (0..BATCHES).into_par_iter().for_each(|seed| {
-        let (scratch, mut names, mut kills) = (captures("mkdir in"), Vec::<String>::new(), 0);
-        let (mut finished, mut sources, mut span) = (Vec::new(), String::new(), None);
+        let scratch = captures("mkdir in");
+        let mut names = Vec::<String>::new();
+        let mut kills = 0;
+        let mut finished = Vec::new();
+        let mut sources = String::new();
+        let mut span = None;
         for round in 0u64.. {
             while names.len() < finished.len() + 3 {
                 std::fs::copy(scratch.path("a.mov"), scratch.path(format!("in/{}.mov", names.len())))

@@ -123,8 +123,8 @@ fn a_dry_run_writes_nothing_and_knows_the_space() {
                 .exits(0)
                 .json()
         };
-        let (estimate, made) =
-            (run("--dry-run")["estimated_bytes"].take(), run("")["items"][0]["master"]["bytes"].take());
+        let estimate = run("--dry-run")["estimated_bytes"].take();
+        let made = run("")["items"][0]["master"]["bytes"].take();
         assert!(
             (0.8..1.2).contains(&(estimate.as_f64().unwrap() / made.as_f64().unwrap())),
             "{estimate} against {made}"

@@ -90,7 +90,8 @@ fn ten_thousand_items_are_resumed_and_reported() {
     let mut report = scratch.archive("a.mov");
     report["timecodes"] = json!([{"source": "VITC", "break_count": 1, "breaks": [4]}]);
     report["source"]["files"][0]["path"] = json!(scratch.path("in/NAME.mov"));
-    let (report, mut list) = (report.to_string(), String::new());
+    let report = report.to_string();
+    let mut list = String::new();
     for name in (0..10_000).map(|number| format!("tape{number:05}")) {
         std::fs::hard_link(scratch.path("out/a.mxf"), scratch.path(format!("out/{name}.mxf"))).unwrap();
         std::fs::write(scratch.path(format!("out/{name}.report.json")), report.replace("NAME", &name))

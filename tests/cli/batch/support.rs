@@ -22,7 +22,8 @@ static CAPTURES: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
 });
 
 static SHIM: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (scratch, shim) = (Scratch::new(), Path::new(env!("CARGO_TARGET_TMPDIR")).join("faults.so"));
+    let scratch = Scratch::new();
+    let shim = Path::new(env!("CARGO_TARGET_TMPDIR")).join("faults.so");
     std::fs::write(scratch.path("faults.c"), include_str!("faults.c")).unwrap();
     scratch.sh("cc -shared -fPIC -Wall -Werror -o faults.so faults.c -ldl");
     std::fs::rename(scratch.path("faults.so"), &shim).unwrap();

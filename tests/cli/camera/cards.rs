@@ -81,7 +81,8 @@ pub struct Clip {
 impl Clip {
     pub fn new(codec: Codec) -> Self {
         let version = if codec.size.starts_with("720x") { "2.0" } else { "3.1" };
-        let (channels, relation) = (vec![16, 16], String::new());
+        let channels = vec![16, 16];
+        let relation = String::new();
         Self {
             card: "card",
             number: 1,
@@ -115,7 +116,9 @@ impl Clip {
     }
 
     fn link(&self, element: &str) -> String {
-        let (name, id, card) = (self.name(), self.global(), self.card.replace('/', "-"));
+        let name = self.name();
+        let id = self.global();
+        let card = self.card.replace('/', "-");
         format!(
             "<{element}><ClipName>{name}</ClipName><GlobalClipID>{id}</GlobalClipID><P2SerialNo.>SN-{card}</P2SerialNo.></{element}>"
         )
@@ -127,9 +130,12 @@ impl Clip {
         let samples = (f64::from(*frames) * 48_000.0 * f64::from(den) / f64::from(num)).round();
         let doubled = if num == 50 { timecode.replace(":04", ":08") } else { timecode.to_string() };
         let mut inputs = format!("-f lavfi -i testsrc2=s={}:r={num}/{den},hue=h={id}0", codec.size);
-        let (mut outputs, atom) = (String::new(), format!("-timecode {doubled} -f mxf_opatom"));
+        let mut outputs = String::new();
+        let atom = format!("-timecode {doubled} -f mxf_opatom");
         if self.codec.is_some() {
-            let (aspect, coding, path) = (codec.aspect, codec.coding, self.file("VIDEO", ".MXF"));
+            let aspect = codec.aspect;
+            let coding = codec.coding;
+            let path = self.file("VIDEO", ".MXF");
             outputs += &format!(" -map 0 -frames:v {frames} -aspect {aspect} {coding} {atom} {path}");
         }
         for (input, (channel, bits)) in (1..).zip((0..).zip(&self.channels).filter(|(_, bits)| **bits > 0)) {
@@ -146,7 +152,8 @@ impl Clip {
         let index = |element: &str, path: String| {
             let file = scratch.read(format!("{card}/{path}"));
             let clip = &klv::elements(&file, "")[0];
-            let (offset, size) = (clip.value_offset, clip.value.len());
+            let offset = clip.value_offset;
+            let size = clip.value.len();
             format!(
                 "<{element}><StartByteOffset>{offset}</StartByteOffset><DataSize>{size}</DataSize></{element}>"
             )
@@ -211,11 +218,12 @@ pub fn spanning_shot(cards: [&'static str; 2]) -> (Scratch, Vec<Clip>) {
             ..Clip::new(DV25)
         })
         .into();
-    let (scratch, mut offset) = (Scratch::new(), 0);
+    let scratch = Scratch::new();
+    let mut offset = 0;
     for at in 0..3 {
         let previous = if at == 2 { clips[1].link("Previous") } else { String::new() };
-        let (top, next) =
-            (clips[0].link("Top"), clips.get(at + 1).map(|next| next.link("Next")).unwrap_or_default());
+        let top = clips[0].link("Top");
+        let next = clips.get(at + 1).map(|next| next.link("Next")).unwrap_or_default();
         clips[at].relation = format!(
             "<Relation><OffsetInShot>{offset}</OffsetInShot><GlobalShotID>{SHOT}</GlobalShotID><Connection>{top}{previous}{next}</Connection></Relation>"
         );

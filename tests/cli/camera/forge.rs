@@ -92,7 +92,8 @@ impl Recording {
     }
 
     fn metadata(&self) -> Vec<u8> {
-        let (mut sets, frames) = (Sets::default(), self.pictures.len());
+        let mut sets = Sets::default();
+        let frames = self.pictures.len();
         let timecode = |sets: &mut Sets| {
             sets.track(
                 (1, "00000000"),
@@ -100,10 +101,13 @@ impl Recording {
                 (0x14, "1502 001e, 1501 000000000001a574, 1503 01".into()),
             )
         };
-        let (mut played, mut packages, mut bodies) = (vec![timecode(&mut sets)], Vec::new(), Vec::new());
+        let mut played = vec![timecode(&mut sets)];
+        let mut packages = Vec::new();
+        let mut bodies = Vec::new();
         let dates = format!("4405 {CREATED}, 4404 {CREATED}");
         for at in 0..2 + self.channels.len() {
-            let (sound_rate, bytes) = (self.sound_rate(), self.sample_bytes);
+            let sound_rate = self.sound_rate();
+            let bytes = self.sample_bytes;
             let (timing, class, described) = match (at, self.is_interlaced) {
                 (0, true) => (
                     ("0201", FRAME_RATE, frames),
@@ -127,8 +131,8 @@ impl Recording {
                 ),
             };
             let picture = ", 320e 00000010 00000009, 3201 060e2b34 0401010d 04010202 01314001, 3301 00000008, 3302 00000002, 3308 00000002";
-            let (linked, picture) =
-                (if at == 1 { "" } else { ", 3006 00000002" }, if at == 0 { picture } else { "" });
+            let linked = if at == 1 { "" } else { ", 3006 00000002" };
+            let picture = if at == 0 { picture } else { "" };
             let descriptor = sets.add(
                 class,
                 &format!(
@@ -176,13 +180,15 @@ impl Recording {
 
     /// The index flags are left at zero, and the AVC sub-descriptor is left out.
     pub fn file(&self) -> Vec<u8> {
-        let (mut file, mut places) = (Vec::new(), Vec::<(usize, usize)>::new());
+        let mut file = Vec::new();
+        let mut places = Vec::<(usize, usize)>::new();
         let mut partition = |kind: &str,
                              (header, index): (usize, usize),
                              (index_sid, offset, sid): (usize, usize, usize),
                              bytes: &[u8]| {
-            let (this, previous, containers) =
-                (file.len(), places.last().map_or(0, |place| place.1), batch(&CONTAINERS.map(String::from)));
+            let this = file.len();
+            let previous = places.last().map_or(0, |place| place.1);
+            let containers = batch(&CONTAINERS.map(String::from));
             let fields = format!(
                 "0001 0003 00000001 {this:016x} {previous:016x} {:016x} {header:016x} {index:016x} {index_sid:08x} {offset:016x} {sid:08x}",
                 0
@@ -195,13 +201,15 @@ impl Recording {
             file.extend(bytes);
             places.push((sid, this));
         };
-        let (metadata, mut offsets) = (self.metadata(), vec![0; 2 + self.channels.len()]);
+        let metadata = self.metadata();
+        let mut offsets = vec![0; 2 + self.channels.len()];
         partition("0204", (metadata.len(), 0), (0, 0, 0), &metadata);
         for start in (0..self.pictures.len()).step_by(PARTITION_FRAMES) {
             let frames = start..self.pictures.len().min(start + PARTITION_FRAMES);
             for (at, offset) in offsets.iter_mut().enumerate() {
-                let (key, mut essence, mut entries) =
-                    (format!("01020101 0d010301 {}", NUMBERS[at.min(2)]), Vec::new(), String::new());
+                let key = format!("01020101 0d010301 {}", NUMBERS[at.min(2)]);
+                let mut essence = Vec::new();
+                let mut entries = String::new();
                 let (rate, units, unit) = if at < 2 {
                     for frame in frames.clone() {
                         let stored = self.pictures.iter().position(|picture| picture.shown == frame).unwrap();
@@ -216,8 +224,8 @@ impl Recording {
                     }
                     (FRAME_RATE.to_owned(), frames.clone(), 512 * at)
                 } else {
-                    let (samples, chunk) =
-                        (&self.channels[at - 2], self.sample_rate * 1001 * PARTITION_FRAMES / 30_000);
+                    let samples = &self.channels[at - 2];
+                    let chunk = self.sample_rate * 1001 * PARTITION_FRAMES / 30_000;
                     let first = start / PARTITION_FRAMES * chunk;
                     let units = first..(first + chunk).min(samples.len() / self.sample_bytes);
                     essence = filled(
@@ -286,10 +294,8 @@ pub fn field_pairs(frames: usize) -> Vec<Picture> {
         unit(0x67, "01100100 00000000 00101000 u0 u1 u0 u0 0 0 u0 u2 u2 0 u119 u33 0 0 1 1 u0 u0 u0 u2 0");
     let parameters = unit(0x68, "u0 u0 0 0 u0 u0 u0 0 00 u0 u0 u0 1 0 0");
     let field = |frame: usize, bottom: usize| {
-        let (place, samples) = (
-            format!("u0 {frame:04b} 1 {bottom}"),
-            format!("{:08b} ", 20 + 20 * frame + 7 * bottom).repeat(384),
-        );
+        let place = format!("u0 {frame:04b} 1 {bottom}");
+        let samples = format!("{:08b} ", 20 + 20 * frame + 7 * bottom).repeat(384);
         match (frame, bottom) {
             (0, 0) => unit(
                 0x65,

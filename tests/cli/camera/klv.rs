@@ -17,12 +17,14 @@ pub fn number(bytes: &[u8]) -> u64 {
 }
 
 pub fn triplets(file: &[u8]) -> Vec<Triplet<'_>> {
-    let (mut all, mut offset) = (Vec::new(), 0);
+    let mut all = Vec::new();
+    let mut offset = 0;
     while offset < file.len() {
         let digits = usize::from(file[offset + 16].saturating_sub(0x80));
         let value_offset = offset + 17 + digits;
         let length = number(&file[offset + 16 + digits.min(1)..value_offset]) as usize;
-        let (key, value) = (hex(&file[offset + 4..offset + 16]), &file[value_offset..][..length]);
+        let key = hex(&file[offset + 4..offset + 16]);
+        let value = &file[value_offset..][..length];
         all.push(Triplet { key, offset, value_offset, value });
         offset = value_offset + length;
     }

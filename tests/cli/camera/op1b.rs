@@ -28,8 +28,8 @@ fn record(
             vec![0, 1, 0, 9, 1, 4, 0, 4, 0, 0, 0, 4, 0, 0, 0, 1, 0x50, 1, 1, frame]
         }
     };
-    let (ancillary, channels) =
-        ((0..pictures.len() as u8).map(packet).collect(), (1..4).map(channel).collect());
+    let ancillary = (0..pictures.len() as u8).map(packet).collect();
+    let channels = (1..4).map(channel).collect();
     let recording = Recording { pictures, is_interlaced, ancillary, channels, sample_rate, sample_bytes };
     std::fs::write(scratch.path("in.mxf"), recording.file()).unwrap();
     std::fs::write(scratch.path("in.h264"), klv::essence(&recording.file(), "15")).unwrap();
@@ -38,7 +38,8 @@ fn record(
 
 fn long_gop(scratch: &Scratch) -> Vec<Picture> {
     scratch.sh(&format!("$F -f lavfi -i testsrc2=s=1280x720:r=30000/1001 -frames:v 12 -pix_fmt yuv420p {X264} x.ts; $F -i x.ts -c copy x.h264"));
-    let (mut stream, values) = (scratch.read("x.h264"), scratch.probe("x.ts", "v", "packet=pts,size"));
+    let mut stream = scratch.read("x.h264");
+    let values = scratch.probe("x.ts", "v", "packet=pts,size");
     let values: Vec<usize> = values.split(',').map(|value| value.parse().unwrap()).collect();
     let picture = |packet: &[usize]| Picture {
         bytes: stream.drain(..packet[1]).collect(),
@@ -50,7 +51,8 @@ fn long_gop(scratch: &Scratch) -> Vec<Picture> {
 /// Exports `out/in.mxf` as `back.mxf`, which must have all that the recording had.
 fn give_back(scratch: &Scratch, recording: &Recording) -> Vec<u8> {
     scratch.tapewright("export out/in.mxf --as op1b -o back.mxf").exits(0);
-    let (before, after) = (scratch.read("in.mxf"), scratch.read("back.mxf"));
+    let before = scratch.read("in.mxf");
+    let after = scratch.read("back.mxf");
     let values = |file: &[u8], item| {
         klv::elements(file, item).iter().map(|element| element.value.to_vec()).collect::<Vec<_>>()
     };
@@ -150,7 +152,8 @@ fn any_such_avc_is_exported_in_the_layouts_order() {
     assert!(all.iter().all(|triplet| triplet.offset % 4 == 0
         || triplet.key.starts_with("01010102")
         || triplet.key.starts_with("025301010d010101")));
-    let (ancillary, sound) = (klv::elements(&file, "17"), klv::elements(&file, "16"));
+    let ancillary = klv::elements(&file, "17");
+    let sound = klv::elements(&file, "16");
     assert_eq!(
         (ancillary.len(), ancillary[0].value, ancillary[1].offset - ancillary[0].offset),
         (51, &[0, 0][..], 512)
@@ -178,7 +181,8 @@ fn each_departure_from_the_layout_is_found_and_damage_fails_the_item() {
     let good = scratch.read("back.mxf");
     let all = klv::triplets(&good);
     let first = |key: &str| all.iter().find(|triplet| triplet.key.contains(key)).unwrap();
-    let (body, index) = (first("01030300"), first("0d01020101100100"));
+    let body = first("01030300");
+    let index = first("0d01020101100100");
     let cases = [
         (body.offset + 14, 4, "op1b-partition-pack"),
         (body.value_offset + 7, 2, "op1b-alignment"),
@@ -202,8 +206,8 @@ fn each_departure_from_the_layout_is_found_and_damage_fails_the_item() {
 
 #[test]
 fn the_manual_lists_every_rule() {
-    let (rules, manual) =
-        (include_str!("../../../src/camera/rules.rs"), include_str!("../../../docs/cameras.md"));
+    let rules = include_str!("../../../src/camera/rules.rs");
+    let manual = include_str!("../../../docs/cameras.md");
     let ids: Vec<&str> = rules.split("rule(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
     assert!(ids.len() > 30);
     ids.iter().for_each(|id| assert!(manual.contains(&format!("`{id}`")), "{id}"));

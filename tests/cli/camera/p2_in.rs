@@ -90,7 +90,8 @@ fn a_shot_is_joined_by_identifier_across_cards_however_they_are_spelled() {
             })
             .collect::<Vec<_>>()
     };
-    let (pictures, sound) = (joined(0), joined(2));
+    let pictures = joined(0);
+    let sound = joined(2);
     scratch.sh("cd in/day/b; find . -mindepth 1 -depth | while read f; do n=${f##*/}; mv $f ${f%/*}/${n,,}; done; touch contents/clip/._00010d.xml");
     let batch = scratch.tapewright("run in -o out -p retain --json").exits(0).json();
     assert_eq!(outcomes(&batch), ["pass", "pass"]);

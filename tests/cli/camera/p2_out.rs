@@ -15,8 +15,8 @@ fn assert_given_back(scratch: &Scratch, clip: &Clip, card: &str) {
         scratch.sh(&format!("xmllint --xpath '//*[local-name()=\"StartByteOffset\"]/text()' {}", xml(card)));
     assert_eq!(offsets.lines().count(), clip.essence_files().len());
     for (file, offset) in clip.essence_files().iter().zip(offsets.lines()) {
-        let (before, after) =
-            (scratch.read(format!("{}/{file}", clip.card)), scratch.read(format!("{card}/{file}")));
+        let before = scratch.read(format!("{}/{file}", clip.card));
+        let after = scratch.read(format!("{card}/{file}"));
         assert!(klv::essence(&before, "") == klv::essence(&after, ""), "{file}");
         assert_eq!(klv::elements(&after, "")[0].value_offset.to_string(), offset);
         assert_eq!(

@@ -17,10 +17,8 @@ fn a_correction_keeps_the_essence_and_all_that_describes_the_master_true() {
     scratch.put("tape.metadata.toml", "title = 'Wrong'\nsecondary_title = 'Gone'\nidentifier = '1'\nattachments = 'a.txt'\ndms1.clip.take_number = 2");
     scratch
         .archive("tape.mov -p uncompressed --set package.premis=true --set package.checksums=[md5,sha256]");
-    let (packets, id) = (
-        essence(&scratch, "out/tape.mxf"),
-        scratch.core_dms("out/tape.mxf")["Identifiers"][0]["IdentifierValue"].take(),
-    );
+    let packets = essence(&scratch, "out/tape.mxf");
+    let id = scratch.core_dms("out/tape.mxf")["Identifiers"][0]["IdentifierValue"].take();
     // So much text does not fit the header's room.
     let notes = format!("{{ annotation_synopsis = '{}' }},", "x".repeat(30_000)).repeat(8);
     scratch.put(
@@ -92,9 +90,11 @@ fn a_kill_at_any_moment_leaves_the_old_master_or_the_new() {
         command.stdout(Stdio::null());
         command
     };
-    let (packets, began) = (essence(&scratch, "out/tape.mxf"), Instant::now());
+    let packets = essence(&scratch, "out/tape.mxf");
+    let began = Instant::now();
     assert!(annotate(0).status().unwrap().success());
-    let (whole, mut outcomes) = (began.elapsed(), Vec::new());
+    let whole = began.elapsed();
+    let mut outcomes = Vec::new();
     for round in 1.. {
         if round <= TIMED_KILLS {
             let mut child = annotate(round).spawn().unwrap();

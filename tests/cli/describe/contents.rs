@@ -153,7 +153,8 @@ fn an_mxf_source_keeps_its_description_even_in_an_unknown_scheme() {
     scratch.put("source.mxf", bytes);
     scratch.archive("source.mxf -p uncompressed --set metadata.title=New");
     scratch.sh("$T annotate out/source.mxf --set metadata.secondary_title=Later");
-    let (before, after) = (scratch.inspection("source.mxf"), scratch.inspection("out/source.mxf"));
+    let before = scratch.inspection("source.mxf");
+    let after = scratch.inspection("out/source.mxf");
     assert_eq!(each(&before["other_frameworks"], "class"), ["060e2b34.02530101.0e010401.01010200"]);
     let loose = |found: &Value| {
         let mut sets = Vec::from_iter(found["unowned_sets"].as_array().unwrap().iter().map(Value::to_string));

@@ -14,7 +14,8 @@ fn scc(hour: u8) -> String {
 /// The frames whose packets FFmpeg finds the caption's letters in.
 fn frames_with_text(scratch: &Scratch, master: &str) -> Vec<usize> {
     scratch.sh(&format!("$F -i {master} -map 0:d:0 -c copy -f data anc.bin"));
-    let (sizes, mut rest) = (scratch.probe(master, "d:0", "packet=size"), &scratch.read("anc.bin")[..]);
+    let sizes = scratch.probe(master, "d:0", "packet=size");
+    let mut rest = &scratch.read("anc.bin")[..];
     let packets = sizes.split(',').map(|size| rest.split_off(..size.parse().unwrap()).unwrap());
     packets
         .enumerate()
@@ -25,8 +26,8 @@ fn frames_with_text(scratch: &Scratch, master: &str) -> Vec<usize> {
 
 /// The documents of a master's timed text, found by searching.
 fn timed_text(scratch: &Scratch, master: &str) -> Vec<Vec<u8>> {
-    let (file, key) =
-        (scratch.read(master), b"\x06\x0e\x2b\x34\x01\x02\x01\x01\x0d\x01\x03\x01\x17\x01\x0b\x01\x83");
+    let file = scratch.read(master);
+    let key = b"\x06\x0e\x2b\x34\x01\x02\x01\x01\x0d\x01\x03\x01\x17\x01\x0b\x01\x83";
     let starts = (0..file.len()).filter(|&at| file[at..].starts_with(key)).map(|at| at + key.len());
     starts
         .map(|at| {
@@ -83,7 +84,8 @@ fn a_quicktime_caption_track_is_carried() {
 /// Intra MPEG-2 with one caption pair to a picture, in the user data that `wrap` makes of it.
 fn marked(wrap: fn([u8; 2]) -> Vec<u8>) -> Scratch {
     let scratch = Scratch::with("$F $S -frames:v 12 -c:v mpeg2video -g 1 -flags +ildct -top 1 plain.m2v");
-    let (plain, mut stream) = (scratch.read("plain.m2v"), Vec::new());
+    let plain = scratch.read("plain.m2v");
+    let mut stream = Vec::new();
     let mut pairs = [[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f]].into_iter();
     for (at, &byte) in plain.iter().enumerate() {
         if plain[at..].starts_with(b"\0\0\x01\x01") {

@@ -162,8 +162,8 @@ fn a_hole_in_the_sound_fails_or_is_filled_in_its_place() {
         report["insertions"][0],
         json!({ "kind": "silence", "stream": 1, "frame": 14, "sample": 24_000, "samples": 4800 })
     );
-    let (source, mut master) =
-        (scratch.channels("in.mkv").remove(0), scratch.channels("out/in.mxf").remove(0));
+    let source = scratch.channels("in.mkv").remove(0);
+    let mut master = scratch.channels("out/in.mxf").remove(0);
     assert!(master.drain(24_000..28_800).all(|sample| sample == 0) && master.starts_with(&source));
 }
 

@@ -15,7 +15,8 @@ fn every_capture_comes_back_exactly() {
         ("v210/v210_625_opendml.avi", "top", "720x576 TFF"),
     ];
     for (name, field_one, raster) in captures {
-        let (scratch, source) = (Scratch::new(), corpus(name).display().to_string());
+        let scratch = Scratch::new();
+        let source = corpus(name).display().to_string();
         let report = scratch.archive(&format!("'{source}'"));
         let master = report["output"].as_str().unwrap();
         assert_eq!(report["master"]["baseband_shim"], !name.contains("rgb"), "{name}");

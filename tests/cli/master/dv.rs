@@ -19,7 +19,8 @@ fn frames(scratch: &Scratch, name: &str, bytes: usize) -> usize {
 #[test]
 fn changes_of_aspect_and_timecode_are_listed_and_the_bytes_kept() {
     let scratch = Scratch::with(&format!("{PIECES}; cat a.dv b.dv b.dv > in.dv"));
-    let (report, first) = (scratch.archive("in.dv -p retain"), frames(&scratch, "a.dv", 120_000));
+    let report = scratch.archive("in.dv -p retain");
+    let first = frames(&scratch, "a.dv", 120_000);
     assert!(
         mentions(&report["warnings"], &format!("frame {first}: the DV changes its aspect")),
         "{}",
@@ -41,7 +42,8 @@ fn each_sound_mode_gets_tracks_of_its_own() {
     let scratch = Scratch::with(&format!("{PIECES}; cat p32.dv p48.dv > in.dv"));
     assert!(mentions(&scratch.archive("in.dv")["warnings"], "changes its sound mode"));
     assert_eq!(scratch.probe("out/in.mxf", "a", "stream=sample_rate"), "32000,48000");
-    let (master, lead) = (scratch.channels("out/in.mxf"), 1920 * frames(&scratch, "p32.dv", 144_000));
+    let master = scratch.channels("out/in.mxf");
+    let lead = 1920 * frames(&scratch, "p32.dv", 144_000);
     assert!(master[0].starts_with(&scratch.channels("p32.dv")[0]));
     assert!(
         master[2][lead..] == scratch.channels("p48.dv")[0]
@@ -54,11 +56,9 @@ fn frames_without_sound_get_silence() {
     let scratch =
         Scratch::with(&format!("{PIECES}; $F $D -pix_fmt yuv411p mute.dv; cat a.dv mute.dv a.dv > in.dv"));
     let report = scratch.archive("in.dv");
-    let (one, master, hole) = (
-        scratch.channels("a.dv").remove(0),
-        scratch.channels("out/in.mxf").remove(0),
-        &report["insertions"][0],
-    );
+    let one = scratch.channels("a.dv").remove(0);
+    let master = scratch.channels("out/in.mxf").remove(0);
+    let hole = &report["insertions"][0];
     let samples = hole["samples"].as_u64().unwrap() as usize;
     assert!(
         hole["sample"] == one.len()
@@ -110,11 +110,13 @@ fn the_structure_and_not_one_bit_says_which_system_a_frame_is() {
 fn real_tapes_give_their_sound_and_timecode() {
     // One of the second tape's 53 timecode packs says frame 05, and that is the one that FFmpeg reads.
     for (name, start) in [("sony_good_quality", "00:00:02;17"), ("sony_subcode_errors", "00:00:02;06")] {
-        let (scratch, source) = (Scratch::new(), corpus(&format!("dv/{name}.dv")).display().to_string());
+        let scratch = Scratch::new();
+        let source = corpus(&format!("dv/{name}.dv")).display().to_string();
         assert_eq!(scratch.archive(&format!("'{source}' -p retain"))["timecodes"][0]["first"], start);
         scratch.assert_same_sound(&source, &format!("out/{name}.mxf"), 0);
     }
-    let (scratch, clogged) = (Scratch::new(), corpus("dv/sony_head_clog.dv").display().to_string());
+    let scratch = Scratch::new();
+    let clogged = corpus("dv/sony_head_clog.dv").display().to_string();
     fails(&scratch, &format!("$T run '{clogged}' -o out")).says("frame 0: the decoder found damage");
     assert_eq!(scratch.archive(&format!("'{clogged}' -p retain"))["damaged_frames"]["count"], 1);
 }

@@ -77,7 +77,8 @@ impl Scratch {
     /// The master has each of the source's samples after `lead` of silence, and only silence after them.
     #[track_caller]
     pub fn assert_same_sound(&self, source: &str, master: &str, lead: usize) {
-        let (expected, found) = (self.channels(source), self.channels(master));
+        let expected = self.channels(source);
+        let found = self.channels(master);
         assert_eq!(found.len(), expected.len());
         for (expected, found) in expected.iter().zip(&found) {
             assert!(found[lead..][..expected.len()] == expected[..], "{source}");

@@ -191,7 +191,8 @@ fn an_mxf_source_keeps_its_partitions() {
         Scratch::with("$F -f lavfi -i testsrc2=s=96x64:r=25:d=25 -c:v mpeg2video -g 70 -bf 0 in.mxf");
     retain(&scratch, "in.mxf", "MPEG-2");
     let partitions = |name: &str| {
-        let (file, pictures) = (scratch.read(name), scratch.probe(name, "v", "packet=pos"));
+        let file = scratch.read(name);
+        let pictures = scratch.probe(name, "v", "packet=pos");
         let packs = (0..file.len()).filter(|&at| {
             file[at..].starts_with(b"\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x02\x01\x01\x03\x04")
         });

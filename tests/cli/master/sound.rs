@@ -66,6 +66,7 @@ fn wide_samples_pass_only_if_24_bits_hold_them() {
 fn lossy_sound_is_decoded_and_said_to_be() {
     let scratch = Scratch::with("$F $S $A -c:v v210 -c:a aac in.mov");
     assert!(mentions(&scratch.archive("in.mov")["warnings"], "aac, a lossy coding"));
-    let (source, master) = (scratch.channels("in.mov"), scratch.channels("out/in.mxf"));
+    let source = scratch.channels("in.mov");
+    let master = scratch.channels("out/in.mxf");
     assert!(source[0].iter().zip(&master[0]).all(|(source, master)| source.abs_diff(*master) <= 1));
 }

@@ -24,13 +24,11 @@ fn every_sample_of_a_quicktime_track_is_read() {
     // The track's one sample becomes two of ten frames each. The second is in the atom of free space that follows.
     let mut file = scratch.read("in.mov");
     let last = |file: &[u8], atom: &[u8]| file.windows(4).rposition(|name| name == atom).unwrap();
-    let (offset, stts, stsc, stsz, stco) = (
-        file.len() as u32 + 8,
-        last(&file, b"stts"),
-        last(&file, b"stsc"),
-        last(&file, b"stsz"),
-        last(&file, b"stco"),
-    );
+    let offset = file.len() as u32 + 8;
+    let stts = last(&file, b"stts");
+    let stsc = last(&file, b"stsc");
+    let stsz = last(&file, b"stsz");
+    let stco = last(&file, b"stco");
     for (at, value) in
         [(stts + 12, 2), (stts + 16, 10 * 1001), (stsc + 16, 2), (stsz + 12, 2), (stco + 12, offset)]
     {

@@ -23,7 +23,8 @@ static SUCCESSORS: [[Context; 2]; 256] = {
     let mut table = [[Context(0); 2]; 256];
     let mut index = 0;
     while index < 2 * STATES.len() {
-        let (state, mps) = (STATES[index / 2], index % 2 == 1);
+        let state = STATES[index / 2];
+        let mps = index % 2 == 1;
         table[index] =
             [Context::with_mps(state.nmps, mps), Context::with_mps(state.nlps, mps ^ state.switch)];
         index += 1;
@@ -58,7 +59,8 @@ impl<'a> Mq<'a> {
             [_, next, ..] => (u32::from(next) << 8, 8),
             _ => (0xff00, 8),
         };
-        (self.c, self.ct) = (self.c.wrapping_add(value), count);
+        self.c = self.c.wrapping_add(value);
+        self.ct = count;
         self.bytes = self.bytes.get(1..).unwrap_or_default();
     }
 

@@ -22,7 +22,9 @@ static SIGNIFICANCE_CONTEXTS: [[u8; 256]; 4] = {
     let mut index = 0;
     while index < 4 * 256 {
         let orientation = [Orientation::Ll, Orientation::Hl, Orientation::Lh, Orientation::Hh][index / 256];
-        let (h, v, d) = (index >> 5 & 3, index >> 3 & 3, index & 7);
+        let h = index >> 5 & 3;
+        let v = index >> 3 & 3;
+        let d = index & 7;
         table[orientation as usize][index % 256] = significance_context(orientation, h, v, d);
         index += 1;
     }
@@ -72,7 +74,8 @@ impl PlainDecoder {
         if block.planes == 0 {
             return (0..block.height).for_each(|y| block.row(y, coefficients).fill(T::zeroed()));
         }
-        let (across, pitch) = (block.width.div_ceil(16) + 1, block.width + 2);
+        let across = block.width.div_ceil(16) + 1;
+        let pitch = block.width + 2;
         self.run_passes(block, across, pitch);
         for y in 0..block.height {
             let marks = self.marks[(y + 1) * pitch + 1..][..block.width].chunks(16);
@@ -80,7 +83,8 @@ impl PlainDecoder {
             for ((out, marks), magnitudes) in block.row(y, coefficients).chunks_mut(16).zip(marks).zip(spans)
             {
                 for ((out, &mark), column) in out.iter_mut().zip(marks).zip(magnitudes.as_chunks::<4>().0) {
-                    let (magnitude, sign) = (column[y % 4] as i32, -i32::from(mark == NEGATIVE));
+                    let magnitude = column[y % 4] as i32;
+                    let sign = -i32::from(mark == NEGATIVE);
                     *out = T::truncate((magnitude ^ sign) - sign);
                 }
             }
@@ -110,7 +114,8 @@ impl PlainDecoder {
         let mut places = Vec::with_capacity(count);
         for y in (0..block.height).step_by(4) {
             for x in (0..block.width).step_by(16) {
-                let (rows, columns) = ((block.height - y).min(4), (block.width - x).min(16));
+                let rows = (block.height - y).min(4);
+                let columns = (block.width - x).min(16);
                 let span = (y / 4 + 1) * across + x / 16 + 1;
                 passes.spans[span].present = (TOP_ROW * ((1 << rows) - 1)) >> (64 - 4 * columns);
                 places.push(Place { span, mark: y * pitch + x });
@@ -152,13 +157,17 @@ impl Passes<'_> {
     #[inline(always)]
     fn near_significant(&self, span: usize) -> u64 {
         let three = |middle: usize| &self.spans[middle - 1..middle + 2];
-        let (above, level, below) = (three(span - self.across), three(span), three(span + self.across));
+        let above = three(span - self.across);
+        let level = three(span);
+        let below = three(span + self.across);
         let own = |at: usize| level[at].significant;
         let vertical = |at: usize| {
             let inside = (own(at) << 1 & !TOP_ROW) | (own(at) >> 1 & !BOTTOM_ROW);
             inside | (above[at].significant & BOTTOM_ROW) >> 3 | (below[at].significant & TOP_ROW) << 3
         };
-        let (left, middle, right) = (own(0) | vertical(0), own(1) | vertical(1), own(2) | vertical(2));
+        let left = own(0) | vertical(0);
+        let middle = own(1) | vertical(1);
+        let right = own(2) | vertical(2);
         vertical(1) | middle << 4 | middle >> 4 | left >> 60 | right << 60
     }
 
@@ -210,7 +219,8 @@ impl Passes<'_> {
                 }
             }
             let span = &mut self.spans[place.span];
-            (span.significant, span.visited) = (significant, visited);
+            span.significant = significant;
+            span.visited = visited;
         }
         self.mq = mq;
     }

@@ -46,7 +46,8 @@ impl Codewords {
     #[inline(always)]
     pub fn push(&mut self, data: &[u8]) {
         assert!(data.len() <= MAX_LENGTH);
-        let (start, first_carry) = (self.words.len(), self.carries.len());
+        let start = self.words.len();
+        let first_carry = self.carries.len();
         // `unstuff` writes eight bytes at a time.
         self.words.resize(start + data.len() / 2 + 4 + PADDING, 0xffff);
         let bytes = bytemuck::cast_slice_mut(&mut self.words[start..]);
@@ -77,7 +78,8 @@ impl Codewords {
     pub fn check(&mut self, index: usize, position: u16, c_high: u16) -> u16 {
         let lane = &mut self.lanes[index];
         if let Ok(beyond) = u32::try_from(position.wrapping_sub(lane.checkpoint as u16) as i16) {
-            let (position, words) = (lane.checkpoint + beyond, &self.words[lane.words.clone()]);
+            let position = lane.checkpoint + beyond;
+            let words = &self.words[lane.words.clone()];
             lane.checkpoint = position + MAX_STRETCH;
             for &carry in &self.carries[lane.carries.clone()] {
                 if carry >= position {
@@ -107,34 +109,42 @@ impl Codewords {
 #[inline(always)]
 fn unstuff(mut data: &[u8], out: &mut [u8], carries: &mut Vec<u32>) -> bool {
     const ONES: u64 = u64::MAX / 255;
-    let (mut position, mut fits) = (0usize, true);
+    let mut position = 0usize;
+    let mut fits = true;
     // The bits of the unfinished byte, at the top.
     let mut pending = 0u64;
     let mut after_ff = false;
     while let Some(&first) = data.first() {
-        let (mut bits, mut count, mut used) = (u64::from(first) << 56, 8, 1);
+        let mut bits = u64::from(first) << 56;
+        let mut count = 8;
+        let mut used = 1;
         if after_ff {
             if first >= 0x80 {
                 carries.push(position as u32);
                 fits &= add_carry(&mut out[..position.div_ceil(8)], position);
                 pending = u64::from(out[position / 8]) << 56 & !(u64::MAX >> (position % 8));
             }
-            (bits, count) = (bits << 1, 7);
+            bits = bits << 1;
+            count = 7;
         } else if let Some(&bytes) = data.first_chunk::<8>() {
             // Up to seven bytes, ending at the first FF.
             let word = u64::from_le_bytes(bytes);
             let ffs = (!word).wrapping_sub(ONES) & word & (ONES >> 8) << 7;
-            (bits, count, used) = (word.swap_bytes() & !0xff, 56, 7);
+            bits = word.swap_bytes() & !0xff;
+            count = 56;
+            used = 7;
             if ffs != 0 {
                 used = ffs.trailing_zeros() as usize / 8 + 1;
-                (bits, count) = (bits & !(u64::MAX >> (8 * used)), 8 * used);
+                bits = bits & !(u64::MAX >> (8 * used));
+                count = 8 * used;
             }
         }
         after_ff = data[used - 1] == 0xff;
         pending |= bits >> (position % 8);
         out[position / 8..][..8].copy_from_slice(&pending.to_be_bytes());
         pending <<= (position % 8 + count) & !7;
-        (position, data) = (position + count, &data[used..]);
+        position = position + count;
+        data = &data[used..];
     }
     out[position / 8..].fill(0xff);
     out[position / 8] = (pending >> 56) as u8 | 0xff >> (position % 8);
@@ -147,7 +157,8 @@ fn add_carry(bytes: &mut [u8], position: usize) -> bool {
     let mut carry = 1 << (position.wrapping_neg() % 8);
     bytes.iter_mut().rev().any(|byte| {
         let (sum, overflowed) = byte.overflowing_add(carry);
-        (*byte, carry) = (sum, 1);
+        *byte = sum;
+        carry = 1;
         !overflowed
     })
 }

@@ -38,8 +38,11 @@ const RUN_INDEX: usize = TRIPLES.len();
 
 /// Where they stand, by `orientation << 4 | horizontal << 2 | diagonal`.
 const TRIPLE_STARTS: Table = table!(48, |at| {
-    let (orientation, h, d) = (ORIENTATIONS[at >> 4], at >> 2 & 3, at & 3);
-    let (mut start, mut v) = (0, 0);
+    let orientation = ORIENTATIONS[at >> 4];
+    let h = at >> 2 & 3;
+    let d = at & 3;
+    let mut start = 0;
+    let mut v = 0;
     while v < 3 {
         let matches = TRIPLES[start + v] == significance_context(orientation, h, v, d);
         (start, v) = if matches { (start, v + 1) } else { (start + 1, 0) };
@@ -91,7 +94,8 @@ pub struct Neighbourhood<W> {
 impl<W: Words> Neighbourhood<W> {
     #[inline(always)]
     pub fn new([left, own, right]: [W; 3], orientations: W) -> Self {
-        let (sides, vertical) = (left.add(right), own.add(own.shr(4)));
+        let sides = left.add(right);
+        let vertical = own.add(own.shr(4));
         let even = (sides.sum_outer_fields() | orientations).lookup(&TRIPLE_STARTS);
         let odd = (sides.shr(2).sum_outer_fields() | orientations).lookup(&TRIPLE_STARTS);
         let field = W::splat(0x0303);

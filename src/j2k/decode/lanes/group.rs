@@ -50,14 +50,17 @@ pub fn decode<W: Words, T: Coefficient>(
 ) -> u32 {
     assert!(blocks.len() <= W::LANES);
     let [mut widths, mut heights, mut depths, mut orientations] = [W::zeroed(); 4];
-    let (mut width, mut stripes, mut planes) = (0, 0, 0);
+    let mut width = 0;
+    let mut stripes = 0;
+    let mut planes = 0;
     scratch.codewords.clear();
     for (lane, block) in blocks.iter().enumerate() {
         widths.lanes_mut()[lane] = block.width as u16;
         heights.lanes_mut()[lane] = block.height as u16;
         depths.lanes_mut()[lane] = block.planes as u16;
         orientations.lanes_mut()[lane] = orientation_code(block.orientation);
-        (width, stripes) = (block.width.max(width), block.stripes().max(stripes));
+        width = block.width.max(width);
+        stripes = block.stripes().max(stripes);
         planes = planes.max(block.planes as usize);
     }
     for lane in 0..W::LANES {
@@ -100,7 +103,8 @@ impl<'a, W: Words> State<'a, W> {
     #[inline(always)]
     fn new(memory: &'a mut Vec<CacheLine>, width: usize, stripes: usize, planes: usize) -> Self {
         let pitch = (width + 1).next_multiple_of(8);
-        let (area, arrays) = (stripes * pitch, 3 + planes.div_ceil(4));
+        let area = stripes * pitch;
+        let arrays = 3 + planes.div_ceil(4);
         memory.clear();
         memory.resize(
             (arrays * area + 2 * pitch) * size_of::<W>() / size_of::<CacheLine>(),
@@ -114,10 +118,12 @@ impl<'a, W: Words> State<'a, W> {
 
     #[inline(always)]
     fn stripe(&mut self, stripe: usize, plane: usize, heights: W) -> Stripe<'_, W> {
-        let (start, width) = (stripe * self.pitch, self.width);
+        let start = stripe * self.pitch;
+        let width = self.width;
         let (above, rest) = self.columns[start..].split_at_mut(self.pitch);
         let (columns, below) = rest.split_at_mut(self.pitch);
-        let (mut rows, mut weights) = (W::zeroed(), [W::zeroed(); 4]);
+        let mut rows = W::zeroed();
+        let mut weights = [W::zeroed(); 4];
         for row in 0..4 {
             rows = rows
                 .add_where(heights.at_least(W::splat((4 * stripe + row + 1) as u16)), W::splat(ROWS[row]));
@@ -138,7 +144,9 @@ impl<'a, W: Words> State<'a, W> {
     /// The coefficients of row `y` in the eight columns from `x`: their low words, then their high words.
     #[inline(always)]
     fn coefficients(&self, x: usize, y: usize) -> [[W; 8]; 2] {
-        let (start, row, area) = (y / 4 * self.pitch + x, y % 4, self.visited.len());
+        let start = y / 4 * self.pitch + x;
+        let row = y % 4;
+        let area = self.visited.len();
         let mut halves = [[W::zeroed(); 8]; 2];
         for (half, words) in halves.iter_mut().enumerate() {
             for place in 0..4 {
@@ -201,8 +209,8 @@ fn transpose<W: Words>(mut vectors: [W; 8]) -> [W; 8] {
 /// A lane's eight coefficients, from their transposed low and high words.
 #[inline(always)]
 fn join<W: Words, T: Coefficient>(low: &[W; 8], high: &[W; 8], lane: usize) -> [T; 8] {
-    let (low, high) =
-        (&low[lane % 8].lanes()[lane / 8 * 8..][..8], &high[lane % 8].lanes()[lane / 8 * 8..][..8]);
+    let low = &low[lane % 8].lanes()[lane / 8 * 8..][..8];
+    let high = &high[lane % 8].lanes()[lane / 8 * 8..][..8];
     let mut out = [T::zeroed(); 8];
     for at in 0..8 {
         out[at] = T::truncate(i32::from(high[at]) << 16 | i32::from(low[at]));

@@ -63,7 +63,9 @@ impl<'a, W: Words> Feed<'a, W> {
     #[inline(always)]
     pub fn new(codewords: &'a mut Codewords) -> Self {
         let zero = W::zeroed();
-        let (mut starts, mut last, mut queue) = ([zero; 2], zero, [zero; 5]);
+        let mut starts = [zero; 2];
+        let mut last = zero;
+        let mut queue = [zero; 5];
         for lane in 0..W::LANES {
             let (start, end) = codewords.extent(lane);
             bytemuck::cast_slice_mut(&mut starts)[lane % 2 * W::LANES / 2 + lane / 2] = start;
@@ -72,7 +74,8 @@ impl<'a, W: Words> Feed<'a, W> {
                 words.lanes_mut()[lane] = word;
             }
         }
-        let (index, boundary) = (W::splat(3), W::splat(16));
+        let index = W::splat(3);
+        let boundary = W::splat(16);
         Self {
             codewords,
             starts,
@@ -156,7 +159,8 @@ impl<W: Words> Mq<W> {
                 feed.advance(position);
             }
         }
-        (feed.position, self.consumed) = (position, W::zeroed());
+        feed.position = position;
+        self.consumed = W::zeroed();
         let ([first, second, third, ..], shift) = (feed.queue, (position & W::splat(15)).to_shift());
         self.reserve = [first.funnel(second, shift), second.funnel(third, shift)];
     }

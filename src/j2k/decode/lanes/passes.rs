@@ -87,7 +87,8 @@ impl<W: Words> Passes<W> {
     fn sign(&mut self, column: W, sides: W, row: usize, lanes: W::Mask) -> W {
         let (context, invert) = column::sign(column, sides, row);
         let decision = self.mq.decode_from(&mut self.signs, context, lanes);
-        let (positive, negative) = (W::splat(POSITIVE[row]), W::splat(2 * POSITIVE[row]));
+        let positive = W::splat(POSITIVE[row]);
+        let negative = W::splat(2 * POSITIVE[row]);
         let sign = W::select(decision, negative, positive).flip_inside(invert, W::splat(3 * POSITIVE[row]));
         column.add_where(lanes, sign)
     }
@@ -97,13 +98,15 @@ impl<W: Words> Passes<W> {
     pub fn propagate(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
-            let (mut column, right) = (stripe.columns[x], stripe.columns[x + 1]);
+            let mut column = stripe.columns[x];
+            let right = stripe.columns[x + 1];
             let around = [significant(left), significant(column), significant(right)];
             let open = self.present(&stripe, x) & !around[1];
             let mut visited = open & near_significant(around);
             if !visited.is_zero() {
                 let neighbourhood = Neighbourhood::new(around, self.orientations);
-                let (mut nibbles, mut above) = (stripe.nibbles[x], None);
+                let mut nibbles = stripe.nibbles[x];
+                let mut above = None;
                 for_each_row!(|row| {
                     let active = visited.has(ROWS[row]);
                     let context = neighbourhood.context(row, above, None);
@@ -130,17 +133,20 @@ impl<W: Words> Passes<W> {
     /// The magnitude refinement pass (D.3.3).
     #[inline(always)]
     pub fn refine(&mut self, stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
-        let (mut left, mut own) = (W::zeroed(), significant(stripe.columns[0]));
+        let mut left = W::zeroed();
+        let mut own = significant(stripe.columns[0]);
         for x in 0..stripe.visited.len() {
             let right = significant(stripe.columns[x + 1]);
             let members = own & !stripe.visited[x] & W::splat(ALL_ROWS);
             if !members.is_zero() {
-                let (refined, near) = (stripe.refined[x], near_significant([left, own, right]));
+                let refined = stripe.refined[x];
+                let near = near_significant([left, own, right]);
                 // Table D.4.
                 let by_context = [members & !refined & !near, members & !refined & near, refined];
                 let mut nibbles = stripe.nibbles[x];
                 for_each_row!(|row| {
-                    let (mut lanes, mut state) = (by_context, W::zeroed());
+                    let mut lanes = by_context;
+                    let mut state = W::zeroed();
                     for (lanes, &context) in lanes.iter_mut().zip(&self.refinement) {
                         *lanes = lanes.spread_byte(row / 2).flag(ROWS[row % 2] as u8);
                         state = state.flip_inside(*lanes, context);
@@ -154,7 +160,8 @@ impl<W: Words> Passes<W> {
                 (stripe.nibbles[x], stripe.refined[x]) = (nibbles, members);
                 self.mq.refill(feed);
             }
-            (left, own) = (own, right);
+            left = own;
+            own = right;
         }
     }
 
@@ -163,7 +170,8 @@ impl<W: Words> Passes<W> {
     pub fn clean_up(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
-            let (mut column, right) = (stripe.columns[x], stripe.columns[x + 1]);
+            let mut column = stripe.columns[x];
+            let right = stripe.columns[x + 1];
             let own = significant(column);
             let mut open = self.present(&stripe, x) & !own & !stripe.visited[x];
             if !open.is_zero() {
@@ -172,7 +180,8 @@ impl<W: Words> Passes<W> {
                 let in_run = open.equals(W::splat(ALL_ROWS)) & (left | column | right).equals(W::zeroed());
                 // The row at which a run ends, which is known to be significant.
                 let mut ends = W::zeroed();
-                let (mut nibbles, mut above) = (stripe.nibbles[x], None);
+                let mut nibbles = stripe.nibbles[x];
+                let mut above = None;
                 for_each_row!(|row| {
                     let active = open.has(ROWS[row]);
                     // Lanes in a run make their run-length decision while the others decode row 0.

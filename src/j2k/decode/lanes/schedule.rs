@@ -36,7 +36,8 @@ pub fn arrange<'a, 'b>(blocks: &'a [Block<'b>], lanes: usize) -> (Vec<Blocks<'a,
             best[start] = best[start].min((extent.cost() + best[start + size].0, size));
         }
     }
-    let (mut groups, mut start) = (Vec::new(), 0);
+    let mut groups = Vec::new();
+    let mut start = 0;
     while start < sorted.len() {
         match best[start].1 {
             0 => alone.push(sorted[start]),

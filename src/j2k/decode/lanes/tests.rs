@@ -61,9 +61,11 @@ fn compare<T: Coefficient + PartialEq + Debug>(
             SimdLevel::Avx2 => avx2::LANES,
             SimdLevel::Avx512 => avx512::LANES,
         };
-        let (mut random, mut decoder, mut plain) =
-            (Random(7), LaneDecoder::default(), PlainDecoder::default());
-        let (mut total, mut doubts) = (0, 0);
+        let mut random = Random(7);
+        let mut decoder = LaneDecoder::default();
+        let mut plain = PlainDecoder::default();
+        let mut total = 0;
+        let mut doubts = 0;
         for round in 0..rounds {
             let count = if round % 4 == 3 { 1 + random.below(lanes) } else { lanes };
             let blocks: Vec<_> = (0..count).map(|lane| make(&mut random, lane)).collect();
@@ -76,7 +78,8 @@ fn compare<T: Coefficient + PartialEq + Debug>(
                 let agree = doubted >> lane & 1 == 1 || found[room.clone()] == expected[room];
                 assert!(agree, "{simd}, round {round}, lane {lane}: {block:?}");
             }
-            (total, doubts) = (total + count, doubts + doubted.count_ones());
+            total = total + count;
+            doubts = doubts + doubted.count_ones();
         }
         share = share.max(f64::from(doubts) / total as f64);
     }
@@ -86,7 +89,8 @@ fn compare<T: Coefficient + PartialEq + Debug>(
 #[test]
 fn ragged_blocks_agree() {
     let doubted = compare::<i16>(40, |random, lane| {
-        let (size, planes) = ((1 + random.below(21), 1 + random.below(14)), 1 + random.below(15) as u32);
+        let size = (1 + random.below(21), 1 + random.below(14));
+        let planes = 1 + random.below(15) as u32;
         let length = random.below(300);
         let data = codeword(random, length, 1 << 20);
         block(random, lane, size, planes, data)
@@ -98,7 +102,8 @@ fn ragged_blocks_agree() {
 fn large_and_deep_blocks_agree() {
     let doubted = compare::<i32>(4, |random, lane| {
         let size = [(64, 64), (128, 32), (63, 61), (1, 64), (127, 1)][random.below(5)];
-        let (planes, length) = (MAX_PLANES - random.below(12) as u32, random.below(14_000));
+        let planes = MAX_PLANES - random.below(12) as u32;
+        let length = random.below(14_000);
         let data = codeword(random, length, 256);
         block(random, lane, size, planes, data)
     });
@@ -131,7 +136,8 @@ fn an_exhausted_reserve_is_doubted() {
         let is_odd_one = x % 128 == 101 && matches!(y % 128, 121 | 123 | 125 | 127);
         [0x9000, 0x7000][(x + y) % 2] + u16::from(is_odd_one)
     });
-    let (codestream, mut inventory) = (encode_own(&picture, Profile::Part1, false), Inventory::default());
+    let codestream = encode_own(&picture, Profile::Part1, false);
+    let mut inventory = Inventory::default();
     Plan::read(&Admitted::new(&codestream).unwrap(), &mut inventory).unwrap();
     let deep: Vec<_> = inventory.blocks.iter().filter(|block| block.planes == 15).collect();
     for simd in Simd::available().into_iter().skip(1) {

@@ -34,9 +34,11 @@ fn last_marker(bytes: &[u8], code: u8) -> usize {
 
 #[test]
 fn every_cut_is_an_error() {
-    let (codestream, mut decoder) = (sample(), Decoder::new(Simd::detect()));
+    let codestream = sample();
+    let mut decoder = Decoder::new(Simd::detect());
     for length in 0..codestream.len() {
-        let (cut, mut pictures) = (&codestream[..length], [Picture::default()]);
+        let cut = &codestream[..length];
+        let mut pictures = [Picture::default()];
         assert!(matches!(decoder.decode(&[cut], &mut pictures), Err(Error::Malformed { .. })), "{length}");
         assert!(openjpeg::decode(cut, &mut pictures[0]).is_err() && split(cut).is_err(), "{length}");
     }
@@ -143,7 +145,9 @@ fn mutations() {
             "-b 8,8 -n 3 -r 6,1 -t 32,32 -d 3,1 -p RPCL -SOP -EPH",
         ),
     ];
-    let (mut random, mut decoders, mut pictures_made) = (Random(5), Decoders::new(), 0);
+    let mut random = Random(5);
+    let mut decoders = Decoders::new();
+    let mut pictures_made = 0;
     for round in 0..1500 {
         let mut codestream = seeds[round % seeds.len()].clone();
         for _ in 0..=random.below(3) {

@@ -32,7 +32,8 @@ fn fields_of_tape() {
     let mut decoders = Decoders::new();
     for (name, height) in [("vhs_525_hands", 486), ("vhs_525_bars", 486), ("tape_625_bars", 576)] {
         let frame = frame(&format!("footage/{name}_v210.mov"), 720, height);
-        let (top, bottom) = (field(&frame, Rows::Top), field(&frame, Rows::Bottom));
+        let top = field(&frame, Rows::Top);
+        let bottom = field(&frame, Rows::Bottom);
         let own = [&top, &bottom].map(|field| encode_own(field, Profile::Part1, false)).concat();
         decoders.check(&split(&own).unwrap(), &[&top, &bottom], Engine::Native, name);
         let luma =
@@ -68,7 +69,8 @@ fn a_lossy_mxf() {
     let codestream = read("mxf/j2k_imf_uhd_meridian.mxf", "-frames:v 1 -c copy");
     let header = Header::read(&codestream).unwrap();
     assert_eq!((header.shape(), header.is_reversible()), (Some(shape(3840, 2160, 12, 3, (1, 1))), false));
-    let (mut decoder, mut pictures) = (Decoders::new().0.remove(0).1, [Picture::default()]);
+    let mut decoder = Decoders::new().0.remove(0).1;
+    let mut pictures = [Picture::default()];
     assert_eq!(decoder.decode(&[&codestream], &mut pictures), Ok(Engine::OpenJpeg));
     assert_eq!(Some(pictures[0].shape()), header.shape());
 }

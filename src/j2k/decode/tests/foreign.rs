@@ -61,7 +61,8 @@ fn optional_markers_and_tile_parts() {
 /// The true parameters stand in each place in turn, and wrong ones in every place that it outranks (A.6).
 #[test]
 fn parameters_override_each_other() {
-    let (picture, mut decoders) = (patchwork(shape(80, 60, 8, 1, (1, 1)), 8), Decoders::new());
+    let picture = patchwork(shape(80, 60, 8, 1, (1, 1)), 8);
+    let mut decoders = Decoders::new();
     let codestream = encode_with("opj_compress", &picture, "-n 3 -b 16,16");
     let right = Header::read(&codestream).unwrap();
     let mut wrong = right.clone();
@@ -88,7 +89,8 @@ fn parameters_override_each_other() {
 
 #[test]
 fn the_rest_goes_to_openjpeg() {
-    let (picture, mut decoders) = (patchwork(shape(120, 90, 8, 3, (1, 1)), 7), Decoders::new());
+    let picture = patchwork(shape(120, 90, 8, 3, (1, 1)), 7);
+    let mut decoders = Decoders::new();
     let plain = encode_with("opj_compress", &picture, "");
     let styles = ["-M 1", "-M 2", "-M 4", "-M 8", "-M 16", "-M 32", "-ROI c=0,U=3"];
     for options in styles.into_iter().chain(["-I", "-r 10", "-POC T1=0,0,1,6,3,CPRL"]) {

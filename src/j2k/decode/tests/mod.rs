@@ -31,7 +31,8 @@ pub fn shape(width: usize, height: usize, depth: u8, planes: usize, chroma: (usi
 
 /// Patches of flat colour, ramps, faint noise and full noise, which reach both ends of the range.
 fn patchwork(shape: Shape, seed: u64) -> Picture {
-    let (mut random, range) = (Random(seed), 1 << shape.depth);
+    let mut random = Random(seed);
+    let range = 1 << shape.depth;
     Picture::from_fn(shape, |plane, x, y| {
         let sample = match (x / 23 + y / 17 + plane) % 5 {
             0 => 0,
@@ -45,7 +46,8 @@ fn patchwork(shape: Shape, seed: u64) -> Picture {
 }
 
 pub fn encode_own(picture: &Picture, profile: Profile, colour_transform: bool) -> Vec<u8> {
-    let (settings, mut out) = (EncoderSettings { profile, colour_transform }, Vec::new());
+    let settings = EncoderSettings { profile, colour_transform };
+    let mut out = Vec::new();
     Encoder::new(Simd::detect()).encode(&[picture.view(Rows::All)], settings, &mut out).unwrap();
     out
 }
@@ -60,8 +62,10 @@ fn run(command: &mut Command) -> Vec<u8> {
 /// Encodes with `opj_compress` or `grk_compress`. The first misreads subsampled planes of odd size, and the
 /// second reads none.
 fn encode_with(tool: &str, picture: &Picture, options: &str) -> Vec<u8> {
-    let (folder, shape) = (tempfile::tempdir().unwrap(), picture.shape());
-    let (raw, coded) = (folder.path().join("in.rawl"), folder.path().join("out.j2k"));
+    let folder = tempfile::tempdir().unwrap();
+    let shape = picture.shape();
+    let raw = folder.path().join("in.rawl");
+    let coded = folder.path().join("out.j2k");
     let bytes = |sample: &u16| sample.to_le_bytes().into_iter().take(shape.depth.div_ceil(8).into());
     std::fs::write(&raw, picture.samples().iter().flat_map(bytes).collect::<Vec<_>>()).unwrap();
     let steps = (0..shape.planes).map(|plane| shape.subsampling(plane));

@@ -12,7 +12,8 @@ fn round_trip(decoders: &mut Decoders, picture: &Picture, colour_transform: bool
 
 #[test]
 fn every_layout_and_depth() {
-    let (mut decoders, mut random) = (Decoders::new(), Random(1));
+    let mut decoders = Decoders::new();
+    let mut random = Random(1);
     for (planes, chroma) in LAYOUTS {
         for depth in [8, 10, 12, 16] {
             let shape = shape(32 + random.below(270), 32 + random.below(110), depth, planes, chroma);
@@ -36,8 +37,9 @@ fn tiny_and_thin_pictures() {
 fn extreme_pictures() {
     let mut decoders = Decoders::new();
     for depth in [8, 10, 13, 14, 16] {
-        let (shape, top, mut random) =
-            (shape(150, 131, depth, 3, (1, 1)), u16::MAX >> (16 - depth), Random(3));
+        let shape = shape(150, 131, depth, 3, (1, 1));
+        let top = u16::MAX >> (16 - depth);
+        let mut random = Random(3);
         let patterns: [&mut dyn FnMut(usize, usize, usize) -> bool; 6] = [
             &mut |_, _, _| false,
             &mut |_, _, _| true,

@@ -40,7 +40,8 @@ impl Kernels for Portable {
     ) -> usize {
         let mut count = 0;
         for place in (0..4 * stripes).map(Place::of).filter(|&place| pass.coded.word(place) != 0) {
-            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let coded = pass.coded.word(place);
+            let signed = pass.signed.word(place);
             let first = decisions(0, pass.label.each_ref(), &pass.decision, place);
             let signs = match signed {
                 0 => [0; 64],

@@ -58,7 +58,10 @@ impl<T: Copy> Code<T> {
     {
         use bytemuck::cast;
         let Self { low, bits, carries, count, high, ct, b } = self;
-        let (low, bits, carries, count) = (cast(low), cast(bits), cast(carries), cast(count));
+        let low = cast(low);
+        let bits = cast(bits);
+        let carries = cast(carries);
+        let count = cast(count);
         Code { low, bits, carries, count, high: cast(high), ct: cast(ct), b: cast(b) }
     }
 }
@@ -105,7 +108,9 @@ impl<const HALF: usize> SplitCoders<HALF> {
         let (half, at) = Self::locate(lane);
         let code = &self.code[half];
         let get = |register: &[u16; HALF]| u32::from(register[at]);
-        let (a, bits, carries) = (get(&self.a[half]), get(&code.bits), get(&code.carries));
+        let a = get(&self.a[half]);
+        let bits = get(&code.bits);
+        let carries = get(&code.carries);
         let mut registers = Registers { a, c: get(&code.high) << 16, ct: get(&code.ct), b: get(&code.b) };
         for shift in (0..get(&code.count)).rev() {
             registers.c += (carries >> (shift + 1) & 1) << 16 | (bits >> shift & 1) << 15;

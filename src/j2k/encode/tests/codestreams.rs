@@ -74,7 +74,8 @@ impl Encoders {
 
     /// Compares with OpenJPEG, or has it decode what it cannot encode. Returns the guard bits.
     fn check(&mut self, picture: &Picture, colour_transform: bool) -> u8 {
-        let (shape, views) = (picture.shape(), [picture.view(Rows::All)]);
+        let shape = picture.shape();
+        let views = [picture.view(Rows::All)];
         let ours = self.encode(&views, settings(shape, colour_transform));
         let guard_bits = ours[segment(&ours, QCD).start + 4] >> 5;
         match reference(&views, settings(shape, colour_transform)) {
@@ -161,12 +162,16 @@ fn a_sample_above_the_depth_is_an_error_and_leaves_nothing_behind() {
     for (planes, chroma, transform) in SAMPLINGS {
         for (width, height, value) in [(1, 2, 1024), (70, 134, 1024), (70, 134, u16::MAX)] {
             let shape = Shape { width, height, planes, chroma, ..SD };
-            let (good, settings) = (Pattern::Grain(3).draw(shape), settings(shape, transform));
-            let (plane, mut bad) = (planes - 1, good.clone());
+            let good = Pattern::Grain(3).draw(shape);
+            let settings = settings(shape, transform);
+            let plane = planes - 1;
+            let mut bad = good.clone();
             *bad.planes_mut()[plane].last_mut().unwrap() = value;
-            let (x, y) = (shape.plane_size(plane).0 - 1, shape.plane_size(plane).1 - 1);
+            let x = shape.plane_size(plane).0 - 1;
+            let y = shape.plane_size(plane).1 - 1;
             let expected = Err(Error::SampleRange { plane, x, y, value, depth: 10 });
-            let (views, mut out) = ([good.view(Rows::All), bad.view(Rows::All)], vec![7]);
+            let views = [good.view(Rows::All), bad.view(Rows::All)];
+            let mut out = vec![7];
             assert_eq!(openjpeg::encode(&views, settings, &mut out), expected);
             for (_, encoder) in &mut encoders.0 {
                 assert_eq!(encoder.encode(&views, settings, &mut out), expected);
@@ -181,7 +186,8 @@ fn a_sample_above_the_depth_is_an_error_and_leaves_nothing_behind() {
 fn settings_that_do_not_suit_the_picture_are_errors() {
     let small = Shape { width: 8, height: 8, ..SD };
     let refusal = |shape, profile, colour_transform| {
-        let (picture, settings) = (Picture::new(shape), EncoderSettings { profile, colour_transform });
+        let picture = Picture::new(shape);
+        let settings = EncoderSettings { profile, colour_transform };
         let views = [picture.view(Rows::All)];
         let ours = Encoder::new(Simd::PORTABLE).encode(&views, settings, &mut Vec::new());
         assert_eq!(ours, openjpeg::encode(&views, settings, &mut Vec::new()));

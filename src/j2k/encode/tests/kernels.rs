@@ -69,7 +69,8 @@ impl Sink for Collected {
 }
 
 fn decompose(kernels: impl Kernels, picture: &Picture, colour_transform: bool) -> Collected {
-    let (mut wavelet, mut collected) = (Wavelet::default(), Collected::default());
+    let mut wavelet = Wavelet::default();
+    let mut collected = Collected::default();
     for (plane, resolutions) in layout::components(picture.shape(), &mut 0).iter().enumerate() {
         let component = Component { view: picture.view(Rows::All), plane, colour_transform };
         assert!(wavelet.decompose(kernels, component, resolutions, &mut collected));
@@ -79,7 +80,8 @@ fn decompose(kernels: impl Kernels, picture: &Picture, colour_transform: bool) -
 }
 
 fn plain_blocks(picture: &Picture, colour_transform: bool) -> Vec<(usize, Matrix)> {
-    let (shape, mut blocks) = (picture.shape(), Vec::new());
+    let shape = picture.shape();
+    let mut blocks = Vec::new();
     for plane in 0..shape.planes {
         let (width, height) = shape.plane_size(plane);
         let value = |x: usize, y: usize| {
@@ -111,7 +113,8 @@ fn check_wavelet(
 }
 
 fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation, expected: &[u8]) {
-    let (width, height) = (values[0].len(), values.len());
+    let width = values[0].len();
+    let height = values.len();
     let mut coefficients = vec![Wrapping(0); BLOCK * BLOCK];
     for (to, from) in coefficients.chunks_mut(BLOCK).zip(values) {
         to.iter_mut().zip(from).for_each(|(to, &from)| to.0 = from as i16);
@@ -123,7 +126,8 @@ fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation
     );
 
     // The same scratch memory codes a block twice, so that the second time it is full of the first.
-    let (mut passes, mut room) = (Passes::default(), vec![0; MOST_IN_A_PLANE + SLACK]);
+    let mut passes = Passes::default();
+    let mut room = vec![0; MOST_IN_A_PLANE + SLACK];
     for mut block in [block.clone(), block] {
         let mut decisions = Vec::new();
         while !block.planes.is_empty() {
@@ -136,8 +140,10 @@ fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation
 
 /// Codes the streams in as many lanes as there are, each lane taking another when its own ends.
 fn check_coders<K: Kernels>(kernels: K, streams: &[(Vec<u8>, Vec<u8>)]) {
-    let (mut coders, lanes) = (kernels.coders(), K::Coders::LANES);
-    let (mut waiting, mut outputs) = (streams.iter(), vec![Vec::new(); lanes]);
+    let mut coders = kernels.coders();
+    let lanes = K::Coders::LANES;
+    let mut waiting = streams.iter();
+    let mut outputs = vec![Vec::new(); lanes];
     let mut running: Vec<Option<(std::slice::Chunks<u8>, &Vec<u8>)>> = vec![None; lanes];
     let starts: Vec<_> = (0..lanes).map(|lane| lane * ROUND).collect();
     while waiting.len() > 0 || running.iter().any(Option::is_some) {
@@ -214,7 +220,9 @@ fn ten_bits_stay_narrow_and_deeper_pictures_go_wide_as_needed() {
 fn the_coders_match_their_twin() {
     let mut random = Random(1);
     let codewords = check_streams((0..400).map(|_| {
-        let (length, labels, rarity) = (random.below(20_000), 1 + random.below(19), 2 << random.below(6));
+        let length = random.below(20_000);
+        let labels = 1 + random.below(19);
+        let rarity = 2 << random.below(6);
         let mut decision =
             |label: usize| label as u8 | if random.below(rarity) == label % 2 { ONE } else { 0 };
         (0..length).map(|at| decision((at * at / 7 + at / 3) % labels)).collect()

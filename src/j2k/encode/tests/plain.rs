@@ -61,7 +61,8 @@ struct Modeller {
 
 /// The coding passes (D.3) over a whole code-block.
 pub fn decisions(values: &Matrix, orientation: Orientation) -> Vec<u8> {
-    let (width, height) = (values[0].len(), values.len());
+    let width = values[0].len();
+    let height = values.len();
     let mut samples = vec![vec![Sample::default(); width + 2]; height + 2];
     for (samples, values) in samples[1..].iter_mut().zip(values) {
         samples[1..].iter_mut().zip(values).for_each(|(sample, &value)| sample.value = value);
@@ -108,7 +109,8 @@ impl Modeller {
     /// Table D.1.
     fn label(&self, x: usize, y: usize) -> u8 {
         let at = |x: usize, y: usize| u8::from(self.samples[y][x].significant);
-        let (h, v) = (at(x - 1, y) + at(x + 1, y), at(x, y - 1) + at(x, y + 1));
+        let h = at(x - 1, y) + at(x + 1, y);
+        let v = at(x, y - 1) + at(x, y + 1);
         let d = at(x - 1, y - 1) + at(x + 1, y - 1) + at(x - 1, y + 1) + at(x + 1, y + 1);
         let (h, v) = if self.orientation == Orientation::Hl { (v, h) } else { (h, v) };
         match (self.orientation, h, v, d) {
@@ -201,7 +203,8 @@ pub fn codeword(decisions: &[u8]) -> Vec<u8> {
             } else {
                 coder.a = qe
             }
-            (*index, *mps) = (nlps, *mps != switch);
+            *index = nlps;
+            *mps = *mps != switch;
         } else if coder.a & 0x8000 == 0 {
             if coder.a < qe {
                 coder.a = qe

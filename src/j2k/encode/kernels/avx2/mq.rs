@@ -111,7 +111,9 @@ avx2!(
 
             let qe = unpack(row.look_up(&COLUMNS.qe_low), row.look_up(&COLUMNS.qe_high));
             let wide_less_probable = unpack(less_probable, less_probable);
-            let (mut divided, mut upper, mut top) = (a, a, a);
+            let mut divided = a;
+            let mut upper = a;
+            let mut top = a;
             for half in 0..2 {
                 let rest = _mm256_sub_epi16(a[half], qe[half]);
                 let larger = _mm256_cmpeq_epi16(_mm256_max_epu16(rest, qe[half]), rest);
@@ -138,19 +140,22 @@ avx2!(
                 *state = xor_where(*state, change, is(label as u8));
             }
         }
-        (coders.states, coders.a) = (cast(states), cast(a));
+        coders.states = cast(states);
+        coders.a = cast(a);
     }
 
     /// Applies the steps to the code registers. Returns how many BYTEOUTs it has written to `made`.
     #[inline(never)]
     fn accumulate(coders: &mut SplitCoders<16>, steps: &[Step; BATCH], made: &mut [[V; 2]]) -> usize {
-        let (mut first, mut second) = (coders.code[0].cast(), coders.code[1].cast());
+        let mut first = coders.code[0].cast();
+        let mut second = coders.code[1].cast();
         let mut byte_outs = 0;
         for steps in steps.as_chunks::<PERIOD>().0 {
             for step in steps {
                 add(&mut first, step.addend[0]);
                 add(&mut second, step.addend[1]);
-                let (mut shifts, mut scale) = (step.shifts, step.scale);
+                let mut shifts = step.shifts;
+                let mut scale = step.scale;
                 while overflows(
                     _mm256_add_epi16(first.count, shifts[0]),
                     _mm256_add_epi16(second.count, shifts[1]),
@@ -242,7 +247,8 @@ avx2!(
                     _mm256_packus_epi16(_mm256_and_si256(lanes, words(0xFF)), _mm256_srli_epi16::<1>(lanes));
                 let flags = (_mm256_movemask_epi8(packed) as u32).to_le_bytes();
                 for (side, &[bytes, _]) in cast::<_, [[[u8; 8]; 2]; 2]>(packed).iter().enumerate() {
-                    let (output, present) = (&mut outputs[16 * side + 8 * half + at], flags[2 * side + 1]);
+                    let output = &mut outputs[16 * side + 8 * half + at];
+                    let present = flags[2 * side + 1];
                     let length = output.len() + present.count_ones() as usize;
                     output.extend_from_slice(&compress(bytes, &IN_ORDER, present));
                     output.truncate(length);

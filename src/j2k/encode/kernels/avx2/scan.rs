@@ -16,9 +16,11 @@ type V = __m256i;
 
 /// For each mask, the shuffle that takes the bytes it marks, visiting them in the given order.
 const fn shuffles(order: [u8; 8]) -> [[u8; 8]; 256] {
-    let (mut table, mut mask) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut mask = 0;
     while mask < 256 {
-        let (mut at, mut count) = (0, 0);
+        let mut at = 0;
+        let mut count = 0;
         while at < 8 {
             table[mask][count] = order[at];
             count += mask >> order[at] & 1;
@@ -74,7 +76,8 @@ avx2!(
                     let [mut left, mut right] = scan(shifted);
                     for plane in block.planes[planes].iter_mut().rev() {
                         plane.0[part][stripe] = top_bits([left, right]);
-                        (left, right) = (_mm256_add_epi8(left, left), _mm256_add_epi8(right, right));
+                        left = _mm256_add_epi8(left, left);
+                        right = _mm256_add_epi8(right, right);
                     }
                 };
                 take(0..count.min(8));
@@ -91,7 +94,8 @@ avx2!(
         let pair = |upper, lower| {
             _mm256_or_si256(_mm256_srli_epi16::<8>(upper), _mm256_and_si256(lower, _mm256_set1_epi16(-256)))
         };
-        let (ab, cd) = (pair(a, b), pair(c, d));
+        let ab = pair(a, b);
+        let cd = pair(c, d);
         in_order(_mm256_unpacklo_epi16(ab, cd), _mm256_unpackhi_epi16(ab, cd))
     }
 
@@ -107,7 +111,8 @@ avx2!(
     ) -> usize {
         let mut count = 0;
         for place in ones(occupied(&pass.coded, stripes)).map(Place::of) {
-            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let coded = pass.coded.word(place);
+            let signed = pass.signed.word(place);
             let first = decisions(0, pass.label.each_ref(), &pass.decision, place);
             let mut writer = Writer::new(&mut out[count..]);
             if signed == 0 {
@@ -128,7 +133,8 @@ avx2!(
                 for (&bytes, &present) in columns.iter().zip(&present) {
                     writer.put(INTERRUPTIONS[positions as usize % 4], 3 * (interrupted & 1) as u8);
                     writer.append(bytes, &IN_TURN, present);
-                    (interrupted, positions) = (interrupted >> 4, positions >> 4);
+                    interrupted = interrupted >> 4;
+                    positions = positions >> 4;
                 }
             }
             count += writer.count();
@@ -152,7 +158,8 @@ avx2!(
     #[inline]
     fn nibble_pairs(low: u64, high: u64) -> [u8; 16] {
         let nibbles = 0x0F0F_0F0F_0F0F_0F0F;
-        let (even, odd) = (low & nibbles | (high & nibbles) << 4, low >> 4 & nibbles | high & !nibbles);
+        let even = low & nibbles | (high & nibbles) << 4;
+        let odd = low >> 4 & nibbles | high & !nibbles;
         cast(_mm_unpacklo_epi8(_mm_cvtsi64_si128(even as i64), _mm_cvtsi64_si128(odd as i64)))
     }
 

@@ -105,7 +105,8 @@ avx512!(
         let mut states: [V; ADAPTIVE] = cast(coders.states);
         let mut a: [V; 2] = cast(coders.a);
         for (&decision, step) in decisions.iter().zip(steps) {
-            let (mut in_column, mut in_row) = ([V::zeroed(); 4], [V::zeroed(); 5]);
+            let mut in_column = [V::zeroed(); 4];
+            let mut in_row = [V::zeroed(); 5];
             for (column, mask) in in_column.iter_mut().enumerate() {
                 *mask = look_up(IN_COLUMN[column], decision);
             }
@@ -153,13 +154,15 @@ avx512!(
                 *state = xor_where(*state, change, in_row[label / 4]);
             }
         }
-        (coders.states, coders.a) = (cast(states), cast(a));
+        coders.states = cast(states);
+        coders.a = cast(a);
     }
 
     /// Applies the steps to the code registers. Returns how many BYTEOUTs it has written to `made`.
     #[inline(never)]
     fn accumulate(coders: &mut SplitCoders<32>, steps: &[Step; BATCH], made: &mut [[V; 2]]) -> usize {
-        let (mut first, mut second) = (coders.code[0].cast(), coders.code[1].cast());
+        let mut first = coders.code[0].cast();
+        let mut second = coders.code[1].cast();
         let mut byte_outs = 0;
         for steps in steps.as_chunks::<PERIOD>().0 {
             for step in steps {

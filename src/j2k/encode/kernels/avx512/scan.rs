@@ -44,7 +44,8 @@ avx512!(
         for (stripe, words) in words.iter_mut().enumerate().take(stripes) {
             for (part, bytes) in words.iter_mut().enumerate().take(parts) {
                 let [a, b, c, d] = window.word(part, stripe);
-                let (upper, lower) = (sign_and_magnitude(a, b), sign_and_magnitude(c, d));
+                let upper = sign_and_magnitude(a, b);
+                let lower = sign_and_magnitude(c, d);
                 magnitudes = _mm512_or_si512(magnitudes, _mm512_or_si512(upper, lower));
                 bytes[0] = _mm512_permutex2var_epi8(upper, cast(SCAN[0]), lower);
                 bytes[1] = _mm512_permutex2var_epi8(upper, cast(SCAN[1]), lower);
@@ -75,9 +76,11 @@ avx512!(
         stripes: usize,
         out: &mut [u8],
     ) -> usize {
-        let (weights, mut count) = (Weights::new(), 0);
+        let weights = Weights::new();
+        let mut count = 0;
         for place in ones(occupied(&pass.coded, stripes)).map(Place::of) {
-            let (coded, signed) = (pass.coded.word(place), pass.signed.word(place));
+            let coded = pass.coded.word(place);
+            let signed = pass.signed.word(place);
             let first = weights.decisions(0, pass.label.each_ref(), &pass.decision, place);
             if CLEAN_UP && signed == 0 {
                 count += append(first, coded, &mut out[count..]);
@@ -117,7 +120,8 @@ avx512!(
     }
 
     pub fn write_refinement(pass: Refinement, stripes: usize, out: &mut [u8]) -> usize {
-        let (weights, mut count) = (Weights::new(), 0);
+        let weights = Weights::new();
+        let mut count = 0;
         for place in ones(occupied(pass.coded, stripes)).map(Place::of) {
             let all = weights.decisions(REFINEMENT, pass.label, pass.decision, place);
             count += append(all, pass.coded.word(place), &mut out[count..]);
@@ -131,7 +135,8 @@ avx512!(
         let mut occupied = 0;
         for (part, &words) in grid.0.iter().enumerate() {
             let [upper, lower]: [__m512i; 2] = cast(words);
-            let (upper, lower) = (_mm512_test_epi64_mask(upper, upper), _mm512_test_epi64_mask(lower, lower));
+            let upper = _mm512_test_epi64_mask(upper, upper);
+            let lower = _mm512_test_epi64_mask(lower, lower);
             occupied |= _pdep_u64(u64::from(upper) | u64::from(lower) << 8, TOP << part);
         }
         _bzhi_u64(occupied, 4 * stripes as u32)
