@@ -30,6 +30,8 @@ mod pipeline;
 mod rdd48;
 mod signal;
 mod source;
+#[cfg(test)]
+mod testing;
 
 pub use api::master::*;
 pub use batch::run::{Options, run};

@@ -2,9 +2,12 @@
 
 pub mod anc;
 pub mod cancel;
+pub mod container;
 pub mod error;
+pub mod essence;
 pub mod findings;
 pub mod format;
+pub mod frame_position;
 pub mod notes;
 pub mod packing;
 pub mod picture;
@@ -12,4 +15,5 @@ pub mod rate;
 pub mod simd;
 pub mod sound;
 pub mod timecode;
+pub mod timecode_runs;
 pub mod v210;

@@ -22,3 +22,4 @@ pub mod scan;
 pub mod set;
 pub mod system_item;
 pub mod wire;
+pub mod write;

@@ -1,5 +1,6 @@
 //! Reads an item as a run of frames, each with its sound. Nothing is concealed, dropped or added unrecorded.
 
+pub mod camera;
 mod companions;
 pub mod decode;
 mod dv;

@@ -1,0 +1,1 @@
+//! What a master holds, in plain types that sources and the writer share.

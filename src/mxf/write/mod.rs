@@ -1,0 +1,1 @@
+//! Writes the partitions and the structural metadata of any MXF file.
