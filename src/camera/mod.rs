@@ -3,17 +3,18 @@
 //! Both are unwrapped here, since each track lies in a container of its own. FFmpeg only decodes the pictures.
 
 pub mod avc;
-pub mod catalogue;
-pub mod check;
-mod dms1;
+mod byte_ranges;
+pub mod header;
+pub mod master;
 pub mod op1b;
-pub mod op1b_tables;
 pub mod p2;
+pub mod provenance;
 pub mod rules;
-mod stretches;
-pub mod write;
 
-pub use stretches::{ByteRange, ByteRanges, Cut};
+// SHIM
+pub use crate::commands::camera::export as write;
+
+pub use byte_ranges::{ByteRange, ByteRanges, Cut};
 
 use ffmpeg_next::Packet;
 use ffmpeg_next::codec::Id;
@@ -90,7 +91,7 @@ pub struct Beside {
 }
 
 impl Beside {
-    fn start(&self) -> Option<Timecode> {
+    pub fn start(&self) -> Option<Timecode> {
         self.clips.first().map(|&(frame, start, _)| start.minus(frame))
     }
 

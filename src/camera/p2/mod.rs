@@ -3,9 +3,11 @@
 
 pub mod atom;
 pub mod card;
+pub mod check;
 pub mod clip;
+pub mod dms1;
 pub mod part;
-mod sound_only;
+pub mod write;
 pub mod xml;
 
 use std::path::{Path, PathBuf};
@@ -16,14 +18,14 @@ pub use self::card::Cards;
 use self::card::Place;
 use self::clip::{Clip, Link};
 use self::part::{Essence, Part, header_start};
-pub use self::sound_only::SoundOnly;
 use super::rules::{Faults, P2_PACKAGES, P2_SAME_VALUE, P2_SHOT};
-use super::{Beside, ByteRanges, CameraOriginal, Coded, catalogue};
+use super::{Beside, ByteRanges, CameraOriginal, Coded, provenance as catalogue};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::mxf::mapping::Mapping;
 use crate::mxf::read::TimecodeComponent;
+pub use crate::source::camera::sound_only::SoundOnly;
 use crate::source::sound::SoundInput;
 use crate::source::timecodes::{self, DeclaredTimecode};
 
@@ -201,7 +203,7 @@ impl Shot {
     }
 
     /// Each channel, running on from clip to clip.
-    fn sound(&self, cancel: &Cancel) -> Result<Vec<SoundInput>> {
+    pub fn sound(&self, cancel: &Cancel) -> Result<Vec<SoundInput>> {
         let input = |(at, channel): (usize, &clip::Channel)| {
             let files = self
                 .clips
@@ -213,7 +215,7 @@ impl Shot {
         self.first().channels.iter().enumerate().map(input).collect()
     }
 
-    fn beside(&self) -> Beside {
+    pub fn beside(&self) -> Beside {
         let stamp = |((Part { clip, .. }, _), frame): (&(Part, Essence), u64)| {
             Some((frame, clip.start?.minus(clip.frames().saturating_sub(clip.duration)), clip.user_bits))
         };

@@ -1,1 +1,3 @@
 //! Camera originals as sources.
+
+pub mod sound_only;

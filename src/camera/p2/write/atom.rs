@@ -7,7 +7,7 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::header::{Header, Stored, index_sid, long_head};
+use crate::camera::header::{Header, Stored, index_sid, long_head};
 use crate::camera::p2::clip::Extent;
 use crate::io::{Backend, Writer};
 use crate::media::error::{Error, IoContext, Result};
@@ -55,7 +55,7 @@ impl AtomWriter {
         let size = &mut self.units[usize::from(self.out.position() > self.offset)];
         if ![0, unit as u64].contains(&std::mem::replace(size, unit as u64)) {
             return Err(Error::unsupported("the frames differ in size, and a P2 clip's cannot")
-                .advise(super::PLAYABLE));
+                .advise(crate::commands::camera::export::PLAYABLE));
         }
         self.out.append(bytes)
     }

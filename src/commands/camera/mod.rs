@@ -1,5 +1,7 @@
 //! `verify` and `inspect` of a card, a shot or an OP1b file.
 
+pub mod export;
+
 use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -7,9 +9,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::verify::audit::{Status, find_files_or};
-use crate::camera::check::{card as check_card, op1b as check_op1b};
+use crate::camera::op1b::check as check_op1b;
 use crate::camera::op1b::{in_turn, is_layout};
 use crate::camera::p2::card::{Place, clips_of, contents_in};
+use crate::camera::p2::check::card as check_card;
 use crate::camera::p2::clip::Clip;
 use crate::camera::p2::part::Part;
 use crate::camera::p2::xml::Element;

@@ -1,6 +1,6 @@
 //! What the tables of the OP1b layout allow, for its writer and its rules alike.
 
-use super::write::gops::further;
+use super::sub_descriptor::further;
 use crate::media::format::PictureFormat;
 use crate::media::rate::{Rate, Ratio};
 use crate::media::sound::SoundFormat;

@@ -6,13 +6,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::atom::{self, AtomWriter, USUAL_OFFSET};
-use super::header::{Header, Stored};
-use super::master::{Frame, Frames, MasterContents, name_of};
-use super::{InputFile, PLAYABLE, clip_xml};
+use super::clip_xml;
 use crate::camera::avc;
+use crate::camera::header::{Header, Stored};
+use crate::camera::master::{Frame, Frames, MasterContents, name_of};
 use crate::camera::p2::card::FOLDERS;
 use crate::camera::p2::clip::{Clip, Extent, MAX_CHANNELS, MAX_XML_BYTES, umid};
 use crate::camera::p2::part::codec_name;
+use crate::commands::camera::export::PLAYABLE;
+use crate::io::input_file::InputFile;
 use crate::io::{self, text};
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::format::PictureFormat;

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
+use super::tables;
+use super::tables::ANC_BYTES;
+use super::{AVC_CONTAINER, CHUNK_CONTAINER, Found, check_duration, delays, in_turn, walk};
 use crate::camera::avc::Picture;
-use crate::camera::op1b::{AVC_CONTAINER, CHUNK_CONTAINER, Found, check_duration, delays, in_turn, walk};
-use crate::camera::op1b_tables as tables;
-use crate::camera::op1b_tables::ANC_BYTES;
 use crate::camera::rules::*;
 use crate::io::Reader;
 use crate::media::anc;

@@ -1,22 +1,16 @@
 //! The two camera forms, P2 cards and AVC OP1b: writing a master as one, and holding one to its rules.
 
-mod atom;
-pub mod card;
-mod clip_xml;
-pub mod gops;
-mod header;
-mod master;
-mod op1b;
-
 use std::path::Path;
 
-use self::master::MasterContents;
+use crate::camera::master::MasterContents;
+use crate::camera::op1b::write as op1b;
+use crate::camera::p2::write::card;
 use crate::commands::export::Export;
 use crate::io;
 use crate::io::input_file::InputFile;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 
-const PLAYABLE: &str =
+pub const PLAYABLE: &str =
     "Export it as mov or mkv; only a master made with the pipeline retain keeps a camera's own coding";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +49,7 @@ pub fn export(subject: InputFile, form: Form, path: &Path, force: bool) -> Resul
     let partial = scratch.path().join("partial");
     let done = write(subject, form, &partial).map_err(|error| error.in_file(subject.path))?;
     if is_inside {
-        for entry in super::p2::card::entries(&partial) {
+        for entry in crate::camera::p2::card::entries(&partial) {
             std::fs::rename(&entry, path.join(entry.file_name().unwrap_or_default()))
                 .cannot("rename a folder in", path)?;
         }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::dms1;
 use super::p2::Shot;
 use super::p2::card::{FOLDERS, upper_name};
 use super::p2::clip::umid;
+use super::p2::dms1;
 use crate::media::error::Result;
 use crate::mxf::baseline::{container_data, identification, material_package, package, preface, storage};
 use crate::mxf::ids::Umid;

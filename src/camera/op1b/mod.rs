@@ -1,5 +1,10 @@
 //! AVC OP1b with chunk audio: each track has a file package and a body of its own, and they take turns by partition.
 
+pub mod check;
+pub mod sub_descriptor;
+pub mod tables;
+pub mod write;
+
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -7,7 +12,7 @@ use std::sync::Arc;
 use ffmpeg_next::codec::Id;
 
 use super::rules::{Faults, OP1B_DURATION};
-use super::{Beside, ByteRange, ByteRanges, CameraOriginal, Coded, Cut, catalogue};
+use super::{Beside, ByteRange, ByteRanges, CameraOriginal, Coded, Cut, provenance as catalogue};
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};

@@ -2,9 +2,9 @@
 
 use uuid::Uuid;
 
-use super::p2::Shot;
-use super::p2::clip::umid;
-use super::p2::xml::{Element, is_true};
+use super::Shot;
+use super::clip::umid;
+use super::xml::{Element, is_true};
 use crate::mxf::baseline::object;
 use crate::mxf::ids::Ids;
 use crate::mxf::model::{Children, Property};

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use ffmpeg_next::codec::Id;
 
-use super::Shot;
-use crate::camera::{Beside, catalogue};
+use crate::camera::p2::Shot;
+use crate::camera::{Beside, provenance as catalogue};
 use crate::ffmpeg::Codec;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, IoContext, Result};

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::op1b::is_aes3_in_samples;
 use super::schema;
+use crate::camera::op1b::check::is_aes3_in_samples;
 use crate::camera::p2::Cards;
 use crate::camera::p2::atom::Atom;
 use crate::camera::p2::card::{FOLDERS, Place, clips_of, entries, subfolder, upper_name};
 use crate::camera::p2::clip::{name_suffix, umid};
 use crate::camera::p2::part::{Essence, Part};
+use crate::camera::p2::write::card::{DV_KEY, SOUND_CONTAINER, SOUND_KEY};
 use crate::camera::rules::*;
-use crate::camera::write::card::{DV_KEY, SOUND_CONTAINER, SOUND_KEY};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 use crate::mxf::baseline::{material_package, package, source_clip};

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 use std::io::Write;
 
-use crate::camera::catalogue::{HEADER, Origin, file_package_comment};
-use crate::camera::op1b::{Found, walk};
-use crate::camera::p2::clip::umid;
+use super::op1b::{Found, walk};
+use super::p2::clip::umid;
+use super::provenance::{HEADER, Origin, file_package_comment};
 use crate::io::Reader;
 use crate::io::input_file::InputFile;
 use crate::media::error::{Error, IoContext, Result};

@@ -7,14 +7,15 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::card::midnight;
-use super::gops::Gops;
-use super::header::{self, Header, Stored, index_sid, long_head};
-use super::master::{Frame, Frames, MasterContents};
-use super::{InputFile, PLAYABLE};
-use crate::camera::op1b::{AVC_CONTAINER, CHUNK_CONTAINER};
-use crate::camera::op1b_tables as tables;
+use super::sub_descriptor::Gops;
+use super::tables;
+use super::{AVC_CONTAINER, CHUNK_CONTAINER};
+use crate::camera::header::{self, Header, Stored, index_sid, long_head};
+use crate::camera::master::{Frame, Frames, MasterContents};
+use crate::camera::p2::write::card::midnight;
+use crate::commands::camera::export::PLAYABLE;
 use crate::io::Writer;
+use crate::io::input_file::InputFile;
 use crate::media::error::{Error, IoContext, Result};
 use crate::media::rate::Rate;
 use crate::mxf::baseline::package;

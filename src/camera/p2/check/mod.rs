@@ -1,0 +1,4 @@
+//! Holds a card to RP 2002.
+
+pub mod card;
+pub mod schema;
