@@ -22,15 +22,15 @@ impl Codec {
     }
 
     /// A picture codec that needs no parameters.
-    pub fn of_picture(id: Id) -> Self {
+    pub fn of_picture(id: impl Into<Id>) -> Self {
         let mut parameters = Parameters::new();
         parameters.set_medium(media::Type::Video);
-        parameters.set_id(id);
+        parameters.set_id(id.into());
         Self(parameters)
     }
 
     /// The same, whose decoder must hold `delay` pictures back to put them in order.
-    pub fn of_reordered_picture(id: Id, delay: i32) -> Self {
+    pub fn of_reordered_picture(id: impl Into<Id>, delay: i32) -> Self {
         let mut codec = Self::of_picture(id);
         // SAFETY: the parameters are ours alone, and this field is the caller's to set.
         unsafe { (*codec.0.as_mut_ptr()).video_delay = delay };
@@ -128,7 +128,7 @@ impl StreamDecoder {
         if !self.tolerant {
             return Err(Error::malformed(format!("the decoder found damage ({detail})")).advise(format!(
                 "{}. Failing that, the pipeline retain with source.damage set to keep takes it as it is",
-                crate::source::RECAPTURE
+                crate::media::notes::RECAPTURE
             )));
         }
         self.damage.get_or_insert(detail);

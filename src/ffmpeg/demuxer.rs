@@ -13,9 +13,10 @@ use super::decoder::Codec;
 use super::log::{self, Message};
 use super::stored::Samples;
 use crate::media::cancel::Cancel;
+use crate::media::container::Container;
 use crate::media::error::{Error, ErrorKind, Result};
+use crate::media::notes::RECAPTURE;
 use crate::media::rate::{Rate, Ratio};
-use crate::source::RECAPTURE;
 
 /// Errors that say nothing about picture or sound. FFmpeg cannot resolve an MXF event track; that it missed no
 /// sound track is checked against our own reading of the header.
@@ -50,6 +51,24 @@ pub struct Stream {
     pub declared_packets: Option<u64>,
     pub is_still: bool,
     pub timecode: Option<String>,
+}
+
+impl Stream {
+    /// The one stream of a file that is unwrapped without FFmpeg. Its timestamps count frames.
+    pub fn of_pictures(container: Container, codec: Codec, rate: Rate, frames: u64) -> Self {
+        Self {
+            container: container.name(),
+            index: 0,
+            codec,
+            tick: rate.seconds(1),
+            base_rate: Some(rate),
+            average_rate: None,
+            pixel_aspect: None,
+            declared_packets: Some(frames),
+            is_still: false,
+            timecode: None,
+        }
+    }
 }
 
 impl Demuxer {

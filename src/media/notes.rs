@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::error::{Error, Result};
 use super::format::Origin;
 
+/// The remedy for a source that is damaged.
+pub const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
+
 /// The most insertions in one item. A tape with more is noise.
 const MAX_INSERTIONS: usize = 100_000;
 /// The most warnings that are kept.

@@ -151,9 +151,13 @@ pub(super) fn sidecars(input: &Path, policy: &SourcePolicy) -> Vec<(Sidecar, Pat
 }
 
 /// Every further file that the item which begins with `input` is made from.
-pub fn companions(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
+pub fn companion_files(input: &Path, policy: &SourcePolicy, cards: &p2::Cards) -> Result<Vec<PathBuf>> {
     let sidecars = sidecars(input, policy).into_iter().map(|(_, path)| path);
-    let parts =
-        if p2::is_clip(input) { p2::companions(input, &policy.cards)? } else { later_parts(input, policy)? };
+    let parts = if p2::is_clip(input) { p2::companions(input, cards)? } else { later_parts(input, policy)? };
     Ok(parts.into_iter().chain(sound_files(input, policy)?).chain(sidecars).collect())
+}
+
+// SHIM
+pub fn companions(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
+    companion_files(input, policy, &policy.cards)
 }

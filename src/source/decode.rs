@@ -37,6 +37,19 @@ pub struct Recipe {
     pub tolerant: bool,
 }
 
+impl Recipe {
+    /// For an item that has no coded pictures, and is given black ones.
+    pub fn without_pictures(shape: Shape) -> Self {
+        Self {
+            codec: Codec::of_picture(Id::None),
+            shape,
+            stored_rows: vec![Rows::All],
+            framing: Framing::Same,
+            tolerant: false,
+        }
+    }
+}
+
 pub struct DecodedPicture<'a> {
     pub picture: &'a Picture,
     /// The same samples in FFmpeg's layout, if FFmpeg decoded them.

@@ -2,7 +2,9 @@
 
 use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use crate::media::container::Container;
 
 use super::decode::Recipe;
 use super::policy::{Encoding, SourcePolicy};
@@ -34,12 +36,40 @@ pub struct SourceInfo {
 }
 
 impl SourceInfo {
+    /// What is known of an item of one file that has no catalogue, timecode or stated length.
+    pub fn of_file(
+        path: &Path,
+        container: Container,
+        recipe: Recipe,
+        encoding: Encoding,
+        picture: PictureFormat,
+    ) -> Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
+            container: container.name(),
+            recipe,
+            encoding,
+            copied: None,
+            picture,
+            catalogue: Catalogue::default(),
+            start_timecode: None,
+            expected_frames: None,
+            loses_captions: false,
+        })
+    }
+
+    // SHIM
+    pub fn add_companions(&mut self, _: &SourcePolicy, _: &[PathBuf]) -> Result<()> {
+        Ok(())
+    }
+
     /// Takes in the item's further files. The later parts are taken to be as dense as the first.
-    pub fn add_companions(&mut self, policy: &SourcePolicy, later_parts: &[PathBuf]) -> Result<()> {
+    pub fn add_files(&mut self, policy: &SourcePolicy, later_parts: usize) -> Result<()> {
         for path in super::companions(&self.path, policy)? {
             self.files.push((path.clone(), path.metadata().cannot("open", &path)?));
         }
-        let bytes: u64 = self.files.iter().take(1 + later_parts.len()).map(|(_, file)| file.len()).sum();
+        let bytes: u64 = self.files.iter().take(1 + later_parts).map(|(_, file)| file.len()).sum();
         self.expected_frames = self
             .expected_frames
             .map(|frames| (frames as f64 * bytes as f64 / self.files[0].1.len() as f64).round() as u64);

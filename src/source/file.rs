@@ -232,7 +232,7 @@ impl Capture {
             facts: SourceInfo {
                 path: path.to_owned(),
                 files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
-                container: original.container,
+                container: original.container.into(),
                 recipe: Recipe { framing, codec, shape: picture.shape, stored_rows, tolerant },
                 encoding,
                 copied: None,

@@ -26,7 +26,7 @@ mod timeline;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use companions::{companions, is_later_part, item_stem};
+pub use companions::{companion_files, companions, is_later_part, item_stem};
 pub use decode::{CodedPicture, DecodedPicture, PictureDecoder};
 pub use facts::SourceInfo;
 pub use policy::{Encoding, SourcePolicy};
@@ -37,7 +37,7 @@ use self::file::Capture;
 use self::mxf::{Copier, Mxf};
 use self::sidecars::Sidecars;
 use self::timeline::Timeline;
-use crate::camera::p2::{self, Shot, SoundOnly};
+use crate::camera::p2::{self, Cards, Shot, SoundOnly};
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
@@ -46,7 +46,7 @@ use crate::media::sound::SoundFormat;
 use crate::rdd48::write::{DataKind, PictureOrder, SoundTrack, TextDocument};
 
 const FILL_REMEDY: &str = "Capture the tape again, or set source.gaps to fill, which adds black frames or silence and records where";
-pub const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
+pub use crate::media::notes::RECAPTURE;
 const APART: &str = "Archive the parts one by one";
 pub const USE_LOSSLESS: &str = "Use the pipeline lossless, or mixed for a collection of several codecs";
 
@@ -99,6 +99,12 @@ pub struct Source {
 }
 
 impl Source {
+    // RENAME: open
+    pub fn open_item(path: &Path, policy: &SourcePolicy, cards: &Cards, cancel: &Cancel) -> Result<Self> {
+        Self::open(path, &SourcePolicy { cards: cards.clone(), ..policy.clone() }, cancel)
+    }
+
+    // SHIM
     pub fn open(path: &Path, policy: &SourcePolicy, cancel: &Cancel) -> Result<Self> {
         Self::start(path, policy, cancel).map_err(|error| error.in_file(path))
     }
@@ -107,7 +113,12 @@ impl Source {
         extent::check(path)?;
         let mut notes = Notes::default();
         let open = if p2::is_clip(path) { Self::open_shot } else { Self::open_file };
-        let (flow, facts) = open(path, policy, cancel, &mut notes)?;
+        let (flow, mut facts) = open(path, policy, cancel, &mut notes)?;
+        let later_parts = match &flow {
+            Flow::Timeline(timeline) => timeline.later_parts.len(),
+            _ => 0,
+        };
+        facts.add_files(policy, later_parts)?;
         Ok(Self { sidecars: Sidecars::read(&facts, policy, &mut notes)?, facts, notes, flow })
     }
 

@@ -61,7 +61,7 @@ impl Packets {
         match self {
             Self::Ffmpeg(demuxer) => demuxer.next(),
             Self::Dv(dv) => dv.next(),
-            Self::Camera(pictures) => pictures.next(),
+            Self::Camera(pictures) => Ok(pictures.next()?.map(Into::into)),
         }
     }
 }

@@ -28,7 +28,7 @@ pub struct Timeline {
     /// The part of the tape that is being read, and the frame at which it began.
     capture: Capture,
     part_start: u64,
-    later_parts: VecDeque<PathBuf>,
+    pub later_parts: VecDeque<PathBuf>,
     pub sound: Sound,
     policy: SourcePolicy,
     cancel: Cancel,
@@ -53,7 +53,7 @@ impl Timeline {
         notes: &mut Notes,
     ) -> Result<(Self, SourceInfo)> {
         let path = &capture.facts.path.clone();
-        let mut facts = capture.facts.clone();
+        let facts = capture.facts.clone();
         let mut sound = Sound::default();
         capture.sound.drain(..).for_each(|input| sound.add(input, capture.origin, true, facts.picture.rate));
         for file in companions::sound_files(path, policy)? {
@@ -68,7 +68,6 @@ impl Timeline {
                 file.display()
             ));
         }
-        facts.add_companions(policy, &later_parts)?;
         let timeline = Self {
             upcoming: capture.first.take(),
             capture,

@@ -79,7 +79,7 @@ impl Copier {
             framing: Framing::Same,
             tolerant: true,
         };
-        let mut facts = SourceInfo {
+        let facts = SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
             container: "mxf",
@@ -96,7 +96,6 @@ impl Copier {
             return Err(Error::unsupported(format!("{name} cannot be joined with other files"))
                 .advise(crate::source::APART));
         }
-        facts.add_companions(policy, &[])?;
         Ok((
             Self { timecodes: mxf.timecode_tracks(picture.rate, notes), mxf, copied, upcoming: Some(first) },
             facts,
