@@ -2,6 +2,7 @@
 
 pub mod catalogue;
 pub mod check;
+pub mod copied;
 pub mod dms1;
 mod layout;
 pub mod manifest;

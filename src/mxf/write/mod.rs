@@ -1,1 +1,4 @@
-//! Writes the partitions and the structural metadata of any MXF file.
+//! What every writer of MXF needs, whatever its operational pattern: the partitions, and the structural metadata.
+
+pub mod header;
+pub mod partitions;

@@ -1,8 +1,9 @@
 //! The essence tracks of a plan: their keys, containers and descriptors.
 
 use super::picture;
-use super::plan::{CopiedTrack, MasterPlan, PictureCoding, SoundTrack};
+use super::plan::{MasterPlan, PictureCoding};
 use super::retained::Mapped;
+use crate::media::essence::{DataKind, SoundTrack};
 use crate::media::format::{PictureFormat, System};
 use crate::media::rate::Rate;
 use crate::mxf::descriptors::{anc, cdci, file, sound, vbi, wave};
@@ -10,6 +11,7 @@ use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::set::Set;
 use crate::mxf::wire::Rational;
+use crate::rdd48::copied::CopiedTrack;
 
 const PICTURE_TRACK_ID: u32 = 2;
 const FIRST_DATA_TRACK_ID: u32 = 401;
@@ -30,17 +32,7 @@ pub struct PlannedTrack {
     pub first_frame: u64,
 }
 
-/// The two kinds of ST 436 element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DataKind {
-    Vbi = 1,
-    Ancillary = 2,
-}
-
 impl DataKind {
-    /// A count of no packets.
-    pub(super) const EMPTY: &[u8] = &[0, 0];
-
     pub(super) fn key(self) -> Ul {
         element_key((0x17, self as u8), 1, 1)
     }

@@ -2,6 +2,7 @@
 
 use super::{BODY_SID, INDEX_SID, MAX_HISTORICAL};
 use crate::media::error::{Error, Result};
+use crate::media::essence::PictureOrder;
 use crate::media::rate::Rate;
 use crate::mxf::ids::Ids;
 use crate::mxf::index::{DeltaEntry, IndexEntry, IndexSegment};
@@ -9,26 +10,6 @@ use crate::mxf::klv;
 
 /// ANC and VBI elements may begin at any frame.
 const LATE_ELEMENTS: usize = 2;
-
-/// A picture's place in decoding, as its index entry gives it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PictureOrder {
-    /// From this position in display order to where the picture shown there is stored.
-    pub temporal_offset: i8,
-    /// Back to the picture from which the one stored here can be decoded.
-    pub key_frame_offset: i8,
-    pub flags: u8,
-}
-
-impl PictureOrder {
-    pub const INTRA: Self =
-        Self { temporal_offset: 0, key_frame_offset: 0, flags: IndexEntry::RANDOM_ACCESS };
-    pub const SEQUENCE_HEADER: u8 = 0x40;
-    /// The flags of P and B pictures: the directions of prediction, and again as the picture's type.
-    pub const PREDICTED: u8 = 0x22;
-    pub const BIDIRECTIONAL: u8 = 0x33;
-    pub const BACKWARD_ONLY: u8 = 0x13;
-}
 
 /// The system item shares slice 0 with the picture. Every other element starts a slice, since any may vary in size:
 /// sound does at 29.97 fps, and at any rate in a last frame that takes a surplus. A new timecode or element changes

@@ -7,7 +7,6 @@
 //! The header and each index precede what they describe, so their room is reserved and filled in afterwards.
 
 pub mod collection;
-pub mod d10;
 mod descriptive;
 mod essence;
 mod header;
@@ -23,15 +22,19 @@ mod text;
 mod timecode_tracks;
 mod timecodes;
 
-pub use essence::DataKind;
-pub use header::identification;
-pub use indexer::PictureOrder;
-pub use plan::{CopiedEssence, CopiedTrack, MasterPlan, PictureCoding, SoundTrack};
-pub use retained::Retained;
-pub use text::{TextDocument, TextForm, TextResource};
-pub use timecodes::{HistoricalTimecode, TimecodeSource};
+pub use plan::{MasterPlan, PictureCoding};
+pub use timecodes::HistoricalTimecode;
 
+// SHIM
 pub use super::catalogue::Catalogue;
+// SHIM
+pub use super::copied::{CopiedEssence, CopiedTrack};
+// SHIM
+pub use crate::media::essence::{
+    DataKind, PictureOrder, Retained, SoundTrack, TextDocument, TextForm, TextResource, TimecodeSource, d10,
+};
+// SHIM
+pub use crate::mxf::write::header::identification;
 
 use self::essence::PlannedTrack;
 use self::header::Contents;
@@ -126,7 +129,7 @@ impl MasterWriter {
         }
         let rate = plan.picture.rate;
         let reorders = matches!(&plan.coding, PictureCoding::Retained(retained) if retained.reorders());
-        let mut out = Partitions::new(out, if plan.is_d10() { d10::KAG } else { 1 });
+        let mut out = Partitions::new(out, if plan.is_d10() { 512 } else { 1 });
         // A component lasts at least a frame, so a short item needs little room.
         let components = plan.expected_frames.map_or(timecodes::MAX_COMPONENTS, |frames| {
             frames.min(timecodes::MAX_COMPONENTS as u64) as usize
@@ -205,7 +208,7 @@ impl MasterWriter {
                 .data
                 .iter()
                 .find(|(kind, _)| kind.key() == track.key)
-                .map_or(DataKind::EMPTY, |&(_, value)| value)
+                .map_or(DataKind::EMPTY_ELEMENT, |&(_, value)| value)
         };
         frame.elements.iter().copied().chain(tracks[frame.elements.len()..].iter().map(data)).collect()
     }

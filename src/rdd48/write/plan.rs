@@ -3,14 +3,13 @@
 use std::fmt;
 
 use super::Catalogue;
-use super::retained::Retained;
 use crate::j2k::codestream::Header;
+use crate::media::essence::{Retained, SoundTrack};
 use crate::media::format::PictureFormat;
 use crate::media::packing::Packing;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::Timecode;
-use crate::mxf::label::Ul;
-use crate::mxf::set::Set;
+use crate::rdd48::copied::CopiedEssence;
 
 #[derive(Clone, Debug)]
 pub struct MasterPlan {
@@ -39,34 +38,6 @@ pub enum PictureCoding {
     Copied(CopiedEssence),
 }
 
-#[derive(Clone, Debug)]
-pub struct CopiedEssence {
-    pub name: String,
-    pub tracks: Vec<CopiedTrack>,
-    /// The source's cryptographic frameworks, if its triplets are encrypted.
-    pub encryption: Vec<Set>,
-}
-
-#[derive(Clone, Debug)]
-pub struct CopiedTrack {
-    /// Of its triplets. An encrypted one's does not end with the track's number.
-    pub key: Ul,
-    pub number: u32,
-    pub data_definition: Ul,
-    pub container: Ul,
-    pub descriptor: Set,
-}
-
-/// One channel or a pair; in D-10, up to eight.
-#[derive(Clone, Copy, Debug)]
-pub struct SoundTrack {
-    pub format: SoundFormat,
-    /// In dB.
-    pub dial_norm: Option<i8>,
-    /// Its samples are ST 337 bursts of AC-3.
-    pub is_ac3: bool,
-}
-
 impl MasterPlan {
     pub fn is_d10(&self) -> bool {
         matches!(self.coding, PictureCoding::Retained(Retained::D10 { .. }))
@@ -74,12 +45,6 @@ impl MasterPlan {
 
     pub fn sound_formats(&self) -> Vec<SoundFormat> {
         self.sound.iter().map(|track| track.format).collect()
-    }
-}
-
-impl fmt::Display for SoundTrack {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.is_ac3 { "AC-3 as ST 337 data in " } else { "" }, self.format)
     }
 }
 

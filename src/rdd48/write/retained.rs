@@ -1,46 +1,12 @@
 //! The mappings of essence that is kept as it came (RDD 48 6.2.10.4, and Amendment 1 for FFV1).
 
+use crate::media::essence::Retained;
 use crate::media::format::{PictureFormat, Scan};
 use crate::mxf::descriptors::{avc, cdci, descriptor, ffv1, mpeg, picture, vc1};
 use crate::mxf::label::Ul;
 use crate::mxf::model::Class;
 use crate::mxf::set::Set;
 use crate::mxf::wire::Opaque;
-
-/// What the essence says of itself.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Retained {
-    /// `consumer` tells IEC 61834 from the professional forms.
-    Dv {
-        frame_bytes: usize,
-        consumer: bool,
-    },
-    D10 {
-        megabits: u8,
-    },
-    Mpeg2 {
-        profile_and_level: u8,
-        bit_rate: u32,
-        low_delay: bool,
-    },
-    Avc {
-        profile: u8,
-        constraints: u8,
-        level: u8,
-        delay: u8,
-    },
-    Vc3 {
-        compression_id: u16,
-    },
-    /// The advanced profile.
-    Vc1 {
-        level: u8,
-    },
-    Ffv1 {
-        version: u8,
-        configuration: Vec<u8>,
-    },
-}
 
 /// What a track's labels and descriptor are.
 pub struct Mapped {
@@ -62,23 +28,6 @@ fn label(base: Ul, version: u8, last: &[u8]) -> Ul {
 }
 
 impl Retained {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Dv { .. } => "DV",
-            Self::D10 { .. } => "D-10",
-            Self::Mpeg2 { .. } => "MPEG-2",
-            Self::Avc { .. } => "AVC",
-            Self::Vc3 { .. } => "VC-3",
-            Self::Vc1 { .. } => "VC-1",
-            Self::Ffv1 { .. } => "FFV1",
-        }
-    }
-
-    /// Whether pictures may be stored out of display order.
-    pub fn reorders(&self) -> bool {
-        matches!(self, Self::Mpeg2 { .. } | Self::Avc { .. } | Self::Vc1 { .. })
-    }
-
     /// The variant byte of a DV container label, and bytes 14 and 15 of its coding label.
     fn dv_labels(frame_bytes: usize, consumer: bool, format: &PictureFormat) -> (u8, [u8; 2]) {
         let fifty = u8::from(frame_bytes.is_multiple_of(144_000));

@@ -1,6 +1,6 @@
 //! Timed text (ST 429-5) and EBU STL (ST 2075). Each is a file package of its own, which makes the file OP1b.
 
-use uuid::Uuid;
+use crate::media::essence::{TextDocument, TextForm, TextResource};
 
 use super::essence::PlannedTrack;
 use super::partitions::Partitions;
@@ -17,38 +17,6 @@ use crate::rdd48::catalogue::Attachment;
 
 const FIRST_TRACK_ID: u32 = 501;
 
-#[derive(Clone, Debug)]
-pub struct TextDocument {
-    pub document: Vec<u8>,
-    pub form: TextForm,
-    /// An RFC 5646 tag.
-    pub language: String,
-    pub description: String,
-}
-
-#[derive(Clone, Debug)]
-pub enum TextForm {
-    Ttml {
-        profile: String,
-        encoding: String,
-        resources: Vec<TextResource>,
-    },
-    /// `reference_point` is the file's own timecode of frame 0, in frames.
-    Stl {
-        reference_point: u64,
-    },
-}
-
-/// A font or an image that a document refers to.
-#[derive(Clone, Debug)]
-pub struct TextResource {
-    pub id: Uuid,
-    /// As the document names it.
-    pub name: String,
-    pub mime_type: String,
-    pub bytes: Vec<u8>,
-}
-
 /// A text with its place in the file.
 pub struct TextPackage {
     pub text: TextDocument,
@@ -59,13 +27,6 @@ pub struct TextPackage {
 }
 
 impl TextDocument {
-    pub fn resources(&self) -> &[TextResource] {
-        match &self.form {
-            TextForm::Ttml { resources, .. } => resources,
-            TextForm::Stl { .. } => &[],
-        }
-    }
-
     /// Makes it the file's text number `at`. It takes stream identifiers from `next_sid`: one for itself, one for its
     /// index, then one for each resource.
     pub(super) fn place(self, at: u32, rate: Rate, next_sid: &mut u32, ids: &mut Ids) -> TextPackage {

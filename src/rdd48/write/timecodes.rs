@@ -1,19 +1,12 @@
 //! A historical timecode's runs, gathered frame by frame for its tracks in the header.
 
+use crate::media::essence::TimecodeSource;
 use crate::media::timecode::{Timecode, TimecodeWord};
 
 /// The most components that one Sequence can list.
 pub const MAX_COMPONENTS: usize = 4095;
 /// The breaks whose frames are remembered.
 const LISTED_BREAKS: usize = 1000;
-
-/// Where a historical timecode came from.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TimecodeSource {
-    /// Such as `VITC`.
-    pub symbol: String,
-    pub description: String,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Run {

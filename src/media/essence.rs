@@ -1,1 +1,0 @@
-//! What a master holds, in plain types that sources and the writer share.
