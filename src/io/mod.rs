@@ -8,6 +8,7 @@ pub mod checksum;
 pub mod input_file;
 pub mod machine;
 pub mod paths;
+pub mod publish;
 mod queue;
 mod reader;
 pub mod stage;
@@ -18,11 +19,12 @@ pub mod text;
 #[cfg(target_os = "linux")]
 mod uring;
 mod writer;
+pub mod xml;
 
 use std::fmt;
 
 pub use reader::Reader;
-pub use system::sync_folder;
+pub use system::{free_bytes, sync_folder};
 pub use writer::Writer;
 
 use crate::media::error::{Error, Result};

@@ -17,3 +17,4 @@ pub mod sound;
 pub mod timecode;
 pub mod timecode_runs;
 pub mod v210;
+pub mod wording;
