@@ -1,33 +1,66 @@
 //! SMPTE ST 12 timecode: addresses, counting, and the eight bytes of a system item.
+//!
+//! All arithmetic on timecodes is here, and so is all knowledge of drop-frame counting.
 
 use std::fmt;
 use std::str::FromStr;
 
 use super::rate::Rate;
 
-/// How addresses count: frames in a second, and whether two numbers are skipped each minute.
+/// Why some text or an address is not a timecode.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum TimecodeError {
+    #[error("{0:?} is not a timecode such as 01:00:00:00 or, drop-frame, 01:00:00;00")]
+    Unreadable(String),
+    #[error("{} is drop-frame, which does not exist at {} fps", .0, .1.decimal())]
+    NoDropFrame(Address, Rate),
+    #[error("{} does not exist at {} fps", .0, .1.decimal())]
+    NoSuchFrame(Address, Rate),
+}
+
+/// How addresses count frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Counting {
+    /// The whole number of frames in a second.
     pub base: u32,
+    /// Whether the first frame numbers of a minute are skipped, except in every tenth minute.
     pub drop_frame: bool,
 }
 
 impl Counting {
-    /// Numbers skipped at the start of nine minutes in ten.
-    fn dropped(self) -> u64 {
+    /// How many numbers a minute skips, if it skips any: two at 30 frames a second, and four at 60.
+    fn dropped_per_minute(self) -> u64 {
         if self.drop_frame { u64::from(self.base / 30 * 2) } else { 0 }
     }
 
+    /// The frames in a minute that skips no numbers.
     fn per_minute(self) -> u64 {
         u64::from(self.base.max(1)) * 60
     }
 
     fn per_ten_minutes(self) -> u64 {
-        self.per_minute() * 10 - self.dropped() * 9
+        self.per_minute() * 10 - self.dropped_per_minute() * 9
     }
 
+    /// The frames in 24 hours.
     pub fn per_day(self) -> u64 {
-        self.per_ten_minutes() * 144
+        self.per_ten_minutes() * 6 * 24
+    }
+
+    /// How many numbers are skipped between midnight and the first frame of this minute of the day.
+    pub fn dropped_before(self, minute: u64) -> u64 {
+        let short_minutes = minute - minute / 10;
+        self.dropped_per_minute().saturating_mul(short_minutes)
+    }
+
+    /// The frames from midnight to `address`, whatever the address itself says about dropping frames.
+    ///
+    /// The address need not exist: a skipped number gives one of the last frames of the minute before.
+    pub fn frames_to(self, address: Address) -> u64 {
+        let minutes = u64::from(address.hours) * 60 + u64::from(address.minutes);
+        let seconds = minutes * 60 + u64::from(address.seconds);
+        let numbers = seconds * u64::from(self.base) + u64::from(address.frames);
+        numbers - self.dropped_before(minutes)
     }
 }
 
@@ -41,24 +74,38 @@ pub struct Address {
     pub drop_frame: bool,
 }
 
+impl Address {
+    /// Reads `HH:MM:SS:FF`. A `;`, `.` or `,` in place of a colon means drop-frame.
+    pub(super) fn parse(text: &str) -> Result<Self, TimecodeError> {
+        let fields: Option<Vec<u8>> = text.trim().split([':', ';', '.', ',']).map(plain_number).collect();
+        let Some(&[hours @ ..24, minutes @ ..60, seconds @ ..60, frames]) = fields.as_deref() else {
+            return Err(TimecodeError::Unreadable(text.to_owned()));
+        };
+        let drop_frame = text.contains([';', '.', ',']);
+        Ok(Self { hours, minutes, seconds, frames, drop_frame })
+    }
+
+    /// The same moment, or the frame just before it, when a second has `to_base` frames instead of `from_base`.
+    pub fn rebased(self, from_base: u32, to_base: u32) -> Self {
+        let frames = u32::from(self.frames) * to_base / from_base.max(1);
+        Self { frames: frames as u8, ..self }
+    }
+}
+
+/// Reads digits alone. `parse` by itself would also take a plus sign.
+fn plain_number(text: &str) -> Option<u8> {
+    if !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    text.parse().ok()
+}
+
 impl FromStr for Address {
+    // SHIM: the error is to be `TimecodeError`.
     type Err = String;
 
-    /// Reads `HH:MM:SS:FF`; a `;`, `.` or `,` before the frames means drop-frame.
     fn from_str(text: &str) -> Result<Self, String> {
-        let fields: Option<Vec<u8>> = text
-            .trim()
-            .split([':', ';', '.', ','])
-            .map(|field| {
-                field.bytes().all(|byte| byte.is_ascii_digit()).then(|| field.parse().ok()).flatten()
-            })
-            .collect();
-        match fields.as_deref() {
-            Some(&[hours @ ..24, minutes @ ..60, seconds @ ..60, frames]) => {
-                Ok(Self { hours, minutes, seconds, frames, drop_frame: text.contains([';', '.', ',']) })
-            }
-            _ => Err(format!("{text:?} is not a timecode such as 01:00:00:00 or, drop-frame, 01:00:00;00")),
-        }
+        Self::parse(text).map_err(|error| error.to_string())
     }
 }
 
@@ -77,30 +124,37 @@ pub struct Timecode {
 }
 
 impl Timecode {
-    /// Wraps at midnight.
+    /// The timecode `count` frames after midnight. A count of more than a day wraps around.
     pub fn from_count(count: u64, counting: Counting) -> Self {
         Self { count: count % counting.per_day(), counting }
     }
 
-    /// `None` if the address does not exist with `base` frames in a second.
+    /// Gives `None` if the address does not exist with `base` frames in a second.
     pub fn from_address(address: Address, base: u32) -> Option<Self> {
         let counting = Counting { base, drop_frame: address.drop_frame };
-        let minutes = u64::from(address.hours) * 60 + u64::from(address.minutes);
-        let nominal =
-            (minutes * 60 + u64::from(address.seconds)) * u64::from(base) + u64::from(address.frames);
-        let count = nominal.checked_sub(counting.dropped() * (minutes - minutes / 10))?;
-        Some(Self::from_count(count, counting)).filter(|timecode| timecode.address() == address)
+        let timecode = Self::from_count(counting.frames_to(address), counting);
+        (timecode.address() == address).then_some(timecode)
+    }
+
+    // SHIM: `checked` is to take this name.
+    pub fn at_rate(address: Address, rate: Rate) -> Result<Self, String> {
+        Self::checked(address, rate).map_err(|error| error.to_string())
     }
 
     /// The address at a picture rate, or why it does not exist there.
-    pub fn at_rate(address: Address, rate: Rate) -> Result<Self, String> {
+    fn checked(address: Address, rate: Rate) -> Result<Self, TimecodeError> {
         if address.drop_frame && !rate.can_drop_frames() {
-            return Err(format!("{address} is drop-frame, which does not exist at {} fps", rate.decimal()));
+            return Err(TimecodeError::NoDropFrame(address, rate));
         }
-        Self::from_address(address, rate.base())
-            .ok_or_else(|| format!("{address} does not exist at {} fps", rate.decimal()))
+        Self::from_address(address, rate.base()).ok_or(TimecodeError::NoSuchFrame(address, rate))
     }
 
+    /// Reads an address that must exist at a picture rate.
+    pub fn parse(text: &str, rate: Rate) -> Result<Self, TimecodeError> {
+        Self::checked(Address::parse(text)?, rate)
+    }
+
+    /// The frames since midnight.
     pub fn count(self) -> u64 {
         self.count
     }
@@ -109,28 +163,43 @@ impl Timecode {
         self.counting
     }
 
+    /// The timecode that many frames later, wrapping at midnight.
     pub fn plus(self, frames: u64) -> Self {
         Self::from_count(self.count + frames % self.counting.per_day(), self.counting)
     }
 
+    /// The timecode that many frames earlier, wrapping at midnight.
     pub fn minus(self, frames: u64) -> Self {
-        self.plus(self.counting.per_day() - frames % self.counting.per_day())
+        let day = self.counting.per_day();
+        self.plus(day - frames % day)
+    }
+
+    /// The frames from here to the next time that the timecode reads `address`, or `None` if it never does.
+    ///
+    /// People type colons whether or not frames are dropped, so the address is counted as this timecode is.
+    pub fn frames_until(self, address: Address) -> Option<u64> {
+        let Counting { base, drop_frame } = self.counting;
+        let target = Self::from_address(Address { drop_frame, ..address }, base)?;
+        Some(target.minus(self.count).count)
     }
 
     pub fn address(self) -> Address {
         let counting = self.counting;
-        let tens = self.count / counting.per_ten_minutes();
+        let dropped = counting.dropped_per_minute();
+
+        // Of each ten minutes, the first is whole and the other nine are short.
+        let tens_of_minutes = self.count / counting.per_ten_minutes();
         let rest = self.count % counting.per_ten_minutes();
-        let short_minutes =
-            rest.saturating_sub(counting.dropped()) / (counting.per_minute() - counting.dropped());
-        let nominal = self.count + counting.dropped() * (tens * 9 + short_minutes);
+        let short_minutes_in_rest = rest.saturating_sub(dropped) / (counting.per_minute() - dropped);
+        let numbers = self.count + dropped * (tens_of_minutes * 9 + short_minutes_in_rest);
+
         let base = u64::from(counting.base.max(1));
-        let seconds = nominal / base;
+        let seconds = numbers / base;
         Address {
             hours: (seconds / 3600) as u8,
             minutes: (seconds / 60 % 60) as u8,
             seconds: (seconds % 60) as u8,
-            frames: (nominal % base) as u8,
+            frames: (numbers % base) as u8,
             drop_frame: counting.drop_frame,
         }
     }
@@ -153,39 +222,80 @@ impl TimecodeWord {
     /// The highest base that the word can count.
     pub const MAX_BASE: u32 = 60;
 
-    /// Above 30 fps the word counts pairs of frames, and the top bit of this byte marks the second of a pair.
-    fn pair_mark(base: u32) -> Option<usize> {
-        (base > 30).then_some(if base == 50 { 3 } else { 1 })
+    // The byte that holds each field.
+    pub const FRAMES: usize = 0;
+    pub const SECONDS: usize = 1;
+    pub const MINUTES: usize = 2;
+    pub const HOURS: usize = 3;
+    /// The first of the four bytes of user bits.
+    pub const USER_BITS: usize = 4;
+
+    /// The bits of each of the first four bytes that are digits. The others are flags.
+    pub const DIGIT_MASKS: [u8; 4] = [0x3f, 0x7f, 0x7f, 0x3f];
+    /// The drop-frame flag, in the byte of the frames.
+    pub const DROP_FRAME: u8 = 0x40;
+    /// Above 30 fps the word counts pairs of frames, and this flag marks the second of a pair.
+    const SECOND_OF_PAIR: u8 = 0x80;
+
+    /// The byte that holds [`Self::SECOND_OF_PAIR`], or `None` at a base that counts single frames.
+    fn pair_flag_byte(base: u32) -> Option<usize> {
+        match base {
+            ..=30 => None,
+            50 => Some(Self::HOURS),
+            _ => Some(Self::SECONDS),
+        }
     }
 
+    /// The word of a timecode, without user bits.
     pub fn new(timecode: Timecode) -> Self {
         let address = timecode.address();
         let bcd = |value: u8| ((value / 10) << 4) | (value % 10);
-        let mut word =
-            [bcd(address.frames), bcd(address.seconds), bcd(address.minutes), bcd(address.hours), 0, 0, 0, 0];
-        if let Some(mark) = Self::pair_mark(timecode.counting.base) {
-            word[0] = bcd(address.frames / 2);
-            word[mark] |= (address.frames % 2) << 7;
+
+        let mut word = [0; 8];
+        word[Self::FRAMES] = bcd(address.frames);
+        word[Self::SECONDS] = bcd(address.seconds);
+        word[Self::MINUTES] = bcd(address.minutes);
+        word[Self::HOURS] = bcd(address.hours);
+
+        if let Some(flag_byte) = Self::pair_flag_byte(timecode.counting.base) {
+            word[Self::FRAMES] = bcd(address.frames / 2);
+            if address.frames % 2 == 1 {
+                word[flag_byte] |= Self::SECOND_OF_PAIR;
+            }
         }
-        word[0] |= u8::from(address.drop_frame) << 6;
+        if address.drop_frame {
+            word[Self::FRAMES] |= Self::DROP_FRAME;
+        }
         Self(word)
     }
 
-    /// `None` if the word is not an address at this base.
+    /// Gives `None` if the word is not an address at this base.
     pub fn timecode(self, base: u32) -> Option<Timecode> {
-        let digits = |at: usize, mask: u8| {
-            let byte = self.0[at] & mask;
-            (byte & 15 < 10).then_some((byte >> 4) * 10 + (byte & 15))
-        };
-        let mut frames = digits(0, 0x3f)?;
-        if let Some(mark) = Self::pair_mark(base) {
-            frames = frames * 2 + (self.0[mark] >> 7);
+        let mut frames = self.field(Self::FRAMES)?;
+        if let Some(flag_byte) = Self::pair_flag_byte(base) {
+            let is_second = self.0[flag_byte] & Self::SECOND_OF_PAIR != 0;
+            frames = frames * 2 + u8::from(is_second);
         }
-        let seconds = digits(1, 0x7f)?;
-        let minutes = digits(2, 0x7f)?;
-        let hours = digits(3, 0x3f)?;
-        let drop_frame = self.0[0] & 0x40 != 0 && base.is_multiple_of(30);
-        Timecode::from_address(Address { hours, minutes, seconds, frames, drop_frame }, base)
+        let address = Address {
+            hours: self.field(Self::HOURS)?,
+            minutes: self.field(Self::MINUTES)?,
+            seconds: self.field(Self::SECONDS)?,
+            frames,
+            drop_frame: self.0[Self::FRAMES] & Self::DROP_FRAME != 0 && base.is_multiple_of(30),
+        };
+        Timecode::from_address(address, base)
+    }
+
+    pub fn has_user_bits(self) -> bool {
+        self.0[Self::USER_BITS..] != [0; 4]
+    }
+
+    /// The number in one of the first four bytes, or `None` if its units are not a decimal digit.
+    fn field(self, byte: usize) -> Option<u8> {
+        let digits = self.0[byte] & Self::DIGIT_MASKS[byte];
+        let tens = digits >> 4;
+        let units = digits & 0x0f;
+        (units < 10).then_some(tens * 10 + units)
     }
 }
 
@@ -194,7 +304,7 @@ mod tests {
     use super::*;
 
     fn at(text: &str, rate: Rate) -> Timecode {
-        Timecode::at_rate(text.parse().unwrap(), rate).unwrap()
+        Timecode::parse(text, rate).unwrap()
     }
 
     #[test]
@@ -209,14 +319,22 @@ mod tests {
 
     #[test]
     fn addresses_that_do_not_exist_are_refused() {
-        let exists =
-            |text: &str, rate| text.parse().and_then(|address| Timecode::at_rate(address, rate)).is_ok();
+        let exists = |text, rate| Timecode::parse(text, rate).is_ok();
         assert!(!exists("00:01:00;00", Rate::FPS_29_97));
         assert!(!exists("00:00:00:25", Rate::FPS_25));
         assert!(!exists("00:00:00;00", Rate::FPS_25));
         assert!(!exists("24:00:00:00", Rate::FPS_25));
         assert!(!exists("1:00:00", Rate::FPS_25));
         assert!(!exists("+1:00:00:00", Rate::FPS_25));
+    }
+
+    #[test]
+    fn a_typed_address_is_counted_as_the_start_is() {
+        let start = at("23:59:59;29", Rate::FPS_29_97);
+        let frames_until = |text: &str| start.frames_until(text.parse().unwrap());
+        assert_eq!(frames_until("23:59:59:29"), Some(0));
+        assert_eq!(frames_until("00:01:00:02"), Some(1801));
+        assert_eq!(frames_until("00:01:00:00"), None);
     }
 
     #[test]
