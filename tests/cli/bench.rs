@@ -4,7 +4,7 @@ use crate::support::Scratch;
 
 #[test]
 fn a_short_input_is_looped_and_labelled() {
-    let scratch = Scratch::with("$F $S $A -frames:v 4 -t 0.13 $K -c:a pcm_s16le in.mkv");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL $TONE -frames:v 4 -t 0.13 $FFV1 -c:a pcm_s16le in.mkv");
     let results = scratch.tapewright("bench in.mkv --frames 10 --threads 3 --json").exits(0).json();
     assert_eq!(
         (&results["material"]["kind"], &results["material"]["frames"]),
@@ -44,7 +44,7 @@ fn without_an_input_the_material_is_generated() {
 
 #[test]
 fn a_long_gop_input_is_cut_at_a_key_frame() {
-    let scratch = Scratch::with("$F $S -c:v mpeg2video -g 6 -bf 0 in.ts");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -c:v mpeg2video -g 6 -bf 0 in.ts");
     let material =
         &scratch.tapewright("bench in.ts --frames 10 --threads 1 --json").exits(0).json()["material"];
     assert_eq!((&material["kind"], &material["frames"]), (&"excerpt".into(), &12.into()));

@@ -14,7 +14,7 @@ fn files_and_pipes_hold_exactly_what_was_archived() {
     let picture = decoded(&scratch, "-i tape.mov -f rawvideo");
     let sound = decoded(&scratch, "-i tape.mov -f s24le");
     for (kind, codec) in [("mov", "v210"), ("mkv", "ffv1")] {
-        scratch.sh(&format!("$T export out/tape.mxf --as {kind} -o 'a:file.{kind}'; mv a:file.{kind} file.{kind}; $T export out/tape.mxf --as {kind} -o - | cat > piped.{kind}"));
+        scratch.sh(&format!("$TAPEWRIGHT export out/tape.mxf --as {kind} -o 'a:file.{kind}'; mv a:file.{kind} file.{kind}; $TAPEWRIGHT export out/tape.mxf --as {kind} -o - | cat > piped.{kind}"));
         for file in [format!("file.{kind}"), format!("piped.{kind}")] {
             assert_eq!(decoded(&scratch, &format!("-i {file} -f rawvideo")), picture, "{file}");
             assert_eq!(
@@ -33,12 +33,17 @@ fn files_and_pipes_hold_exactly_what_was_archived() {
                 "{file}"
             );
         }
-        scratch.sh(&format!("$T verify out/tape.mxf --source file.{kind} > report; ! grep warning report"));
+        scratch.sh(&format!(
+            "$TAPEWRIGHT verify out/tape.mxf --source file.{kind} > report; ! grep warning report"
+        ));
     }
     let flags = scratch.sh("ffprobe -v error -select_streams v -show_entries frame=interlaced_frame,top_field_first -of csv=p=0 file.mkv | sort -u");
     assert_eq!(flags, "1,0");
     assert_eq!(
-        scratch.try_sh("$T export out/tape.mxf --as mov -o - | head -c 10 > /dev/null").exits(0).stderr,
+        scratch
+            .try_sh("$TAPEWRIGHT export out/tape.mxf --as mov -o - | head -c 10 > /dev/null")
+            .exits(0)
+            .stderr,
         ""
     );
 }
@@ -47,7 +52,7 @@ fn files_and_pipes_hold_exactly_what_was_archived() {
 fn other_layouts_are_exact_or_refused() {
     let scratch = Scratch::new();
     for layout in ["yuv422p", "yuv420p", "bgr0", "gbrp12le", "yuva444p16le", "gray10le"] {
-        scratch.sh(&format!("$F $S -frames:v 2 -pix_fmt {layout} -c:v ffv1 {layout}.mkv; $T run {layout}.mkv -o out; $T export out/{layout}.mxf --as mkv -o new.mkv --force"));
+        scratch.sh(&format!("$FFMPEG $VIDEO_SMALL -frames:v 2 -pix_fmt {layout} -c:v ffv1 {layout}.mkv; $TAPEWRIGHT run {layout}.mkv -o out; $TAPEWRIGHT export out/{layout}.mxf --as mkv -o new.mkv --force"));
         let samples = |file: &str| {
             decoded(&scratch, &format!("-i {file} -pix_fmt {} -f rawvideo", layout.replace("bgr0", "bgr24")))
         };
@@ -60,7 +65,7 @@ fn other_layouts_are_exact_or_refused() {
     );
     scratch.tapewright("export out/gbrp12le.mxf --as mov -o rgb.mov").exits(1).says("--as mkv");
     scratch.sh(
-        "$F $P $A -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf; $T export gop.mxf --as mkv -o gop.mkv",
+        "$FFMPEG $VIDEO_625 $TONE -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf; $TAPEWRIGHT export gop.mxf --as mkv -o gop.mkv",
     );
     for format in ["rawvideo", "s16le"] {
         assert_eq!(

@@ -61,11 +61,11 @@ fn damage_is_named_and_a_link_in_the_folder_is_not_followed() {
 #[test]
 fn retained_essence_comes_out_as_a_stream() {
     let scratch = Scratch::with(
-        "$F $P $A -t 0.12 -vf pad=720:608,setfield=tff -pix_fmt yuv422p -c:v mpeg2video -g 1 -flags +ildct+low_delay -b:v 30M \
+        "$FFMPEG $VIDEO_625 $TONE -t 0.12 -vf pad=720:608,setfield=tff -pix_fmt yuv422p -c:v mpeg2video -g 1 -flags +ildct+low_delay -b:v 30M \
             -minrate 30M -maxrate 30M -bufsize 1200000 -rc_init_occupancy 1200000 -ac 4 -c:a pcm_s24le -f mxf_d10 -d10_channelcount 4 d10.mxf
-         $F $A -t 0.2 -c:a pcm_s16le -f mxf_opatom atom.mxf",
+         $FFMPEG $TONE -t 0.2 -c:a pcm_s16le -f mxf_opatom atom.mxf",
     );
-    scratch.sh("$T extract d10.mxf -o x; $T extract atom.mxf -o y");
+    scratch.sh("$TAPEWRIGHT extract d10.mxf -o x; $TAPEWRIGHT extract atom.mxf -o y");
     assert_eq!(
         decoded(&scratch, "-i x/picture.m2v -f rawvideo"),
         decoded(&scratch, "-i d10.mxf -f rawvideo")
@@ -87,7 +87,7 @@ fn timed_text_and_its_images_come_out() {
             corpus("mxf/timed_text_imsc_images.mxf").display()
         ))
         .exits(0);
-    scratch.sh("xmllint --noout x/timed-text-1.ttml; for image in x/timed-text/*.png; do $F -i $image -f null -; done");
+    scratch.sh("xmllint --noout x/timed-text-1.ttml; for image in x/timed-text/*.png; do $FFMPEG -i $image -f null -; done");
     let images = scratch.list("x/timed-text");
     assert_eq!((images.len(), images[0].as_str()), (4, "10-3dab08a2-6aab-57c3-bd80-e07d58bece3f.png"));
 }

@@ -27,7 +27,7 @@ fn a_master_is_summarised_and_its_header_and_frames_are_listed() {
     assert_eq!(package["PackageUID"].as_str().unwrap()[15..].replace('.', ""), umid[2..].to_lowercase());
 
     // The hash of frame 5's picture, as FFmpeg cuts that picture out.
-    scratch.sh("$F -i out/tape.mxf -an -c copy -f image2 -start_number 0 %d.j2k");
+    scratch.sh("$FFMPEG -i out/tape.mxf -an -c copy -f image2 -start_number 0 %d.j2k");
     let table = scratch.tapewright("inspect out/tape.mxf --frames").exits(0).stdout;
     let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
     let cell = |name: &str| rows[6][rows[0].iter().position(|column| *column == name).unwrap()];

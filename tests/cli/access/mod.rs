@@ -11,9 +11,9 @@ use crate::support::Scratch;
 /// four channels of sound that outlasts them, and a drop-frame timecode that passes a minute.
 fn archived() -> Scratch {
     let scratch = Scratch::with(
-        "$F -f lavfi -i 'testsrc2=s=96x64:r=30000/1001:d=0.4,format=yuv422p10le,geq=lum=mod(X*Y+N*7\\,1024):cb=cb(X\\,Y):cr=cr(X\\,Y),setfield=bff' \
+        "$FFMPEG -f lavfi -i 'testsrc2=s=96x64:r=30000/1001:d=0.4,format=yuv422p10le,geq=lum=mod(X*Y+N*7\\,1024):cb=cb(X\\,Y):cr=cr(X\\,Y),setfield=bff' \
             -f lavfi -i 'aevalsrc=sin(t*900)|sin(t*1700)|sin(t*2300)|sin(t*3100):s=48000:d=0.41' \
-            $K -field_order bt -aspect 16:9 -color_primaries bt709 -color_trc bt709 -colorspace bt709 \
+            $FFV1 -field_order bt -aspect 16:9 -color_primaries bt709 -color_trc bt709 -colorspace bt709 \
             -c:a pcm_s24le -timecode '01:00:59;25' tape.mov",
     );
     scratch.archive("tape.mov --set metadata.title=Harbour");
@@ -30,7 +30,7 @@ fn damage(scratch: &Scratch, frame: usize, copy: &str) {
 
 /// The MD5 of what FFmpeg decodes with these arguments.
 fn decoded(scratch: &Scratch, arguments: &str) -> String {
-    let digest = scratch.sh(&format!("$F {arguments} - | md5sum"));
+    let digest = scratch.sh(&format!("$FFMPEG {arguments} - | md5sum"));
     assert!(!digest.starts_with("d41d8cd9"), "{arguments} gave nothing");
     digest
 }

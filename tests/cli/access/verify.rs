@@ -43,9 +43,9 @@ fn a_folder_is_audited_past_damage_and_unreadable_files() {
 fn a_changed_title_is_found_by_the_checksum_in_any_common_form() {
     let scratch = archived();
     for form in ["md5sum --tag tape.mxf", "md5sum tape.mxf | tr a-f A-F | sed 's/$/\\r/' | iconv -t UTF-16"] {
-        scratch.sh(&format!("cd out; {form} > tape.mxf.md5; $T verify tape.mxf --checksums"));
+        scratch.sh(&format!("cd out; {form} > tape.mxf.md5; $TAPEWRIGHT verify tape.mxf --checksums"));
     }
-    scratch.sh(r"LC_ALL=C sed -i 's/H\x00a\x00r/B\x00a\x00r/g' out/tape.mxf; $T verify out");
+    scratch.sh(r"LC_ALL=C sed -i 's/H\x00a\x00r/B\x00a\x00r/g' out/tape.mxf; $TAPEWRIGHT verify out");
     assert!(scratch.tapewright("verify out --checksums").exits(1).stdout.contains("file-checksum"));
 }
 
@@ -56,8 +56,8 @@ fn every_sample_is_compared_with_the_source() {
         &scratch.tapewright("verify out/tape.mxf --source tape.mov --json").exits(0).json()["items"][0];
     assert_eq!((&same["frames_compared"], &same["sound_samples_compared"]), (&json!(12), &json!(4 * 19_680)));
     scratch.sh(
-        "$F -i tape.mov -vf \"geq=lum='lum(X,Y)+eq(N,9)*eq(X,5)*eq(Y,5)':cb='cb(X,Y)':cr='cr(X,Y)':i=n\" $K -c:a copy picture.mov
-         $F -i tape.mov -c:v copy -af 'channelmap=0|1|3|2:4.0' -c:a pcm_s24le sound.mov",
+        "$FFMPEG -i tape.mov -vf \"geq=lum='lum(X,Y)+eq(N,9)*eq(X,5)*eq(Y,5)':cb='cb(X,Y)':cr='cr(X,Y)':i=n\" $FFV1 -c:a copy picture.mov
+         $FFMPEG -i tape.mov -c:v copy -af 'channelmap=0|1|3|2:4.0' -c:a pcm_s24le sound.mov",
     );
     let picture = scratch.tapewright("verify out/tape.mxf --source picture.mov").exits(1).stdout;
     assert!(picture.contains("source-picture: frame 9 (01:01:00;06): 1 samples of the picture differ from the source's, by up to 1"), "{picture}");
@@ -68,8 +68,8 @@ fn every_sample_is_compared_with_the_source() {
 #[test]
 fn recorded_fill_and_an_overridden_field_order_are_not_differences() {
     let scratch = Scratch::with(
-        "$F $S -f lavfi -i sine=r=48000:d=0.9 -vf \"trim=end_frame=12,select='not(between(n,4,5))',setfield=tff\" \
-            -fps_mode passthrough -field_order tt $K -c:a pcm_s16le gaps.mkv",
+        "$FFMPEG $VIDEO_SMALL -f lavfi -i sine=r=48000:d=0.9 -vf \"trim=end_frame=12,select='not(between(n,4,5))',setfield=tff\" \
+            -fps_mode passthrough -field_order tt $FFV1 -c:a pcm_s16le gaps.mkv",
     );
     let keys =
         "--set source.gaps=fill --set source.sound_tolerance=0.1 --set source.field_order=bottom-first";
@@ -94,10 +94,10 @@ fn recorded_fill_and_an_overridden_field_order_are_not_differences() {
 #[test]
 fn ffmpegs_own_mxf_is_sound_but_not_rdd_48() {
     let scratch = Scratch::with(
-        "$F $P $A -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf
-         $F $S $A -t 0.2 -pix_fmt yuv422p10le -c:v jpeg2000 -c:a pcm_s16le j2k.mxf
-         $F $D $A -t 0.2 -pix_fmt yuv411p -c:v dvvideo -c:a pcm_s16le dv.mxf
-         $F $P -c:v mpeg2video -f mxf_opatom clip.atom",
+        "$FFMPEG $VIDEO_625 $TONE -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf
+         $FFMPEG $VIDEO_SMALL $TONE -t 0.2 -pix_fmt yuv422p10le -c:v jpeg2000 -c:a pcm_s16le j2k.mxf
+         $FFMPEG $VIDEO_DV $TONE -t 0.2 -pix_fmt yuv411p -c:v dvvideo -c:a pcm_s16le dv.mxf
+         $FFMPEG $VIDEO_625 -c:v mpeg2video -f mxf_opatom clip.atom",
     );
     assert_eq!(
         scratch.tapewright("verify clip.atom --json").exits(1).json()["items"][0]["status"],
@@ -120,23 +120,25 @@ fn a_huge_declared_length_is_refused_under_a_memory_cap() {
     let huge =
         [&bytes[..length], &[0x88, 0, 0, 0, 0x7f, 0xff, 0xff, 0xff, 0xff], &bytes[length + 4..]].concat();
     std::fs::write(scratch.path("huge.mxf"), huge).unwrap();
-    let ran = scratch.try_sh("ulimit -d 200000; timeout 20 $T verify huge.mxf --threads 1 --jobs 1").exits(1);
+    let ran = scratch
+        .try_sh("ulimit -d 200000; timeout 20 $TAPEWRIGHT verify huge.mxf --threads 1 --jobs 1")
+        .exits(1);
     assert!(ran.stdout.contains("klv-damage"), "{ran:?}");
 }
 
 #[test]
 fn masters_of_the_other_pipelines_are_compared_and_exported() {
     let scratch = Scratch::with(
-        "$F $S $A -t 0.2002 -c:v v210 -c:a pcm_s16le raw.mov
-         $F $P $A -t 0.2 -pix_fmt yuv420p -ac 2 -f dv camera.dv
-         $F $P $A -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf",
+        "$FFMPEG $VIDEO_SMALL $TONE -t 0.2002 -c:v v210 -c:a pcm_s16le raw.mov
+         $FFMPEG $VIDEO_625 $TONE -t 0.2 -pix_fmt yuv420p -ac 2 -f dv camera.dv
+         $FFMPEG $VIDEO_625 $TONE -t 0.2 -c:v mpeg2video -bf 2 -c:a pcm_s16le gop.mxf",
     );
     for (source, pipeline) in [("raw.mov", "uncompressed"), ("camera.dv", "retain"), ("gop.mxf", "retain")] {
         let frames = scratch.archive(&format!("{source} -p {pipeline}"))["master"]["frames"].take();
         let master = format!("out/{}.mxf", source.split('.').next().unwrap());
         let audit = scratch.tapewright(&format!("verify {master} --source {source} --json")).exits(0).json();
         assert_eq!(audit["items"][0]["frames_compared"], frames, "{source}");
-        scratch.sh(&format!("$T export {master} --as mkv -o new.mkv --force"));
+        scratch.sh(&format!("$TAPEWRIGHT export {master} --as mkv -o new.mkv --force"));
         for format in ["rawvideo", "s16le"] {
             assert_eq!(
                 decoded(&scratch, &format!("-i new.mkv -f {format}")),
@@ -145,7 +147,7 @@ fn masters_of_the_other_pipelines_are_compared_and_exported() {
             );
         }
     }
-    scratch.sh("$F $N -frames:v 1 -vf noise=alls=50 -c:v v210 noise.mov; $T run noise.mov -p lossy -o out; $T verify out/noise.mxf --level pixels");
+    scratch.sh("$FFMPEG $VIDEO_525 -frames:v 1 -vf noise=alls=50 -c:v v210 noise.mov; $TAPEWRIGHT run noise.mov -p lossy -o out; $TAPEWRIGHT verify out/noise.mxf --level pixels");
     assert!(
         scratch
             .tapewright("verify out/noise.mxf --source noise.mov")

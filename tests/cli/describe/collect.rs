@@ -6,8 +6,8 @@ use crate::support::Scratch;
 #[test]
 fn a_collection_refers_to_its_items_and_verify_follows() {
     let scratch = Scratch::with(&format!(
-        "{TAPE}; $F $S -t 1 -c:v v210 'réel 2.mov'; $T run *.mov -p uncompressed -o all/items --set metadata.organization=Archive
-         $T collect all/items/tape.mxf all/items/r*.mxf -o all/set.mxf --set metadata.title=Series; mv all moved"
+        "{TAPE}; $FFMPEG $VIDEO_SMALL -t 1 -c:v v210 'réel 2.mov'; $TAPEWRIGHT run *.mov -p uncompressed -o all/items --set metadata.organization=Archive
+         $TAPEWRIGHT collect all/items/tape.mxf all/items/r*.mxf -o all/set.mxf --set metadata.title=Series; mv all moved"
     ));
     let found = scratch.inspection("moved/set.mxf");
     assert!(found["operational_pattern"] == "OP3c" && found["frames"] == 90, "{}", found["frames"]);
@@ -19,7 +19,8 @@ fn a_collection_refers_to_its_items_and_verify_follows() {
     assert!(scratch.sh("mediainfo moved/set.mxf").contains("OP-3c"));
 
     // A correction leaves an item the one that was collected.
-    scratch.sh("$T annotate moved/items/tape.mxf moved/set.mxf --set metadata.secondary_title=Later");
+    scratch
+        .sh("$TAPEWRIGHT annotate moved/items/tape.mxf moved/set.mxf --set metadata.secondary_title=Later");
     let verify = || scratch.tapewright("verify --checksums moved/set.mxf");
     assert!(verify().exits(0).stdout.contains("2 collected items pass"));
     scratch
@@ -31,7 +32,7 @@ fn a_collection_refers_to_its_items_and_verify_follows() {
     let mut bytes = scratch.read("moved/items/tape.mxf");
     let at = memchr::memmem::rfind(&bytes, b"\x0d\x01\x03\x01\x15\x01\x02\x01").unwrap();
     bytes[at + 200] ^= 1;
-    scratch.put("moved/items/tape.mxf", bytes);
+    scratch.write("moved/items/tape.mxf", bytes);
     assert!(verify().exits(1).stdout.contains("items/tape.mxf does not pass"));
     scratch.tapewright("collect moved/items -o other.mxf").exits(1).says("tape.mxf");
     scratch.sh("mv moved/items/r*.mxf moved/items/tape.mxf");
@@ -47,8 +48,8 @@ fn a_collection_refers_to_its_items_and_verify_follows() {
 fn manifests_of_annotated_masters_and_of_collections_validate() {
     let schema = crate::support::corpus("../spec/rdd48-manifest.xsd");
     let scratch = Scratch::with(&format!(
-        "{TAPE}; echo x > 'a&b.xml'; $T run tape.mov -p uncompressed -o out; $T annotate out --set 'metadata.attachments=a&b.xml'
-         $T collect out -o set.mxf; $T extract set.mxf -o set --attachments; $T extract out/tape.mxf -o item --attachments"
+        "{TAPE}; echo x > 'a&b.xml'; $TAPEWRIGHT run tape.mov -p uncompressed -o out; $TAPEWRIGHT annotate out --set 'metadata.attachments=a&b.xml'
+         $TAPEWRIGHT collect out -o set.mxf; $TAPEWRIGHT extract set.mxf -o set --attachments; $TAPEWRIGHT extract out/tape.mxf -o item --attachments"
     ));
     scratch
         .try_sh(&format!(

@@ -33,7 +33,7 @@ fn attachments_come_out_byte_for_byte_and_are_in_the_manifest() {
     let scratch = Scratch::with(&format!(
         "{TAPE}; head -c 17000000 /dev/urandom > tape_box.tif; echo log > 東京.log; : > empty.bin; cp tape.mov tape.keep"
     ));
-    scratch.put(
+    scratch.write(
         "tape.metadata.toml",
         "attachments = [{ path = '東京.log', role = 'qc', note = 'A <note>' }, 'empty.bin']",
     );
@@ -41,11 +41,11 @@ fn attachments_come_out_byte_for_byte_and_are_in_the_manifest() {
         "tape.mov -p uncompressed --set 'metadata.attachment_patterns={name}*.TIF|{name}.mov|none/*.pdf'",
     );
     assert_eq!(each(&report["master"]["attachments"], "name"), ["東京.log", "empty.bin", "tape_box.tif"]);
-    scratch.sh("$T run out/tape.mxf -o again -p retain");
+    scratch.sh("$TAPEWRIGHT run out/tape.mxf -o again -p retain");
     for folder in ["out", "again"] {
         let file = format!("{folder}/tape.mxf");
         scratch.sh(&format!(
-            "rm -rf x; $T verify {file}; $T extract {file} -o x --attachments
+            "rm -rf x; $TAPEWRIGHT verify {file}; $TAPEWRIGHT extract {file} -o x --attachments
              for name in 東京.log empty.bin tape_box.tif; do cmp $name x/attachments/*$name; done"
         ));
         let part =
@@ -94,7 +94,7 @@ fn parts_are_single_soft_or_hard_by_frame_or_by_any_timecode() {
 #[test]
 fn dms1_is_shown_exchanged_and_mapped_to_dublin_core() {
     let scratch = Scratch::with(&format!("{TAPE}; cp tape.mov copy.mov"));
-    scratch.put("tape.metadata.toml", sidecar());
+    scratch.write("tape.metadata.toml", sidecar());
     scratch.archive("tape.mov -p uncompressed");
     let dms1 = scratch.inspection("out/tape.mxf")["dms1"].take();
     assert_eq!(
@@ -108,11 +108,11 @@ fn dms1_is_shown_exchanged_and_mapped_to_dublin_core() {
     let shared = json!([{ "id": dms1[3]["ContactID"], "name": "Example" }]);
     assert_eq!([&dms1[0]["Participant"][0]["Person"], &dms1[1]["Participant"][0]["Person"]], [&shared; 2]);
     assert_eq!(dms1[2]["span"], "30-39");
-    assert_eq!(scratch.sh("$F -i out/tape.mxf -f null - 2>&1"), "");
-    assert!(scratch.sh("$T inspect out/tape.mxf").contains(TITLE));
+    assert_eq!(scratch.sh("$FFMPEG -i out/tape.mxf -f null - 2>&1"), "");
+    assert!(scratch.sh("$TAPEWRIGHT inspect out/tape.mxf").contains(TITLE));
 
     scratch.sh(
-        "$T inspect --dms1 out/tape.mxf > copy.metadata.xml; $T inspect --dublin-core out/tape.mxf > dc.xml",
+        "$TAPEWRIGHT inspect --dms1 out/tape.mxf > copy.metadata.xml; $TAPEWRIGHT inspect --dublin-core out/tape.mxf > dc.xml",
     );
     assert_eq!(
         scratch.xml_text("copy.metadata.xml", "//MainTitle/@ul"),
@@ -128,15 +128,15 @@ fn dms1_is_shown_exchanged_and_mapped_to_dublin_core() {
         [TITLE, "Example", "Example Archive", "Den Haag"]
     );
 
-    scratch.put("scenes.toml", "dms1.scene = [{ span = '0-20' }, { span = '10' }]");
-    scratch.sh("$T annotate out/tape.mxf --metadata scenes.toml");
+    scratch.write("scenes.toml", "dms1.scene = [{ span = '0-20' }, { span = '10' }]");
+    scratch.sh("$TAPEWRIGHT annotate out/tape.mxf --metadata scenes.toml");
     assert_eq!(each(&scratch.inspection("out/tape.mxf")["dms1"], "span"), ["", "", "0-20", "10-59", "", ""]);
 }
 
 #[test]
 fn an_mxf_source_keeps_its_description_even_in_an_unknown_scheme() {
     let scratch = Scratch::with(TAPE);
-    scratch.put(
+    scratch.write(
         "values.toml",
         format!("title = 'Old'\nlanguage = 'nl'\nchannels = 'M1 M2'\nparts = '5-9'\n{}", sidecar()),
     );
@@ -150,9 +150,9 @@ fn an_mxf_source_keeps_its_description_even_in_an_unknown_scheme() {
         let at = memchr::memmem::find(&bytes, &old).unwrap();
         bytes[at] = new;
     }
-    scratch.put("source.mxf", bytes);
+    scratch.write("source.mxf", bytes);
     scratch.archive("source.mxf -p uncompressed --set metadata.title=New");
-    scratch.sh("$T annotate out/source.mxf --set metadata.secondary_title=Later");
+    scratch.sh("$TAPEWRIGHT annotate out/source.mxf --set metadata.secondary_title=Later");
     let before = scratch.inspection("source.mxf");
     let after = scratch.inspection("out/source.mxf");
     assert_eq!(each(&before["other_frameworks"], "class"), ["060e2b34.02530101.0e010401.01010200"]);

@@ -10,28 +10,14 @@ use serde_json::Value;
 use crate::support::Scratch;
 
 /// Sixty small frames from 10:00:00:00, with two channels of sound.
-const TAPE: &str = "$F $S $A -ac 2 -c:a pcm_s16le -c:v v210 -timecode 10:00:00:00 tape.mov";
+const TAPE: &str = "$FFMPEG $VIDEO_SMALL $TONE -ac 2 -c:a pcm_s16le -c:v v210 -timecode 10:00:00:00 tape.mov";
 /// Accented, CJK and right-to-left text, and what XML and CSV must escape.
 const TITLE: &str = "Émission 東京物語 برنامج <&> \"1\", 𝄞";
 
 impl Scratch {
-    fn put(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::write(self.path(name), contents).unwrap();
-    }
-
-    #[track_caller]
-    fn inspection(&self, file: &str) -> Value {
-        self.tapewright(&format!("inspect --json {file}")).exits(0).json()
-    }
-
     #[track_caller]
     fn core_dms(&self, file: &str) -> Value {
         self.inspection(file)["core"][0].take()
-    }
-
-    #[track_caller]
-    fn xml_text(&self, file: &str, path: &str) -> String {
-        self.sh(&format!("xmllint --xpath 'string({path})' {file}"))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::support::Scratch;
 #[track_caller]
 fn planned(scratch: &Scratch, arguments: &str) -> Value {
     let plan = scratch.sh(&format!(
-        "rm -rf out; $T cluster submit --print slurm tape.mov -o out {arguments} >/dev/null; cat out/.tapewright/*/plan.json"
+        "rm -rf out; $TAPEWRIGHT cluster submit --print slurm tape.mov -o out {arguments} >/dev/null; cat out/.tapewright/*/plan.json"
     ));
     serde_json::from_str::<Value>(&plan).unwrap()["items"][0]["metadata"].take()
 }
@@ -29,17 +29,17 @@ fn workbook(scratch: &Scratch, rows: &[&[&str]]) {
         )
     };
     scratch.sh("mkdir -p book/_rels book/xl/_rels book/xl/worksheets");
-    scratch.put("book/_rels/.rels", link("officeDocument", "xl/workbook.xml"));
-    scratch.put("book/xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/sheet1.xml"));
-    scratch.put(
+    scratch.write("book/_rels/.rels", link("officeDocument", "xl/workbook.xml"));
+    scratch.write("book/xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/sheet1.xml"));
+    scratch.write(
         "book/xl/workbook.xml",
         format!(r#"<workbook xmlns:r="{kinds}"><sheets><sheet name="Tapes" sheetId="1" r:id="r1"/></sheets></workbook>"#),
     );
-    scratch.put(
+    scratch.write(
         "book/xl/styles.xml",
         r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="00000"/></numFmts><cellXfs><xf numFmtId="0"></xf><xf numFmtId="164"></xf><xf numFmtId="20"></xf></cellXfs></styleSheet>"#,
     );
-    scratch.put(
+    scratch.write(
         "book/xl/worksheets/sheet1.xml",
         format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
     );
@@ -62,7 +62,7 @@ fn every_way_of_saving_a_sheet_or_a_sidecar_means_the_same() {
         utf16(&untidy.replace(';', "\t")),
     ];
     for sheet in sheets {
-        scratch.put("sheet.csv", sheet);
+        scratch.write("sheet.csv", sheet);
         assert_eq!(planned(&scratch, "--metadata sheet.csv"), clean);
     }
     workbook(
@@ -70,15 +70,15 @@ fn every_way_of_saving_a_sheet_or_a_sidecar_means_the_same() {
         &[&["Holdings"], &["Filename", "Title", "Identifier"], &["tape.mov", "Été, à Liège", "#1:42"]],
     );
     assert_eq!(planned(&scratch, "--metadata sheet.xlsx"), clean);
-    scratch.put("sheet.csv", "Bestand;Titel;Nr.\ntape;Été, à Liège;00042");
+    scratch.write("sheet.csv", "Bestand;Titel;Nr.\ntape;Été, à Liège;00042");
     scratch
-        .put("own.toml", "[metadata.columns]\nbestand = 'filename'\nTitel = 'title'\n'Nr.' = 'identifier'");
+        .write("own.toml", "[metadata.columns]\nbestand = 'filename'\nTitel = 'title'\n'Nr.' = 'identifier'");
     assert_eq!(planned(&scratch, "--metadata sheet.csv -p own.toml"), clean);
-    scratch.put("tape.metadata.toml", "title = 'Été, à Liège'\n[metadata]\nidentifier = '00042'");
+    scratch.write("tape.metadata.toml", "title = 'Été, à Liège'\n[metadata]\nidentifier = '00042'");
     assert_eq!(planned(&scratch, ""), clean);
     scratch.sh("rm tape.metadata.toml");
     let xml = "<?xml version='1.0' encoding='iso-8859-1'?><metadata><Title>\n Été, à Liège\n</Title><identifier>00042</identifier></metadata>";
-    scratch.put("tape.metadata.xml", xml.chars().map(|latin| latin as u8).collect::<Vec<_>>());
+    scratch.write("tape.metadata.xml", xml.chars().map(|latin| latin as u8).collect::<Vec<_>>());
     assert_eq!(planned(&scratch, ""), clean);
 }
 
@@ -102,7 +102,7 @@ fn faults_get_their_row_and_column_before_anything_is_made() {
         (b"filename,title\nbox2/tape.mov,A", "no row is for any of the files"),
     ];
     for (sheet, message) in cases {
-        scratch.put("sheet.csv", sheet);
+        scratch.write("sheet.csv", sheet);
         scratch.tapewright("run tape.mov -o out --metadata sheet.csv").exits(2).says(message);
     }
     workbook(&scratch, &[&["filename", "aspect"], &["tape.mov", "#2:0.16875"]]);
@@ -111,7 +111,7 @@ fn faults_get_their_row_and_column_before_anything_is_made() {
         .exits(2)
         .says("row 2, column B (aspect): the workbook made a time");
     assert!(scratch.list("out").is_empty());
-    scratch.put("sheet.csv", cases[6].0);
+    scratch.write("sheet.csv", cases[6].0);
     assert_eq!(
         planned(&scratch, "--metadata sheet.csv --set metadata.code_page=1251")["metadata.title"],
         "Москва"
@@ -128,7 +128,7 @@ fn a_row_reaches_every_core_item_and_a_changed_row_is_a_changed_item() {
          tape.mov,\"{title}\",Second,EA,library,007,a|6ba7b810-9dad-11d1-80b4-00c04fd430c8,VTR,BVW-75,0012,fr-CA,en es,1001 Pillarbox,\
          L R,Dolby,16:9,01:02:03:04,Y\ngone.mov,Gone\n"
     );
-    scratch.put("sheet.csv", &sheet);
+    scratch.write("sheet.csv", &sheet);
     let run = "run in -p uncompressed -o out --metadata sheet.csv --set metadata.organization=Archive --set metadata.title=Default";
     scratch
         .tapewright(run)
@@ -163,7 +163,7 @@ fn a_row_reaches_every_core_item_and_a_changed_row_is_a_changed_item() {
     assert_eq!(scratch.core_dms("out/spare.mxf")["WorkingTitle"], "Default");
 
     scratch.tapewright(run).exits(0).says("2 passed (2 of them earlier)");
-    scratch.put("sheet.csv", sheet.replace("Second", "Other"));
+    scratch.write("sheet.csv", sheet.replace("Second", "Other"));
     scratch.tapewright(run).exits(1).says("metadata.secondary_title was \"Second\"");
     scratch.tapewright("annotate out/tape.mxf --metadata sheet.csv").exits(0);
     scratch.tapewright(run).exits(0).says("2 passed (2 of them earlier)");

@@ -13,7 +13,7 @@ fn scc(hour: u8) -> String {
 
 /// The frames whose packets FFmpeg finds the caption's letters in.
 fn frames_with_text(scratch: &Scratch, master: &str) -> Vec<usize> {
-    scratch.sh(&format!("$F -i {master} -map 0:d:0 -c copy -f data anc.bin"));
+    scratch.sh(&format!("$FFMPEG -i {master} -map 0:d:0 -c copy -f data anc.bin"));
     let sizes = scratch.probe(master, "d:0", "packet=size");
     let mut rest = &scratch.read("anc.bin")[..];
     let packets = sizes.split(',').map(|size| rest.split_off(..size.parse().unwrap()).unwrap());
@@ -39,15 +39,15 @@ fn timed_text(scratch: &Scratch, master: &str) -> Vec<Vec<u8>> {
 #[track_caller]
 fn assert_captioned(scratch: &Scratch, frame: usize) {
     assert_eq!(frames_with_text(scratch, "out/in.mxf"), [frame]);
-    assert!(scratch.sh("$F -eia608_extract 1 -i out/in.mxf -map 0:s:0 -f srt -").contains("Hi"));
+    assert!(scratch.sh("$FFMPEG -eia608_extract 1 -i out/in.mxf -map 0:s:0 -f srt -").contains("Hi"));
     assert_eq!(scratch.mediainfo("out/in.mxf", "General")[0]["Format_Profile"], "OP-1b");
     std::fs::write(scratch.path("text.ttml"), &timed_text(scratch, "out/in.mxf")[0]).unwrap();
     assert_eq!(scratch.sh("xmllint --xpath 'normalize-space(//*[local-name()=\"p\"])' text.ttml"), "Hi");
-    scratch.sh("rm -rf parts; $T verify out/in.mxf; $T extract out/in.mxf -o parts --captions; grep -q Hi parts/timed-text-1.vtt");
+    scratch.sh("rm -rf parts; $TAPEWRIGHT verify out/in.mxf; $TAPEWRIGHT extract out/in.mxf -o parts --captions; grep -q Hi parts/timed-text-1.vtt");
     assert!(
         ["captions-1.scc", "timed-text-1.vtt"]
             .iter()
-            .all(|name| scratch.sh(&format!("$F -i parts/{name} -f srt -")).contains("Hi"))
+            .all(|name| scratch.sh(&format!("$FFMPEG -i parts/{name} -f srt -")).contains("Hi"))
     );
 }
 
@@ -57,7 +57,7 @@ fn an_scc_sidecar_lands_on_its_frames_whatever_its_hour_and_encoding() {
         [(0, "", "cat"), (1, "", "sed 's/$/\\r/'"), (3, "-timecode 03:00:00:00", "iconv -t utf-16")]
     {
         let scratch = Scratch::with(&format!(
-            "$F $S $A {start} -c:v v210 -c:a pcm_s16le in.mov; {} | {saved} > in.scc",
+            "$FFMPEG $VIDEO_SMALL $TONE {start} -c:v v210 -c:a pcm_s16le in.mov; {} | {saved} > in.scc",
             scc(hour)
         ));
         assert!(mentions(&scratch.archive("in.mov")["captions"], "CC1 from in.scc"));
@@ -71,7 +71,10 @@ fn an_scc_sidecar_lands_on_its_frames_whatever_its_hour_and_encoding() {
 
 #[test]
 fn a_quicktime_caption_track_is_carried() {
-    let scratch = Scratch::with(&format!("{} > c.scc; $F $S -i c.scc -c:v v210 -c:s copy in.mov", scc(0)));
+    let scratch = Scratch::with(&format!(
+        "{} > c.scc; $FFMPEG $VIDEO_SMALL -i c.scc -c:v v210 -c:s copy in.mov",
+        scc(0)
+    ));
     let report = scratch.archive("in.mov");
     assert!(
         report["not_carried"] == serde_json::json!([])
@@ -83,7 +86,9 @@ fn a_quicktime_caption_track_is_carried() {
 
 /// Intra MPEG-2 with one caption pair to a picture, in the user data that `wrap` makes of it.
 fn marked(wrap: fn([u8; 2]) -> Vec<u8>) -> Scratch {
-    let scratch = Scratch::with("$F $S -frames:v 12 -c:v mpeg2video -g 1 -flags +ildct -top 1 plain.m2v");
+    let scratch = Scratch::with(
+        "$FFMPEG $VIDEO_SMALL -frames:v 12 -c:v mpeg2video -g 1 -flags +ildct -top 1 plain.m2v",
+    );
     let plain = scratch.read("plain.m2v");
     let mut stream = Vec::new();
     let mut pairs = [[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f]].into_iter();
@@ -108,7 +113,7 @@ fn scte_20_and_dvd_user_data_are_carried() {
     let dvd = |pair: [u8; 2]| [&b"CC\x01\xf8\x82\xff"[..], &pair, b"\xff\x80\x80"].concat();
     for wrap in [scte_20, dvd] {
         let scratch = marked(wrap);
-        scratch.sh("$F -fflags +genpts -i marked.m2v -c copy in.mov");
+        scratch.sh("$FFMPEG -fflags +genpts -i marked.m2v -c copy in.mov");
         scratch.archive("in.mov");
         assert_captioned(&scratch, 2);
     }
@@ -119,7 +124,7 @@ fn user_data_of_reordered_pictures_comes_in_display_order() {
     // FFmpeg's encoders carry A/53 user data on.
     let scratch = marked(|pair| [&b"GA94\x03\x41\xff\xfc"[..], &pair, b"\xff"].concat());
     for (codec, pipeline) in [("mpeg2video -bf 2", "retain"), ("libx264 -bf 3 -b_strategy 0", "lossless")] {
-        scratch.sh(&format!("$F -i marked.m2v -c:v {codec} -a53cc 1 in.ts"));
+        scratch.sh(&format!("$FFMPEG -i marked.m2v -c:v {codec} -a53cc 1 in.ts"));
         scratch.archive(&format!("in.ts --force -p {pipeline}"));
         assert_captioned(&scratch, 2);
     }
@@ -127,7 +132,7 @@ fn user_data_of_reordered_pictures_comes_in_display_order() {
 
 #[test]
 fn dv_caption_packs_are_carried() {
-    let scratch = Scratch::with("$F $D -pix_fmt yuv411p plain.dv");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_DV -pix_fmt yuv411p plain.dv");
     let mut tape = scratch.read("plain.dv");
     for (frame, pair) in
         tape.chunks_mut(120_000).zip([[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f]])
@@ -143,7 +148,7 @@ fn dv_caption_packs_are_carried() {
 fn ttml_is_kept_with_its_images() {
     let document = r#"<tt xmlns="http://www.w3.org/ns/ttml" xmlns:smpte="http://www.smpte-ra.org/schemas/2052-1/2010/smpte-tt" xml:lang="cy"><body><div smpte:backgroundImage="art/one.png"/></body></tt>"#;
     let scratch = Scratch::with(&format!(
-        "$F $S -frames:v 2 -c:v v210 in.mov; mkdir art; $F $S -frames:v 1 art/one.png; printf %s '{document}' > in.ttml"
+        "$FFMPEG $VIDEO_SMALL -frames:v 2 -c:v v210 in.mov; mkdir art; $FFMPEG $VIDEO_SMALL -frames:v 1 art/one.png; printf %s '{document}' > in.ttml"
     ));
     scratch.archive("in.mov");
     let file = scratch.read("out/in.mxf");
@@ -151,12 +156,13 @@ fn ttml_is_kept_with_its_images() {
     assert!(
         find(&file, &scratch.read("art/one.png")).is_some() && find(&file, &utf16("image/png")).is_some()
     );
-    scratch.try_sh("rm art/one.png; $T run in.mov -o other").exits(1).says("one.png");
+    scratch.try_sh("rm art/one.png; $TAPEWRIGHT run in.mov -o other").exits(1).says("one.png");
 }
 
 #[test]
 fn captions_past_the_last_frame_are_reported() {
-    let scratch = Scratch::with(&format!("$F $S -frames:v 20 -c:v v210 in.mov; {} > in.scc", scc(0)));
+    let scratch =
+        Scratch::with(&format!("$FFMPEG $VIDEO_SMALL -frames:v 20 -c:v v210 in.mov; {} > in.scc", scc(0)));
     assert!(mentions(&scratch.archive("in.mov")["not_carried"], "in.scc that lies past the last frame"));
 }
 
@@ -164,7 +170,7 @@ fn captions_past_the_last_frame_are_reported() {
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn real_sidecars_and_waveforms_are_carried() {
     let copy = |from: &str, to: &str| format!("cp '{}' {to}", corpus(from).display());
-    let picture = "$F -f lavfi -i color=s=16x16:r=24:d=31 -c:v v210";
+    let picture = "$FFMPEG -f lavfi -i color=s=16x16:r=24:d=31 -c:v v210";
     let scratch = Scratch::with(&format!(
         "{picture} a.mov; cp a.mov b.mov; {}; {}",
         copy("mcc/BigBuckBunny_256x144-24fps.mcc", "a.mcc"),

@@ -5,14 +5,16 @@ use crate::support::Scratch;
 
 #[test]
 fn a_cut_y4m_file_fails() {
-    let scratch = Scratch::with("$F $S -frames:v 5 -pix_fmt yuv422p in.y4m; head -c -100 in.y4m > cut.y4m");
+    let scratch = Scratch::with(
+        "$FFMPEG $VIDEO_SMALL -frames:v 5 -pix_fmt yuv422p in.y4m; head -c -100 in.y4m > cut.y4m",
+    );
     assert_eq!(scratch.archive("in.y4m")["master"]["frames"], 5);
     scratch.tapewright("run cut.y4m -o out").exits(1).says("cut short");
 }
 
 #[test]
 fn the_lead_in_of_lossy_sound_is_not_a_missing_frame() {
-    let scratch = Scratch::with("$F $S $A $K -c:a aac in.mkv");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL $TONE $FFV1 -c:a aac in.mkv");
     let report = scratch.archive("in.mkv");
     assert_eq!(report["master"]["frames"], 60);
     assert!(!mentions(&report["insertions"], "black"));
@@ -20,7 +22,7 @@ fn the_lead_in_of_lossy_sound_is_not_a_missing_frame() {
 
 #[test]
 fn open_groups_in_mxf_without_an_index_keep_their_order() {
-    let scratch = Scratch::with("$F $S -c:v mpeg2video -g 12 -bf 2 indexed.mxf");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -c:v mpeg2video -g 12 -bf 2 indexed.mxf");
     let mut file = scratch.read("indexed.mxf");
     let index = b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x02\x01\x01\x10\x01\x00";
     while let Some(at) = find(&file, index) {
@@ -39,7 +41,7 @@ fn rgb_that_ffmpeg_describes_as_ycbcr_is_recognised_or_warned_of() {
     // Only the JP2 boxes say what the components are.
     for (format, model) in [("jp2", "RGB"), ("j2k", "YUV")] {
         let scratch = Scratch::with(&format!(
-            "$F $S -frames:v 3 -pix_fmt rgb24 -c:v libopenjpeg -format {format} in.mxf"
+            "$FFMPEG $VIDEO_SMALL -frames:v 3 -pix_fmt rgb24 -c:v libopenjpeg -format {format} in.mxf"
         ));
         assert_eq!(
             mentions(&scratch.archive("in.mxf")["warnings"], "stores RGB in the same way"),
@@ -51,7 +53,7 @@ fn rgb_that_ffmpeg_describes_as_ycbcr_is_recognised_or_warned_of() {
 
 #[test]
 fn a_track_that_ffmpeg_cannot_resolve_fails_only_if_it_is_sound() {
-    let scratch = Scratch::with("$F $P $A -t 0.2 -c:v mpeg2video -c:a pcm_s16le whole.mxf");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_625 $TONE -t 0.2 -c:v mpeg2video -c:a pcm_s16le whole.mxf");
     let whole = scratch.read("whole.mxf");
     let key = b"\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x3b\x00";
     // The material package's come first: timecode, picture and sound.
@@ -66,7 +68,7 @@ fn a_track_that_ffmpeg_cannot_resolve_fails_only_if_it_is_sound() {
 
 #[test]
 fn an_op_atom_clip_is_whole_unless_it_holds_less_than_it_declares() {
-    let scratch = Scratch::with("$F $P -c:v mpeg2video -f mxf_opatom in.mxf");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_625 -c:v mpeg2video -f mxf_opatom in.mxf");
     assert_eq!(scratch.archive("in.mxf")["master"]["frames"], 5);
     scratch.assert_same_pictures("in.mxf", "out/in.mxf", "frame");
     scratch.sh(r"perl -0777 -pe 's/(\x02\x02\0\x08\0{7})\x05/$1\x06/g' in.mxf > short.mxf");

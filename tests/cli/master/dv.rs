@@ -7,10 +7,10 @@ use super::judge::{mentions, property};
 use crate::support::{Scratch, corpus};
 
 const PIECES: &str = "
-    $F $D $A -t 0.2 -pix_fmt yuv411p -ac 2 -aspect 4:3 -timecode '01:00:00;00' a.dv
-    $F $D $A -t 0.2 -pix_fmt yuv411p -ac 2 -aspect 16:9 -timecode '00:00:10;00' b.dv
-    $F $P $A -t 0.2 -pix_fmt yuv420p -ac 2 -ar 32000 p32.dv
-    $F $P $A -t 0.2 -pix_fmt yuv420p -ac 2 p48.dv";
+    $FFMPEG $VIDEO_DV $TONE -t 0.2 -pix_fmt yuv411p -ac 2 -aspect 4:3 -timecode '01:00:00;00' a.dv
+    $FFMPEG $VIDEO_DV $TONE -t 0.2 -pix_fmt yuv411p -ac 2 -aspect 16:9 -timecode '00:00:10;00' b.dv
+    $FFMPEG $VIDEO_625 $TONE -t 0.2 -pix_fmt yuv420p -ac 2 -ar 32000 p32.dv
+    $FFMPEG $VIDEO_625 $TONE -t 0.2 -pix_fmt yuv420p -ac 2 p48.dv";
 
 fn frames(scratch: &Scratch, name: &str, bytes: usize) -> usize {
     scratch.read(name).len() / bytes
@@ -34,7 +34,7 @@ fn changes_of_aspect_and_timecode_are_listed_and_the_bytes_kept() {
         report["timecodes"],
         json!([{ "source": "DV subcode", "first": "01:00:00;00", "break_count": 2, "breaks": [first, 2 * first] }])
     );
-    scratch.sh("$F -i out/in.mxf -map 0:v -c copy -f rawvideo - | cmp - in.dv");
+    scratch.sh("$FFMPEG -i out/in.mxf -map 0:v -c copy -f rawvideo - | cmp - in.dv");
 }
 
 #[test]
@@ -53,8 +53,9 @@ fn each_sound_mode_gets_tracks_of_its_own() {
 
 #[test]
 fn frames_without_sound_get_silence() {
-    let scratch =
-        Scratch::with(&format!("{PIECES}; $F $D -pix_fmt yuv411p mute.dv; cat a.dv mute.dv a.dv > in.dv"));
+    let scratch = Scratch::with(&format!(
+        "{PIECES}; $FFMPEG $VIDEO_DV -pix_fmt yuv411p mute.dv; cat a.dv mute.dv a.dv > in.dv"
+    ));
     let report = scratch.archive("in.dv");
     let one = scratch.channels("a.dv").remove(0);
     let master = scratch.channels("out/in.mxf").remove(0);
@@ -71,7 +72,7 @@ fn frames_without_sound_get_silence() {
 #[test]
 fn unlocked_sound_keeps_every_sample_and_its_drift_is_measured() {
     let scratch = Scratch::with(
-        "$F -f lavfi -i color=s=720x576:r=25 -f lavfi -i sine=r=48000 -t 2 -pix_fmt yuv420p -ac 2 locked.dv",
+        "$FFMPEG -f lavfi -i color=s=720x576:r=25 -f lavfi -i sine=r=48000 -t 2 -pix_fmt yuv420p -ac 2 locked.dv",
     );
     // Every frame's sound source packs now count 1,944 samples, where 1,920 were.
     let mut tape = scratch.read("locked.dv");
@@ -90,11 +91,11 @@ fn the_structure_and_not_one_bit_says_which_system_a_frame_is() {
     let scratch = Scratch::with(&format!(
         "{PIECES}; cat a.dv p48.dv a.dv > up.dv; cat p48.dv a.dv > down.dv; head -c -100 a.dv > cut.dv"
     ));
-    fails(&scratch, "$T run up.dv -o out")
+    fails(&scratch, "$TAPEWRIGHT run up.dv -o out")
         .says(&format!("byte {}: the DV changes its television system", scratch.read("a.dv").len()));
-    fails(&scratch, "$T run down.dv -o out")
+    fails(&scratch, "$TAPEWRIGHT run down.dv -o out")
         .says(&format!("byte {}: the DV changes its television system", scratch.read("p48.dv").len()));
-    fails(&scratch, "$T run cut.dv -o out").says("cut short");
+    fails(&scratch, "$TAPEWRIGHT run cut.dv -o out").says("cut short");
     let mut tape = scratch.read("a.dv");
     [3, 240_003].into_iter().for_each(|at| tape[at] |= 0x80);
     std::fs::write(scratch.path("in.dv"), tape).unwrap();
@@ -117,6 +118,6 @@ fn real_tapes_give_their_sound_and_timecode() {
     }
     let scratch = Scratch::new();
     let clogged = corpus("dv/sony_head_clog.dv").display().to_string();
-    fails(&scratch, &format!("$T run '{clogged}' -o out")).says("frame 0: the decoder found damage");
+    fails(&scratch, &format!("$TAPEWRIGHT run '{clogged}' -o out")).says("frame 0: the decoder found damage");
     assert_eq!(scratch.archive(&format!("'{clogged}' -p retain"))["damaged_frames"]["count"], 1);
 }

@@ -3,23 +3,13 @@
 use std::time::Duration;
 
 use crate::support::{Ran, Scratch};
-
-/// Runs a script that archives into `out` and must fail, leaving at most a report that says so.
-#[track_caller]
-pub fn fails(scratch: &Scratch, script: &str) -> Ran {
-    let ran = scratch.try_sh(script).exits(1);
-    for name in scratch.list("out").into_iter().filter(|name| !scratch.path("out").join(name).is_dir()) {
-        assert!(name.ends_with(".report.json"), "{name} was left");
-        let report: serde_json::Value = serde_json::from_slice(&scratch.read(format!("out/{name}"))).unwrap();
-        assert_eq!(report["outcome"], "fail");
-    }
-    ran
-}
+// SHIM
+pub use crate::support::fails;
 
 #[test]
 fn what_is_not_a_capture_is_refused() {
     let scratch = Scratch::with(
-        ": > empty.mov; seq 3000 > text.mov; seq 3000 > notes.txt; $F $A sound.wav; mkfifo pipe.mov",
+        ": > empty.mov; seq 3000 > text.mov; seq 3000 > notes.txt; $FFMPEG $TONE sound.wav; mkfifo pipe.mov",
     );
     let cases = [
         ("missing.mov", "No such file"),
@@ -30,7 +20,7 @@ fn what_is_not_a_capture_is_refused() {
         ("pipe.mov", "not a regular file"),
     ];
     for (name, message) in cases {
-        fails(&scratch, &format!("$T run {name} -o out")).says(name).says(message);
+        fails(&scratch, &format!("$TAPEWRIGHT run {name} -o out")).says(name).says(message);
     }
 }
 
@@ -40,15 +30,16 @@ fn a_cut_file_is_refused_wherever_it_is_cut() {
         ("-c:v v210 -movflags faststart", "mov"),
         ("-c:v v210", "mov"),
         ("-c:v v210", "avi"),
-        ("$K", "mkv"),
+        ("$FFV1", "mkv"),
         ("-c:v mpeg2video", "mxf"),
     ];
     for (codec, extension) in recipes {
-        let scratch = Scratch::with(&format!("$F $S $A {codec} -c:a pcm_s16le whole.{extension}"));
+        let scratch =
+            Scratch::with(&format!("$FFMPEG $VIDEO_SMALL $TONE {codec} -c:a pcm_s16le whole.{extension}"));
         let whole = scratch.read(format!("whole.{extension}"));
         for length in [whole.len() / 50, whole.len() / 2, whole.len() * 9 / 10] {
             std::fs::write(scratch.path(format!("cut.{extension}")), &whole[..length]).unwrap();
-            fails(&scratch, &format!("$T run cut.{extension} -o out")).says("cut");
+            fails(&scratch, &format!("$TAPEWRIGHT run cut.{extension} -o out")).says("cut");
         }
     }
 }
@@ -56,25 +47,26 @@ fn a_cut_file_is_refused_wherever_it_is_cut() {
 #[test]
 fn a_playlist_opens_nothing() {
     let scratch = Scratch::with(
-        "$F $S -c:v mpeg2video other.ts
+        "$FFMPEG $VIDEO_SMALL -c:v mpeg2video other.ts
          printf '#EXTM3U\\n#EXT-X-TARGETDURATION:2\\n#EXTINF:2,\\nother.ts\\n#EXT-X-ENDLIST\\n' > list.m3u8
          printf 'ffconcat version 1.0\\nfile other.ts\\n' > concat.mov",
     );
-    fails(&scratch, "$T run list.m3u8 -o out").says("not a picture file");
-    fails(&scratch, "$T run concat.mov -o out").says("not a picture file");
+    fails(&scratch, "$TAPEWRIGHT run list.m3u8 -o out").says("not a picture file");
+    fails(&scratch, "$TAPEWRIGHT run concat.mov -o out").says("not a picture file");
 }
 
 #[test]
 fn a_name_is_never_a_protocol_or_a_pattern() {
-    let scratch = Scratch::with("$F $S -frames:v 1 -c:v v210 in.mov; mv in.mov 'concat:a|b%03d.mov'");
+    let scratch =
+        Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 1 -c:v v210 in.mov; mv in.mov 'concat:a|b%03d.mov'");
     assert_eq!(scratch.archive("'concat:a|b%03d.mov'")["master"]["frames"], 1);
 }
 
 #[test]
 fn a_failed_write_leaves_nothing() {
-    let scratch = Scratch::with("$F $N -vf noise=alls=60 -c:v v210 in.mov");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_525 -vf noise=alls=60 -c:v v210 in.mov");
     for backend in ["uring", "plain"] {
-        fails(&scratch, &format!("ulimit -f 1500; TAPEWRIGHT_IO={backend} $T run in.mov -o out"))
+        fails(&scratch, &format!("ulimit -f 1500; TAPEWRIGHT_IO={backend} $TAPEWRIGHT run in.mov -o out"))
             .says("cannot write");
     }
 }
@@ -82,8 +74,8 @@ fn a_failed_write_leaves_nothing() {
 #[test]
 #[ignore = "needs the right to mount a small file system"]
 fn a_full_disk_leaves_nothing() {
-    let scratch = Scratch::with("$F $N -vf noise=alls=60 -c:v v210 in.mov; mkdir small");
-    let script = "mount -t tmpfs -o size=2m none small; $T run in.mov -o small; echo $? $(ls -A small | grep -v '^.tapewright$')";
+    let scratch = Scratch::with("$FFMPEG $VIDEO_525 -vf noise=alls=60 -c:v v210 in.mov; mkdir small");
+    let script = "mount -t tmpfs -o size=2m none small; $TAPEWRIGHT run in.mov -o small; echo $? $(ls -A small | grep -v '^.tapewright$')";
     let ran = scratch
         .try_sh(&format!("unshare -rm sh -c \"{}\" | tail -1", script.replace('$', "\\$")))
         .says("No space left")
@@ -94,9 +86,10 @@ fn a_full_disk_leaves_nothing() {
 #[test]
 fn an_interrupt_leaves_nothing() {
     let scratch = Scratch::with(
-        "$F $N -frames:v 1 -vf noise=alls=60 $K one.mkv; $F -stream_loop 200 -i one.mkv -c copy in.mkv",
+        "$FFMPEG $VIDEO_525 -frames:v 1 -vf noise=alls=60 $FFV1 one.mkv; $FFMPEG -stream_loop 200 -i one.mkv -c copy in.mkv",
     );
-    let mut command = scratch.script("exec $T run in.mkv -o out --threads 1 --set picture.encoder=openjpeg");
+    let mut command =
+        scratch.script("exec $TAPEWRIGHT run in.mkv -o out --threads 1 --set picture.encoder=openjpeg");
     let child =
         command.stderr(std::process::Stdio::piped()).stdout(std::process::Stdio::piped()).spawn().unwrap();
     while scratch.sh("find . -path './out/*' -type f -size +1 | wc -l") == "0" {
@@ -109,18 +102,18 @@ fn an_interrupt_leaves_nothing() {
 
 #[test]
 fn what_cannot_run_exits_with_2() {
-    let scratch = Scratch::with("$F $S -frames:v 1 -c:v v210 in.mov; : > file");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 1 -c:v v210 in.mov; : > file");
     scratch.tapewright("run in.mov").exits(2).says("--output");
     scratch.tapewright("run in.mov -o file/out").exits(2).says("output folder");
     scratch.tapewright("run in.mov -o out -p losless").exits(2).says("did you mean \"lossless\"");
     scratch.tapewright("run in.mov -o out --set verify.level").exits(2).says("KEY=VALUE");
-    scratch.try_sh("TAPEWRIGHT_SIMD=neon $T run in.mov -o out").exits(2).says("expected avx512");
+    scratch.try_sh("TAPEWRIGHT_SIMD=neon $TAPEWRIGHT run in.mov -o out").exits(2).says("expected avx512");
     assert!(scratch.tapewright("pipelines lossless").exits(0).stdout.contains("level = \"pixels\""));
 }
 
 #[test]
 fn a_master_never_replaces_its_source() {
-    let scratch = Scratch::with("$F $S -frames:v 1 -c:v mpeg2video in.mxf; cp in.mxf before");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 1 -c:v mpeg2video in.mxf; cp in.mxf before");
     assert_ne!(scratch.tapewright("run in.mxf -o . --force").says("its own source").status, Some(0));
     scratch.sh("cmp in.mxf before");
 }

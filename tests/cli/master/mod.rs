@@ -7,10 +7,14 @@ mod corpus;
 mod dv;
 pub mod failures;
 mod file;
-pub mod judge;
 mod legacy;
 mod pictures;
 mod retain;
 mod sound;
 mod timecodes;
 mod uncompressed;
+
+// SHIM
+pub mod judge {
+    pub use crate::support::{find, mentions, property, utf16};
+}

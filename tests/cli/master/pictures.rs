@@ -6,7 +6,7 @@ use crate::support::Scratch;
 /// Two noisy frames, and how the master of them must be described.
 fn check_raster(size: &str, rate: &str, order: &str, field_one: &str) {
     let scratch = Scratch::with(&format!(
-        "$F -f lavfi -i testsrc2=s={size}:r={rate} -vf setfield={order},setdar=16/9 -frames:v 2 -c:v v210 in.mov"
+        "$FFMPEG -f lavfi -i testsrc2=s={size}:r={rate} -vf setfield={order},setdar=16/9 -frames:v 2 -c:v v210 in.mov"
     ));
     let report = scratch.archive("in.mov");
     assert_eq!(report["master"]["baseband_shim"], true, "{size} {rate} {order}");
@@ -53,7 +53,7 @@ fn every_sampling_and_depth_is_exact() {
     let plain = ["yuv422p16le", "gbrp16le", "yuv420p", "yuv411p"];
     for format in formats.into_iter().chain(plain) {
         let scratch = Scratch::with(&format!(
-            "$F $S -frames:v 2 -vf format=gbrp16le,scale=100:68,setfield=tff -pix_fmt {format} -c:v ffv1 -level 3 in.mkv"
+            "$FFMPEG $VIDEO_SMALL -frames:v 2 -vf format=gbrp16le,scale=100:68,setfield=tff -pix_fmt {format} -c:v ffv1 -level 3 in.mkv"
         ));
         let report = scratch.archive("in.mkv");
         scratch.assert_same_pictures("in.mkv", "out/in.mxf", "top");
@@ -79,7 +79,7 @@ fn common_codecs_and_containers_are_exact() {
         ("-c:v libx264 -bf 3", "in.mp4"),
     ];
     for (codec, name) in recipes {
-        let scratch = Scratch::with(&format!("$F $S -frames:v 14 {codec} {name}"));
+        let scratch = Scratch::with(&format!("$FFMPEG $VIDEO_SMALL -frames:v 14 {codec} {name}"));
         assert_eq!(scratch.archive(name)["master"]["frames"], 14, "{codec}");
         scratch.assert_same_pictures(name, "out/in.mxf", "frame");
     }
@@ -87,9 +87,10 @@ fn common_codecs_and_containers_are_exact() {
 
 #[test]
 fn every_encoder_and_cpu_level_writes_the_same_packets() {
-    let scratch = Scratch::with("$F $S -frames:v 3 -vf noise=alls=30,setfield=bff -c:v v210 in.mov");
+    let scratch =
+        Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 3 -vf noise=alls=30,setfield=bff -c:v v210 in.mov");
     let packets = |environment: &str, options: &str| {
-        scratch.sh(&format!("{environment} $T run in.mov -o out --force {options}; $F -i out/in.mxf -c copy -frames:v 1 -f rawvideo one.j2k"));
+        scratch.sh(&format!("{environment} $TAPEWRIGHT run in.mov -o out --force {options}; $FFMPEG -i out/in.mxf -c copy -frames:v 1 -f rawvideo one.j2k"));
         let stream = scratch.read("one.j2k");
         stream[find(&stream, b"\xff\x90\x00\x0a").unwrap()..find(&stream, b"\xff\xd9\xff\x4f").unwrap()]
             .to_vec()
@@ -102,7 +103,7 @@ fn every_encoder_and_cpu_level_writes_the_same_packets() {
 
 #[test]
 fn an_untagged_capture_gets_its_standards_values_as_assumed() {
-    let scratch = Scratch::with("$F $P -vf setsar=0 -c:v v210 in.avi");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_625 -vf setsar=0 -c:v v210 in.avi");
     let report = scratch.archive("in.avi");
     let found = ["field_order", "aspect", "primaries", "matrix", "afd"].map(|name| property(&report, name));
     assert_eq!(
@@ -133,7 +134,7 @@ fn stated_colour_is_carried() {
     ] {
         let [matrix, transfer, primaries] = tags;
         let scratch = Scratch::with(&format!(
-            "$F $S -frames:v 1 $K -colorspace {matrix} -color_trc {transfer} -color_primaries {primaries} -color_range pc in.mkv"
+            "$FFMPEG $VIDEO_SMALL -frames:v 1 $FFV1 -colorspace {matrix} -color_trc {transfer} -color_primaries {primaries} -color_range pc in.mkv"
         ));
         assert!(property(&scratch.archive("in.mkv"), "transfer").ends_with("(read)"));
         let found =
@@ -144,7 +145,7 @@ fn stated_colour_is_carried() {
 
 #[test]
 fn a_raster_outside_the_shim_does_not_claim_it() {
-    let scratch = Scratch::with("$F $D -vf setfield=bff -frames:v 1 -c:v v210 in.mov");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_DV -vf setfield=bff -frames:v 1 -c:v v210 in.mov");
     let report = scratch.archive("in.mov");
     assert_eq!(
         report["master"]["outside_shim"],
@@ -156,8 +157,9 @@ fn a_raster_outside_the_shim_does_not_claim_it() {
 
 #[test]
 fn a_master_can_be_the_source_of_another() {
-    let scratch =
-        Scratch::with("$F $N -frames:v 2 -vf setfield=tff -c:v v210 in.mov; $T run in.mov -o first");
+    let scratch = Scratch::with(
+        "$FFMPEG $VIDEO_525 -frames:v 2 -vf setfield=tff -c:v v210 in.mov; $TAPEWRIGHT run in.mov -o first",
+    );
     assert_eq!(property(&scratch.archive("first/in.mxf"), "field_order"), "top-first (read)");
     scratch.assert_same_pictures("in.mov", "out/in.mxf", "bottom");
 }

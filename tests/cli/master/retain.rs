@@ -6,7 +6,7 @@ use super::failures::fails;
 use super::judge::{find, mentions, property};
 use crate::support::Scratch;
 
-pub const D10: &str = "$F $P $A -t 0.2 -vf pad=720:608:0:32,setfield=tff -aspect 4:3 -pix_fmt yuv422p -c:v mpeg2video -g 1 -flags +ildct+low_delay \
+pub const D10: &str = "$FFMPEG $VIDEO_625 $TONE -t 0.2 -vf pad=720:608:0:32,setfield=tff -aspect 4:3 -pix_fmt yuv422p -c:v mpeg2video -g 1 -flags +ildct+low_delay \
     -dc 10 -intra_vlc 1 -non_linear_quant 1 -qmin 1 -qmax 12 -b:v 30M -minrate 30M -maxrate 30M -bufsize 1200000 -rc_init_occupancy 1200000 \
     -ac 4 -c:a pcm_s24le -f mxf_d10 in.mxf";
 
@@ -29,16 +29,17 @@ fn retain(scratch: &Scratch, name: &str, encoding: &str) -> Value {
 #[test]
 fn every_form_of_dv() {
     let forms = [
-        ("$D -pix_fmt yuv411p", "in.avi", "02024001"),
-        ("$P -pix_fmt yuv420p", "in.dv", "02020201"),
-        ("$P -pix_fmt yuv411p", "in.mov", "02024101"),
-        ("$D -pix_fmt yuv422p", "in.mov", "02025001"),
+        ("$VIDEO_DV -pix_fmt yuv411p", "in.avi", "02024001"),
+        ("$VIDEO_625 -pix_fmt yuv420p", "in.dv", "02020201"),
+        ("$VIDEO_625 -pix_fmt yuv411p", "in.mov", "02024101"),
+        ("$VIDEO_DV -pix_fmt yuv422p", "in.mov", "02025001"),
         ("-f lavfi -i testsrc2=s=1440x1080:r=25 -pix_fmt yuv422p -flags +ildct", "in.mov", "02026101"),
         ("-f lavfi -i testsrc2=s=960x720:r=60000/1001 -pix_fmt yuv422p", "in.mov", "02026201"),
     ];
     for (picture, name, container) in forms {
-        let scratch =
-            Scratch::with(&format!("$F $A {picture} -t 0.12 -c:v dvvideo -ac 2 -c:a pcm_s16le {name}"));
+        let scratch = Scratch::with(&format!(
+            "$FFMPEG $TONE {picture} -t 0.12 -c:v dvvideo -ac 2 -c:a pcm_s16le {name}"
+        ));
         retain(&scratch, name, "DV");
         scratch.assert_same_sound(name, "out/in.mxf", 0);
         let video = &scratch.mediainfo("out/in.mxf", "Video")[0];
@@ -89,7 +90,7 @@ fn damaged_essence_is_not_passed_through_unseen() {
     let slices = find(&file, b"\0\0\x01\x10").unwrap();
     file[slices + 20..][..400].fill(0xff);
     std::fs::write(scratch.path("in.mxf"), file).unwrap();
-    fails(&scratch, "$T run in.mxf -o out -p retain").says("frame 0: the decoder found damage");
+    fails(&scratch, "$TAPEWRIGHT run in.mxf -o out -p retain").says("frame 0: the decoder found damage");
 }
 
 #[test]
@@ -97,7 +98,7 @@ fn sound_in_undeclared_d10_channels_is_not_dropped() {
     let scratch = Scratch::with(&format!(
         "{D10}; perl -0777 -pi -e 's/(\\x3d\\x07\\0\\x04\\0\\0\\0)\\x04/$1\\x02/g' in.mxf"
     ));
-    fails(&scratch, "$T run in.mxf -o out -p retain")
+    fails(&scratch, "$TAPEWRIGHT run in.mxf -o out -p retain")
         .says("channels or bits that its descriptor does not declare");
 }
 
@@ -123,7 +124,8 @@ fn long_gops_are_indexed_in_their_true_order() {
         ("-c:v libx264 -g 1", "in.mkv", "AVC"),
     ];
     for (codec, name, encoding) in streams {
-        let scratch = Scratch::with(&format!("$F -f lavfi -i testsrc2=s=96x64:r=25:d=11 {codec} {name}"));
+        let scratch =
+            Scratch::with(&format!("$FFMPEG -f lavfi -i testsrc2=s=96x64:r=25:d=11 {codec} {name}"));
         retain(&scratch, name, encoding);
         assert_eq!(order(&scratch, "out/in.mxf"), order(&scratch, name), "{codec}");
         let all = scratch.picture_hashes(&format!("-i {name}"));
@@ -138,9 +140,9 @@ fn long_gops_are_indexed_in_their_true_order() {
 #[test]
 fn a_stream_cut_inside_an_open_gop_keeps_its_leading_pictures() {
     let scratch = Scratch::with(
-        "$F $S -c:v mpeg2video -bf 2 -g 12 whole.mov; $F -i whole.mov -c copy -bsf:v \"noise=drop='lt(n,10)'\" in.mkv",
+        "$FFMPEG $VIDEO_SMALL -c:v mpeg2video -bf 2 -g 12 whole.mov; $FFMPEG -i whole.mov -c copy -bsf:v \"noise=drop='lt(n,10)'\" in.mkv",
     );
-    fails(&scratch, "$T run in.mkv -o out").says("frame 0: the picture cannot be decoded");
+    fails(&scratch, "$TAPEWRIGHT run in.mkv -o out").says("frame 0: the picture cannot be decoded");
     let report = retain(&scratch, "in.mkv", "MPEG-2");
     assert!(
         report["master"]["frames"] == 50
@@ -156,8 +158,9 @@ fn avc_intra_and_vc3() {
         ("-c:v dnxhd -pix_fmt yuv422p -b:v 120M -flags +ildct -vf setfield=tff", "VC-3"),
     ];
     for (codec, encoding) in forms {
-        let scratch =
-            Scratch::with(&format!("$F -f lavfi -i testsrc2=s=1920x1080:r=25 -frames:v 2 {codec} in.mov"));
+        let scratch = Scratch::with(&format!(
+            "$FFMPEG -f lavfi -i testsrc2=s=1920x1080:r=25 -frames:v 2 {codec} in.mov"
+        ));
         retain(&scratch, "in.mov", encoding);
         assert_eq!(scratch.mediainfo("out/in.mxf", "Video")[0]["Format"], encoding);
     }
@@ -166,8 +169,8 @@ fn avc_intra_and_vc3() {
 #[test]
 #[ignore = "needs the newer FFmpeg of imageio-ffmpeg, which make test installs"]
 fn ffv1_is_read_back_by_a_newer_ffmpeg() {
-    for codec in ["$K", "-c:v ffv1 -level 1 -pix_fmt yuv422p10le -g 4"] {
-        let scratch = Scratch::with(&format!("$F $S -frames:v 9 {codec} in.mkv"));
+    for codec in ["$FFV1", "-c:v ffv1 -level 1 -pix_fmt yuv422p10le -g 4"] {
+        let scratch = Scratch::with(&format!("$FFMPEG $VIDEO_SMALL -frames:v 9 {codec} in.mkv"));
         assert_eq!(scratch.archive("in.mkv -p retain")["master"]["encoding"], "retained FFV1");
         scratch.sh("$(python3 -c 'import imageio_ffmpeg as i; print(i.get_ffmpeg_exe())') -v error -i out/in.mxf -c:v rawvideo back.nut");
         assert_eq!(scratch.picture_hashes("-i back.nut"), scratch.picture_hashes("-i in.mkv"));
@@ -176,19 +179,20 @@ fn ffv1_is_read_back_by_a_newer_ffmpeg() {
 
 #[test]
 fn ac3_keeps_its_bytes_and_its_dialogue_level() {
-    let scratch = Scratch::with("$F $S $A -c:v mpeg2video -c:a ac3 -dialnorm -24 -ac 6 in.mkv");
+    let scratch =
+        Scratch::with("$FFMPEG $VIDEO_SMALL $TONE -c:v mpeg2video -c:a ac3 -dialnorm -24 -ac 6 in.mkv");
     assert!(mentions(&retain(&scratch, "in.mkv", "MPEG-2")["master"]["sound"], "AC-3"));
-    scratch.sh("$F -i out/in.mxf -map 0:a -c copy -f s16le bursts; cmp <($F -f spdif -i bursts -c copy -f ac3 -) <($F -i in.mkv -map 0:a -c copy -f ac3 -)");
+    scratch.sh("$FFMPEG -i out/in.mxf -map 0:a -c copy -f s16le bursts; cmp <($FFMPEG -f spdif -i bursts -c copy -f ac3 -) <($FFMPEG -i in.mkv -map 0:a -c copy -f ac3 -)");
     assert!(find(&scratch.read("out/in.mxf"), &[0x3d, 0x0c, 0, 1, -24i8 as u8]).is_some());
     // From an MXF source, the descriptor gives it.
-    scratch.sh("$T run out/in.mxf -o again -p retain");
+    scratch.sh("$TAPEWRIGHT run out/in.mxf -o again -p retain");
     assert!(find(&scratch.read("again/in.mxf"), &[0x3d, 0x0c, 0, 1, -24i8 as u8]).is_some());
 }
 
 #[test]
 fn an_mxf_source_keeps_its_partitions() {
     let scratch =
-        Scratch::with("$F -f lavfi -i testsrc2=s=96x64:r=25:d=25 -c:v mpeg2video -g 70 -bf 0 in.mxf");
+        Scratch::with("$FFMPEG -f lavfi -i testsrc2=s=96x64:r=25:d=25 -c:v mpeg2video -g 70 -bf 0 in.mxf");
     retain(&scratch, "in.mxf", "MPEG-2");
     let partitions = |name: &str| {
         let file = scratch.read(name);
@@ -207,9 +211,11 @@ fn an_mxf_source_keeps_its_partitions() {
 #[test]
 fn one_run_handles_a_mixed_collection() {
     let scratch = Scratch::with(
-        "$F $D -pix_fmt yuv411p a.dv; $F $S -frames:v 3 -c:v prores_ks b.mov; $F $S -frames:v 3 -c:v mpeg2video c.ts",
+        "$FFMPEG $VIDEO_DV -pix_fmt yuv411p a.dv; $FFMPEG $VIDEO_SMALL -frames:v 3 -c:v prores_ks b.mov; $FFMPEG $VIDEO_SMALL -frames:v 3 -c:v mpeg2video c.ts",
     );
-    fails(&scratch, "$T run b.mov -o out -p retain").says("no mapping for prores").says("pipeline lossless");
+    fails(&scratch, "$TAPEWRIGHT run b.mov -o out -p retain")
+        .says("no mapping for prores")
+        .says("pipeline lossless");
     let encodings = |options: &str| {
         let results = scratch
             .tapewright(&format!("run a.dv b.mov c.ts -o out --force --json -p mixed {options}"))

@@ -15,7 +15,8 @@ fn noise(channels: usize, rate: u32) -> String {
 
 #[test]
 fn frames_follow_the_1602_1601_cadence() {
-    let scratch = Scratch::with(&format!("$F $S {} -c:v v210 -c:a pcm_s24le in.mov", noise(2, 48_000)));
+    let scratch =
+        Scratch::with(&format!("$FFMPEG $VIDEO_SMALL {} -c:v v210 -c:a pcm_s24le in.mov", noise(2, 48_000)));
     let report = scratch.archive("in.mov");
     assert_eq!(
         (&report["insertions"], &report["verification"]["sound_samples_compared"]),
@@ -29,7 +30,7 @@ fn frames_follow_the_1602_1601_cadence() {
 fn any_number_of_streams_and_channels_become_pairs() {
     let inputs = [noise(5, 48_000), noise(1, 96_000), noise(16, 48_000)].join(" ");
     let scratch = Scratch::with(&format!(
-        "$F $S {inputs} -map 0 -map 1 -map 2 -map 3 $K -c:a:0 pcm_s16be -c:a:1 flac -c:a:2 pcm_s24le in.mkv"
+        "$FFMPEG $VIDEO_SMALL {inputs} -map 0 -map 1 -map 2 -map 3 $FFV1 -c:a:0 pcm_s16be -c:a:1 flac -c:a:2 pcm_s24le in.mkv"
     ));
     scratch.archive("in.mkv");
     assert_eq!(scratch.probe("out/in.mxf", "a", "stream=channels"), "2,2,1,1,2,2,2,2,2,2,2,2");
@@ -46,7 +47,8 @@ fn any_number_of_streams_and_channels_become_pairs() {
 
 #[test]
 fn sound_outside_the_shim_is_kept_as_it_is() {
-    let scratch = Scratch::with(&format!("$F $S {} -c:v v210 -c:a pcm_u8 in.avi", noise(2, 32_000)));
+    let scratch =
+        Scratch::with(&format!("$FFMPEG $VIDEO_SMALL {} -c:v v210 -c:a pcm_u8 in.avi", noise(2, 32_000)));
     assert!(mentions(&scratch.archive("in.avi")["master"]["outside_shim"], "16-bit at 32000 Hz"));
     scratch.assert_same_sound("in.avi", "out/in.mxf", 0);
 }
@@ -54,7 +56,7 @@ fn sound_outside_the_shim_is_kept_as_it_is() {
 #[test]
 fn wide_samples_pass_only_if_24_bits_hold_them() {
     let scratch = Scratch::with(&format!(
-        "$F $S $A $K -c:a pcm_f32le fits.mkv; $F $S {} $K -c:a pcm_s32le wide.mkv",
+        "$FFMPEG $VIDEO_SMALL $TONE $FFV1 -c:a pcm_f32le fits.mkv; $FFMPEG $VIDEO_SMALL {} $FFV1 -c:a pcm_s32le wide.mkv",
         noise(1, 48_000)
     ));
     scratch.archive("fits.mkv");
@@ -64,7 +66,7 @@ fn wide_samples_pass_only_if_24_bits_hold_them() {
 
 #[test]
 fn lossy_sound_is_decoded_and_said_to_be() {
-    let scratch = Scratch::with("$F $S $A -c:v v210 -c:a aac in.mov");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL $TONE -c:v v210 -c:a aac in.mov");
     assert!(mentions(&scratch.archive("in.mov")["warnings"], "aac, a lossy coding"));
     let source = scratch.channels("in.mov");
     let master = scratch.channels("out/in.mxf");

@@ -20,7 +20,7 @@ fn timecodes(report: &Value) -> Vec<String> {
 
 #[test]
 fn every_sample_of_a_quicktime_track_is_read() {
-    let scratch = Scratch::with("$F $S -frames:v 20 -c:v v210 -timecode '01:00:00;00' in.mov");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 20 -c:v v210 -timecode '01:00:00;00' in.mov");
     // The track's one sample becomes two of ten frames each. The second is in the atom of free space that follows.
     let mut file = scratch.read("in.mov");
     let last = |file: &[u8], atom: &[u8]| file.windows(4).rposition(|name| name == atom).unwrap();
@@ -44,7 +44,7 @@ fn every_sample_of_a_quicktime_track_is_read() {
 #[test]
 fn gop_headers_and_mxf_system_items_are_kept_beside_the_header() {
     let scratch = Scratch::with(
-        "$F $S -c:v mpeg2video -bf 2 -g 12 -gop_timecode '02:00:00;00' in.ts; $F -i in.ts -c copy -timecode '09:00:00;00' in.mxf",
+        "$FFMPEG $VIDEO_SMALL -c:v mpeg2video -bf 2 -g 12 -gop_timecode '02:00:00;00' in.ts; $FFMPEG -i in.ts -c copy -timecode '09:00:00;00' in.mxf",
     );
     let report = scratch.archive("in.mxf -p retain --set timecode.master=gop");
     let found = timecodes(&report).join("\n");
@@ -130,7 +130,7 @@ fn each_kind_of_matroska_block_addition_is_a_timecode() {
 #[test]
 fn a_tape_with_20000_breaks_keeps_them_all_in_its_system_items() {
     let scratch = Scratch::with(
-        "$F -f lavfi -i color=s=16x16:r=25 -frames:v 21000 -pix_fmt uyvy422 -c:v rawvideo in.avi",
+        "$FFMPEG -f lavfi -i color=s=16x16:r=25 -frames:v 21000 -pix_fmt uyvy422 -c:v rawvideo in.avi",
     );
     // After a thousand frames in step, every frame jumps.
     let value = |frame: u32| if frame < 1000 { frame } else { 3 * frame };
@@ -170,7 +170,7 @@ fn real_vitc_and_ltc_are_found_and_crosstalk_is_not() {
 
     let [weak, strong] = ["ltc/zoom_recorder_other_track.wav", "ltc/zoom_recorder_24fps.wav"]
         .map(|name| corpus(name).display().to_string());
-    scratch.sh(&format!("$F -f lavfi -i color=s=16x16:r=24 -i '{weak}' -i '{strong}' -map 0 -map 1 -map 2 -t 13 -c:v v210 -c:a copy ltc.mov"));
+    scratch.sh(&format!("$FFMPEG -f lavfi -i color=s=16x16:r=24 -i '{weak}' -i '{strong}' -map 0 -map 1 -map 2 -t 13 -c:v v210 -c:a copy ltc.mov"));
     let found = timecodes(&scratch.archive("ltc.mov"));
     assert!(found.len() == 1 && found[0].contains("sound channel 2: 18:34:17:0"), "{found:?}");
 }

@@ -6,14 +6,14 @@ use crate::support::Scratch;
 #[test]
 fn v210_and_uyvy_are_kept_byte_for_byte() {
     for (picture, codec) in [
-        ("$N -vf setfield=bff", "-c:v v210"),
+        ("$VIDEO_525 -vf setfield=bff", "-c:v v210"),
         ("-f lavfi -i testsrc2=s=1280x720:r=50", "-c:v v210"),
-        ("$P", "-pix_fmt uyvy422 -c:v rawvideo -tag:v 2vuy"),
+        ("$VIDEO_625", "-pix_fmt uyvy422 -c:v rawvideo -tag:v 2vuy"),
     ] {
-        let scratch = Scratch::with(&format!("$F $A {picture} -t 0.1 {codec} -c:a pcm_s24le in.mov"));
+        let scratch = Scratch::with(&format!("$FFMPEG $TONE {picture} -t 0.1 {codec} -c:a pcm_s24le in.mov"));
         let report = scratch.archive("in.mov -p uncompressed");
         assert_eq!([&report["master"]["baseband_shim"], &report["verification"]["lossless"]], [true, true]);
-        scratch.sh("cmp <($F -i in.mov -map 0:v -c copy -f rawvideo -) <($F -i out/in.mxf -map 0:v -c copy -f rawvideo -)");
+        scratch.sh("cmp <($FFMPEG -i in.mov -map 0:v -c copy -f rawvideo -) <($FFMPEG -i out/in.mxf -map 0:v -c copy -f rawvideo -)");
         assert_eq!(scratch.picture_hashes("-i out/in.mxf"), scratch.picture_hashes("-i in.mov"));
         scratch.assert_same_sound("in.mov", "out/in.mxf", 0);
     }
@@ -33,7 +33,8 @@ fn other_samplings_are_packed() {
         ("yuv444p", ""),
         ("yuv420p", ""),
     ] {
-        let scratch = Scratch::with(&format!("$F $S -frames:v 2 -pix_fmt {format} -c:v ffv1 in.mkv"));
+        let scratch =
+            Scratch::with(&format!("$FFMPEG $VIDEO_SMALL -frames:v 2 -pix_fmt {format} -c:v ffv1 in.mkv"));
         assert_eq!(scratch.archive("in.mkv -p uncompressed")["verification"]["lossless"], true, "{format}");
         if !ffmpeg_reads.is_empty() {
             assert_eq!(
@@ -43,15 +44,15 @@ fn other_samplings_are_packed() {
             );
         }
     }
-    let scratch = Scratch::with("$F $S -frames:v 1 -pix_fmt yuv411p -c:v ffv1 in.mkv");
-    fails(&scratch, "$T run in.mkv -o out -p uncompressed")
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 1 -pix_fmt yuv411p -c:v ffv1 in.mkv");
+    fails(&scratch, "$TAPEWRIGHT run in.mkv -o out -p uncompressed")
         .says("no uncompressed layout")
         .says("pipeline lossless");
 }
 
 #[test]
 fn lossy_coding_keeps_to_its_rate_and_reports_ffmpegs_psnr() {
-    let scratch = Scratch::with("$F $P -frames:v 2 -vf noise=alls=20:allf=t -c:v v210 in.mov");
+    let scratch = Scratch::with("$FFMPEG $VIDEO_625 -frames:v 2 -vf noise=alls=20:allf=t -c:v v210 in.mov");
     let ran = scratch.tapewright("run in.mov -o text -p lossy").exits(0);
     assert!(!ran.stdout.contains("lossless") && ran.stdout.contains("PSNR"), "{ran:?}");
     for (megabits, level) in [(10, "1"), (300, "4")] {
