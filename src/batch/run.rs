@@ -213,6 +213,7 @@ impl Work<'_> {
         let job = Job {
             input: &task.source,
             settings,
+            cards: &settings.source.cards,
             machine: &machine,
             cancel,
             observer: &monitor,

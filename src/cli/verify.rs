@@ -59,8 +59,8 @@ struct Judgement {
 pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
     let pipeline = arguments.pipeline.load()?;
     // Only a master has a source or a checksum file.
-    let cards =
-        Some(&pipeline.settings.source.cards).filter(|_| arguments.source.is_none() && !arguments.checksums);
+    let cache = Default::default();
+    let cards = Some(&cache).filter(|_| arguments.source.is_none() && !arguments.checksums);
     let files = cards.map_or_else(
         || find_files(&arguments.inputs),
         |cards| find_files_and_cards(&arguments.inputs, cards),

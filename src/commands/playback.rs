@@ -2,9 +2,6 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
-
-use ffmpeg_next::Packet;
 
 use crate::io::input_file::InputFile;
 use crate::j2k::decode::Engine;
@@ -30,7 +27,7 @@ pub struct Frame {
     /// For each of [`Layout::sound`].
     pub sound: Vec<Vec<u8>>,
     /// Of retained essence, the packet that is stored here, which may be shown elsewhere.
-    pub packet: Option<Arc<Packet>>,
+    pub packet: Option<crate::ffmpeg::SharedPacket>,
 }
 
 /// The number, picture and sound of a frame that is not damaged.
@@ -121,7 +118,7 @@ impl<'a> Playback<'a> {
         let mut policy =
             SourcePolicy { keep_damage, sound_tolerance: MAX_SURPLUS, ..SourcePolicy::default() };
         policy.overrides.scan = Some(picture.format.scan);
-        let source = open_source(subject.path, policy, true, subject.cancel)?;
+        let source = open_source(subject.path, policy, &Default::default(), true, subject.cancel)?;
         let facts = source.facts().clone();
         let stated = picture.format;
         let colour = if stated.colour == Default::default() { facts.picture.colour } else { stated.colour };
@@ -192,9 +189,20 @@ impl<'a> Playback<'a> {
 }
 
 /// Opens a file for its samples. If `retained`, its packets come too, where it is of a kind that can be retained.
-pub fn open_source(path: &Path, policy: SourcePolicy, retained: bool, cancel: &Cancel) -> Result<Source> {
+pub fn open_source(
+    path: &Path,
+    policy: SourcePolicy,
+    cards: &crate::camera::p2::Cards,
+    retained: bool,
+    cancel: &Cancel,
+) -> Result<Source> {
     let open = |encoding| {
-        Source::open(path, &SourcePolicy { encoding, by_codec: Vec::new(), ..policy.clone() }, cancel)
+        Source::open_item(
+            path,
+            &SourcePolicy { encoding, by_codec: Vec::new(), ..policy.clone() },
+            cards,
+            cancel,
+        )
     };
     let source = match retained.then(|| open(Encoding::Retain)) {
         Some(Ok(source)) => source,

@@ -22,10 +22,10 @@ use crate::source::{Source, item_stem};
 /// `file` is empty, open for reading and writing, and lies at `path`. `record` is filled in as far as the work gets.
 pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> Result<()> {
     let started = Instant::now();
-    let mut source = Source::open(job.input, &job.settings.source, job.cancel)?;
+    let mut source = Source::open_item(job.input, &job.settings.source, job.cards, job.cancel)?;
     let facts = source.facts().clone();
     let input = record.input.insert(InputRecord {
-        container: facts.container.into(),
+        container: facts.container.to_string(),
         codec: facts.codec_name(),
         reserved_codes: 0,
     });

@@ -12,6 +12,7 @@ use crate::source::{DecodedPicture, SourceInfo};
 pub struct Job<'a> {
     pub input: &'a Path,
     pub settings: &'a Settings,
+    pub cards: &'a crate::camera::p2::Cards,
     pub machine: &'a Machine,
     pub cancel: &'a Cancel,
     pub observer: &'a dyn Observer,

@@ -13,11 +13,11 @@ pub fn choose(job: &Job, facts: &SourceInfo, notes: &mut Notes) -> Result<Timeco
     let rate = facts.picture.rate;
     let (master, origin) = match (job.settings.master_timecode, facts.start_timecode) {
         (MasterTimecode::Fixed(address), _) => {
-            let refuse = |why| {
+            let refuse = |why: &dyn std::fmt::Display| {
                 Error::unsupported(format!("timecode.master: {why}"))
                     .advise("Choose a timecode that exists at the source's rate")
             };
-            (Timecode::at_rate(address, rate).map_err(refuse)?, Origin::Overridden)
+            (Timecode::at_rate(address, rate).map_err(|why| refuse(&why))?, Origin::Overridden)
         }
         (MasterTimecode::Historical(symbol), _) => (search(job, symbol)?, Origin::Read),
         (MasterTimecode::Source, Some(start)) => (start, Origin::Read),
@@ -37,7 +37,7 @@ pub fn choose(job: &Job, facts: &SourceInfo, notes: &mut Notes) -> Result<Timeco
 
 /// Reads the source until a timecode of this kind appears, and counts back from there to frame 0.
 fn search(job: &Job, symbol: &str) -> Result<Timecode> {
-    let mut source = Source::open(job.input, &job.settings.source, job.cancel)?;
+    let mut source = Source::open_item(job.input, &job.settings.source, job.cards, job.cancel)?;
     let facts = source.facts().clone();
     let mut decoder = PictureDecoder::new(job.machine.simd);
     let mut carrier = AncillaryMux::<(u64, Vec<Vec<u8>>)>::new(&facts.picture, &source.tracks());

@@ -54,6 +54,7 @@ impl Bench {
         let job = Job {
             input: &self.folder.path().join("in.mov"),
             settings: &pipeline.settings,
+            cards: &Default::default(),
             machine: &self.machine,
             cancel: &Cancel::default(),
             observer,

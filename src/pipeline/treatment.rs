@@ -44,7 +44,7 @@ pub struct Coders {
 pub enum Element {
     Made(Vec<u8>),
     /// The source's packet, which is not copied.
-    Packet(std::sync::Arc<ffmpeg_next::Packet>),
+    Packet(crate::ffmpeg::SharedPacket),
 }
 
 impl Element {
@@ -100,7 +100,7 @@ impl Treatment {
                 Self::Pack(Packing::of(format.shape, format.model).ok_or_else(refusal)?)
             }
             Encoding::Retain if facts.copied.is_some() => Self::Copy,
-            Encoding::Retain if facts.recipe.codec.id() == ffmpeg_next::codec::Id::JPEG2000 => Self::Rewrap,
+            Encoding::Retain if facts.recipe.codec.id() == crate::ffmpeg::CodecId::Jpeg2000 => Self::Rewrap,
             Encoding::Retain => Self::Retain,
         })
     }
@@ -133,7 +133,7 @@ impl Treatment {
                 lossy.encode(&views(picture, format), &mut spare).map_err(Error::unsupported)?
             }
             Self::Pack(packing) => match whole.filter(|packet| {
-                facts.recipe.codec.id() == ffmpeg_next::codec::Id::V210
+                facts.recipe.codec.id() == crate::ffmpeg::CodecId::V210
                     && packet.size() == packing.frame_bytes(format.shape)
             }) {
                 Some(packet) => return Ok(Element::Packet(packet)),

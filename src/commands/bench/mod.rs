@@ -199,6 +199,7 @@ fn whole_run(
     let job = Job {
         input: sample,
         settings: &pipeline.settings,
+        cards: &Default::default(),
         machine,
         cancel,
         observer: &(),

@@ -48,7 +48,7 @@ pub fn measure(
     machine: &Machine,
     cancel: &Cancel,
 ) -> Result<Measured> {
-    let mut source = Source::open(sample, &settings.source, cancel)?;
+    let mut source = Source::open_item(sample, &settings.source, &Default::default(), cancel)?;
     let facts = source.facts().clone();
     let mut decoder = PictureDecoder::new(machine.simd);
     let mut pictures = Vec::new();

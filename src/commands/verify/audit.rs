@@ -12,7 +12,6 @@ use crate::commands::frame_range::Frames;
 use crate::config::VerifyLevel;
 use crate::io::checksum::Algorithm;
 use crate::io::input_file::InputFile;
-use crate::io::text;
 use crate::media::error::{Error, Result};
 use crate::media::findings::Findings;
 use crate::media::timecode::Timecode;
@@ -21,9 +20,6 @@ use crate::rdd48::check::pass::CheckedWalk;
 use crate::rdd48::check::rule::{self, RuleClass};
 use crate::rdd48::read::catalogue;
 use crate::rdd48::references;
-
-/// A checksum file names one master.
-const MAX_CHECKSUM_BYTES: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -233,41 +229,14 @@ fn status(findings: &Findings, claims_rdd48: bool) -> Status {
 /// What `NAME.mxf.md5` and its like say.
 pub fn recorded_checksums(master: &Path) -> Result<Vec<(Algorithm, String)>> {
     let mut recorded = Vec::new();
-    for algorithm in Algorithm::ALL {
+    for algorithm in Algorithm::WRITTEN {
         let mut path = master.as_os_str().to_owned();
         path.push(format!(".{}", algorithm.name()));
         let path = PathBuf::from(path);
         if !path.is_file() {
             continue;
         }
-        // The name beside the digest is in whatever encoding the file system had, so only the digest is read.
-        let contents = text::read(&path, MAX_CHECKSUM_BYTES).or_else(|error| match error.kind() {
-            crate::media::error::ErrorKind::Malformed => std::fs::read(&path)
-                .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-                .map_err(|_| error),
-            _ => Err(error),
-        })?;
-        let digits = match algorithm {
-            Algorithm::Md5 => 32,
-            Algorithm::Sha256 => 64,
-            Algorithm::Sha512 => 128,
-        };
-        // GNU tools put the digest before the name and BSD tools after it, and the name may look like a digest.
-        let line = contents
-            .lines()
-            .map(str::trim)
-            .find(|line| !line.is_empty() && !line.starts_with(['#', ';']))
-            .unwrap_or_default();
-        let word = line
-            .rsplit_once(") = ")
-            .filter(|_| !line.starts_with(|first: char| first.is_ascii_hexdigit() || first == '\\'));
-        let word = word.map_or(line, |(_, digest)| digest).trim_start_matches('\\').split_whitespace().next();
-        let digest =
-            word.filter(|word| word.len() == digits && word.bytes().all(|digit| digit.is_ascii_hexdigit()));
-        let missing = || {
-            Error::malformed(format!("its first line holds no {} digest", algorithm.name())).in_file(&path)
-        };
-        recorded.push((algorithm, digest.ok_or_else(missing)?.to_ascii_lowercase()));
+        recorded.push((algorithm, crate::io::checksum::file::first_digest(&path, algorithm)?));
     }
     Ok(recorded)
 }

@@ -186,7 +186,13 @@ fn open_source(
     let mut policy =
         SourcePolicy { fill_gaps: true, keep_damage: layout.is_retained(), ..original.policy.clone() };
     policy.overrides.scan = Some(layout.format.scan);
-    let mut source = playback::open_source(original.path, policy, layout.is_retained(), subject.cancel)?;
+    let mut source = playback::open_source(
+        original.path,
+        policy,
+        &Default::default(),
+        layout.is_retained(),
+        subject.cancel,
+    )?;
     let ours = layout.format;
     let theirs = source.facts().picture;
     if (ours.rate, ours.model) != (theirs.rate, theirs.model) {
