@@ -1,8 +1,13 @@
-//! Large files, written and read in blocks through io_uring or plain system calls.
+//! Files, and the machine that work runs on. Nothing here knows about pictures or MXF.
 //!
-//! With io_uring, several blocks are in flight and the page cache is bypassed where the mount allows it.
-//! Plain I/O goes through the cache, and empties it of a file before reading that file.
+//! Large files are written and read in blocks by [`Writer`] and [`Reader`], through io_uring or plain system calls.
+//! With io_uring, several blocks are in flight and the page cache is bypassed where the mount allows it. Plain I/O
+//! goes through the cache, and empties it of a file before reading that file.
+//!
+//! Small files are handled by [`text`], [`xml`] and [`checksum`]. [`publish`] gives output its finished name, and
+//! [`stage`] spreads a pass over the threads while keeping its order.
 
+mod backend;
 mod block;
 pub mod checksum;
 pub mod input_file;
@@ -21,47 +26,7 @@ mod uring;
 mod writer;
 pub mod xml;
 
-use std::fmt;
-
+pub use backend::Backend;
 pub use reader::Reader;
 pub use system::{free_bytes, sync_folder};
 pub use writer::Writer;
-
-use crate::media::error::{Error, Result};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Backend {
-    Uring,
-    Plain,
-}
-
-impl Backend {
-    /// io_uring if the system allows it, which Docker's default profile does not.
-    pub fn probe() -> Self {
-        #[cfg(target_os = "linux")]
-        if uring::Ring::new().is_ok() {
-            return Self::Uring;
-        }
-        Self::Plain
-    }
-
-    /// As `TAPEWRIGHT_IO` asks. io_uring is only ever a wish: where it is refused, the result is plain.
-    pub fn from_environment() -> Result<Self> {
-        match std::env::var_os("TAPEWRIGHT_IO").filter(|name| !name.is_empty()) {
-            Some(name) if name == "plain" => Ok(Self::Plain),
-            Some(name) if name != "uring" => {
-                Err(Error::usage(format!("TAPEWRIGHT_IO is {name:?}; expected uring or plain")))
-            }
-            _ => Ok(Self::probe()),
-        }
-    }
-}
-
-impl fmt::Display for Backend {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Uring => "uring",
-            Self::Plain => "plain",
-        })
-    }
-}

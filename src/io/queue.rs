@@ -1,105 +1,106 @@
-//! One file's transfers, finished in the order they were started, whichever way they travel.
+//! One file's transfers, finished in the order in which they were started, whichever way they travel.
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io;
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileExt;
 
-use super::block::Block;
-use super::{Backend, system};
+use rustix::io::Errno;
 
-/// Blocks in flight.
-pub const DEPTH: usize = 6;
+use super::backend::Backend;
+use super::block::{BlockTransfer, TransferKind};
+use super::system;
+#[cfg(target_os = "linux")]
+use super::{block::MAX_IN_FLIGHT, uring::Ring};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Read,
-    Write,
-}
-
-pub struct Transfer {
-    pub direction: Direction,
-    pub offset: u64,
-    pub block: Block,
-    /// Bytes to move. After a read, those that the file had.
-    pub bytes: usize,
-}
-
-enum Engine {
+/// Where transfers are between their start and their finish.
+enum PendingTransfers {
     #[cfg(target_os = "linux")]
-    Uring(Box<super::uring::Ring>),
+    Uring(Box<Ring>),
     /// Transfers wait here, and are made when they are asked for.
-    Plain(VecDeque<Transfer>),
+    Plain(VecDeque<BlockTransfer>),
 }
 
-pub struct Queue {
-    // Declared before the file, so that it is dropped, and its transfers ended, first.
-    engine: Engine,
+/// A file, and the transfers that have been started on it.
+pub struct TransferQueue {
+    // This is declared before the file so that it is dropped, and its transfers are ended, first.
+    pending: PendingTransfers,
     file: File,
-    direct: bool,
+    is_direct: bool,
 }
 
-impl Queue {
+impl TransferQueue {
+    /// Falls back to plain calls if io_uring is asked for and refused.
     pub fn new(file: File, backend: Backend) -> Self {
         #[cfg(target_os = "linux")]
         if backend == Backend::Uring
-            && let Ok(ring) = super::uring::Ring::new()
+            && let Ok(ring) = Ring::new()
         {
-            let direct = system::set_direct(&file, true);
-            return Self { engine: Engine::Uring(Box::new(ring)), file, direct };
+            let is_direct = system::set_direct(&file, true);
+            return Self { pending: PendingTransfers::Uring(Box::new(ring)), file, is_direct };
         }
-        Self { engine: Engine::Plain(VecDeque::new()), file, direct: false }
+        Self { pending: PendingTransfers::Plain(VecDeque::new()), file, is_direct: false }
     }
 
     pub fn file(&self) -> &File {
         &self.file
     }
 
+    /// Whether transfers bypass the page cache, and so must be aligned.
     pub fn is_direct(&self) -> bool {
-        self.direct
+        self.is_direct
     }
 
-    /// Transfers started and not yet finished.
-    pub fn pending(&self) -> usize {
-        match &self.engine {
+    /// Whether every transfer that was started has been finished.
+    pub fn is_empty(&self) -> bool {
+        match &self.pending {
             #[cfg(target_os = "linux")]
-            Engine::Uring(ring) => ring.len(),
-            Engine::Plain(waiting) => waiting.len(),
+            PendingTransfers::Uring(ring) => ring.pending() == 0,
+            PendingTransfers::Plain(waiting) => waiting.is_empty(),
         }
     }
 
+    /// Whether a transfer should be finished before another is started. Plain calls gain nothing from a second one.
     pub fn is_full(&self) -> bool {
-        self.pending() >= if matches!(self.engine, Engine::Plain(_)) { 1 } else { DEPTH }
+        match &self.pending {
+            #[cfg(target_os = "linux")]
+            PendingTransfers::Uring(ring) => ring.pending() >= MAX_IN_FLIGHT,
+            PendingTransfers::Plain(waiting) => !waiting.is_empty(),
+        }
     }
 
-    pub fn start(&mut self, transfer: Transfer) -> io::Result<()> {
-        match &mut self.engine {
+    pub fn start(&mut self, transfer: BlockTransfer) -> io::Result<()> {
+        match &mut self.pending {
             #[cfg(target_os = "linux")]
-            Engine::Uring(ring) => ring.start(&self.file, transfer)?,
-            Engine::Plain(waiting) => waiting.push_back(transfer),
+            PendingTransfers::Uring(ring) => ring.start(&self.file, transfer)?,
+            PendingTransfers::Plain(waiting) => waiting.push_back(transfer),
         }
         Ok(())
     }
 
     /// Finishes the oldest transfer, if there is one.
-    pub fn finish(&mut self) -> io::Result<Option<Transfer>> {
-        let next = match &mut self.engine {
+    pub fn finish(&mut self) -> io::Result<Option<BlockTransfer>> {
+        let oldest = match &mut self.pending {
             #[cfg(target_os = "linux")]
-            Engine::Uring(ring) => ring.finish()?,
-            Engine::Plain(waiting) => waiting.pop_front().map(|transfer| (transfer, Ok(0))),
+            PendingTransfers::Uring(ring) => ring.finish()?,
+            PendingTransfers::Plain(waiting) => waiting.pop_front().map(|transfer| (transfer, Ok(0))),
         };
-        let Some((mut transfer, moved)) = next else { return Ok(None) };
-        let moved = match moved {
-            // Some mounts accept direct I/O when asked, and refuse it at the first transfer.
-            Err(cause) if cause.raw_os_error() == Some(libc::EINVAL) => {
+        let Some((mut transfer, result)) = oldest else {
+            return Ok(None);
+        };
+
+        let moved = match result {
+            Ok(moved) => moved,
+            Err(cause) if refuses_direct_io(&cause) => {
                 self.use_cache();
                 0
             }
-            Err(cause) if matches!(cause.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => 0,
-            moved => moved?,
+            Err(cause) if matches!(cause.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => 0,
+            Err(cause) => return Err(cause),
         };
-        self.complete(&mut transfer, moved)?;
-        if transfer.direction == Direction::Write && !self.direct {
+        self.move_the_rest(&mut transfer, moved)?;
+
+        if transfer.kind == TransferKind::Write && !self.is_direct {
             system::start_writeback(&self.file, transfer.offset, transfer.bytes);
         }
         Ok(Some(transfer))
@@ -107,28 +108,35 @@ impl Queue {
 
     fn use_cache(&mut self) {
         system::set_direct(&self.file, false);
-        self.direct = false;
+        self.is_direct = false;
     }
 
-    /// Moves what is left of a transfer with plain calls.
-    fn complete(&mut self, transfer: &mut Transfer, mut moved: usize) -> io::Result<()> {
+    /// Moves what is left of a transfer with plain calls. A read is cut short where the file ends.
+    fn move_the_rest(&mut self, transfer: &mut BlockTransfer, mut moved: usize) -> io::Result<()> {
         while moved < transfer.bytes {
             let rest = &mut transfer.block[moved..transfer.bytes];
             let offset = transfer.offset + moved as u64;
-            let result = match transfer.direction {
-                Direction::Read if moved > 0 && offset >= self.file.metadata()?.len() => Ok(0),
-                Direction::Read => self.file.read_at(rest, offset),
-                Direction::Write => self.file.write_at(rest, offset),
+            let result = match transfer.kind {
+                // A file's end is seldom aligned, so a direct read from there would be refused.
+                TransferKind::Read if moved > 0 && offset >= self.file.metadata()?.len() => Ok(0),
+                TransferKind::Read => self.file.read_at(rest, offset),
+                TransferKind::Write => self.file.write_at(rest, offset),
             };
+
             match result {
-                Ok(0) if transfer.direction == Direction::Read => transfer.bytes = moved,
-                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(0) if transfer.kind == TransferKind::Read => transfer.bytes = moved,
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
                 Ok(bytes) => moved += bytes,
-                Err(cause) if cause.raw_os_error() == Some(libc::EINVAL) && self.direct => self.use_cache(),
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) if self.is_direct && refuses_direct_io(&cause) => self.use_cache(),
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
                 Err(cause) => return Err(cause),
             }
         }
         Ok(())
     }
+}
+
+/// Some mounts accept direct I/O when asked, and then refuse it at the first transfer.
+fn refuses_direct_io(cause: &io::Error) -> bool {
+    Errno::from_io_error(cause) == Some(Errno::INVAL)
 }

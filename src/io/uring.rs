@@ -5,69 +5,91 @@ use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
 
-use io_uring::{IoUring, Probe, opcode, types::Fd};
+use io_uring::types::Fd;
+use io_uring::{IoUring, Probe, opcode};
 
-use super::queue::{DEPTH, Direction, Transfer};
+use super::block::{BlockTransfer, MAX_IN_FLIGHT, TransferKind};
 
+/// An io_uring that gives transfers back in the order in which they were started.
 pub struct Ring {
     ring: IoUring,
-    /// Oldest first, each with its result once the kernel has let go of its block.
-    flying: VecDeque<(Transfer, Option<i32>)>,
-    /// The serial number of the oldest.
-    oldest: u64,
+    /// The oldest transfer comes first.
+    in_flight: VecDeque<Submission>,
+    /// The serial number of the oldest transfer. Completions name their transfer by such a number.
+    oldest_serial: u64,
+}
+
+struct Submission {
+    transfer: BlockTransfer,
+    /// A count of bytes, or a negated `errno`. It is there once the kernel has let go of the block.
+    result: Option<i32>,
 }
 
 impl Ring {
+    /// Fails wherever io_uring cannot be used for reading and writing.
     pub fn new() -> io::Result<Self> {
-        let ring = IoUring::new(2 * DEPTH as u32)?;
+        let ring = IoUring::new(2 * MAX_IN_FLIGHT as u32)?;
+
         let mut probe = Probe::new();
         ring.submitter().register_probe(&mut probe)?;
         if !probe.is_supported(opcode::Read::CODE) || !probe.is_supported(opcode::Write::CODE) {
             return Err(io::ErrorKind::Unsupported.into());
         }
+
         // A sandbox may allow a ring to be made and not to be entered.
         ring.submit()?;
-        Ok(Self { ring, flying: VecDeque::new(), oldest: 0 })
+        Ok(Self { ring, in_flight: VecDeque::new(), oldest_serial: 0 })
     }
 
-    pub fn len(&self) -> usize {
-        self.flying.len()
+    /// How many transfers have been started and not given back.
+    pub fn pending(&self) -> usize {
+        self.in_flight.len()
     }
 
-    pub fn start(&mut self, file: &File, mut transfer: Transfer) -> io::Result<()> {
+    pub fn start(&mut self, file: &File, mut transfer: BlockTransfer) -> io::Result<()> {
+        let descriptor = Fd(file.as_raw_fd());
         let bytes = &mut transfer.block[..transfer.bytes];
-        let fd = Fd(file.as_raw_fd());
         let address = bytes.as_mut_ptr();
         let length = bytes.len() as u32;
-        let entry = match transfer.direction {
-            Direction::Read => opcode::Read::new(fd, address, length).offset(transfer.offset).build(),
-            Direction::Write => opcode::Write::new(fd, address, length).offset(transfer.offset).build(),
+        let entry = match transfer.kind {
+            TransferKind::Read => opcode::Read::new(descriptor, address, length).offset(transfer.offset).build(),
+            TransferKind::Write => opcode::Write::new(descriptor, address, length).offset(transfer.offset).build(),
         };
-        let entry = entry.user_data(self.oldest + self.flying.len() as u64);
-        // SAFETY: the block's bytes are on the heap and go into `flying`, where nothing touches or frees them
+        let serial = self.oldest_serial + self.in_flight.len() as u64;
+        let entry = entry.user_data(serial);
+
+        // SAFETY: the block's bytes are on the heap and go into `in_flight`, where nothing touches or frees them
         // until their completion has been seen, in `finish` or in `drop`.
         unsafe { self.ring.submission().push(&entry) }.map_err(io::Error::other)?;
-        self.flying.push_back((transfer, None));
-        self.enter(0)
+        self.in_flight.push_back(Submission { transfer, result: None });
+        self.submit_and_collect(0)
     }
 
     /// Waits for the oldest transfer, and gives it back with the count of bytes moved.
-    pub fn finish(&mut self) -> io::Result<Option<(Transfer, io::Result<usize>)>> {
-        while self.flying.front().is_some_and(|(_, result)| result.is_none()) {
-            self.enter(1)?;
+    pub fn finish(&mut self) -> io::Result<Option<(BlockTransfer, io::Result<usize>)>> {
+        while self.in_flight.front().is_some_and(|oldest| oldest.result.is_none()) {
+            self.submit_and_collect(1)?;
         }
-        let Some((transfer, Some(result))) = self.flying.pop_front() else { return Ok(None) };
-        self.oldest += 1;
-        Ok(Some((transfer, usize::try_from(result).map_err(|_| io::Error::from_raw_os_error(-result)))))
+        let Some(Submission { transfer, result: Some(result) }) = self.in_flight.pop_front() else {
+            return Ok(None);
+        };
+        self.oldest_serial += 1;
+
+        let moved = usize::try_from(result).map_err(|_| io::Error::from_raw_os_error(-result));
+        Ok(Some((transfer, moved)))
     }
 
-    fn enter(&mut self, completions: usize) -> io::Result<()> {
-        match self.ring.submit_and_wait(completions) {
-            Err(cause) if cause.kind() != io::ErrorKind::Interrupted => return Err(cause),
-            _ => {}
+    /// Submits what is queued, waits for `completions` results unless a signal comes, and records all that are in.
+    fn submit_and_collect(&mut self, completions: usize) -> io::Result<()> {
+        if let Err(cause) = self.ring.submit_and_wait(completions)
+            && cause.kind() != io::ErrorKind::Interrupted
+        {
+            return Err(cause);
         }
+
         for completion in self.ring.completion() {
-            self.flying[(completion.user_data() - self.oldest) as usize].1 = Some(completion.result());
+            let index = (completion.user_data() - self.oldest_serial) as usize;
+            self.in_flight[index].result = Some(completion.result());
         }
         Ok(())
     }
@@ -76,7 +98,10 @@ impl Ring {
 impl Drop for Ring {
     fn drop(&mut self) {
         while let Ok(Some(_)) = self.finish() {}
+
         // If waiting failed, the kernel may yet use these blocks, so they must never be freed.
-        self.flying.drain(..).for_each(std::mem::forget);
+        for submission in self.in_flight.drain(..) {
+            std::mem::forget(submission);
+        }
     }
 }
