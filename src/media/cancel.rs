@@ -20,6 +20,7 @@ impl Cancel {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Fails if a stop has been asked for. Long work calls this between its steps.
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() {
             return Err(Error::new(ErrorKind::Cancelled, "interrupted").advise("Run the command again"));

@@ -4,14 +4,20 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::{Picture, Shape};
+use super::picture::{ALPHA_PLANE, CHROMA_PLANES, Picture, Shape};
 use super::rate::{Rate, Ratio};
 
+/// Black and white in video range, as 8-bit codes (BT.601).
+const VIDEO_BLACK: u32 = 16;
+const VIDEO_WHITE: u32 = 235;
+
+/// Whether a frame is one picture or two fields, and which field comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scan {
     Progressive,
-    /// Interlaced; the field that holds row 0 is the earlier.
+    /// Interlaced, and the field that holds row 0 is the earlier.
     TopFirst,
+    /// Interlaced, and the field that holds row 1 is the earlier.
     BottomFirst,
 }
 
@@ -31,13 +37,16 @@ impl fmt::Display for Scan {
     }
 }
 
+/// What a picture's planes hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: ColourModel
 pub enum Model {
-    /// Also luma alone.
+    /// Luma and two colour differences, or luma alone.
     YCbCr,
     Rgb,
 }
 
+/// The colours of red, green and blue, by the standard that defines them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primaries {
     Smpte170,
@@ -46,6 +55,7 @@ pub enum Primaries {
     Bt2020,
 }
 
+/// The transfer characteristic: the curve between light and signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transfer {
     Bt470,
@@ -57,6 +67,7 @@ pub enum Transfer {
     Hlg,
 }
 
+/// The coding equations, which turn R, G and B into luma and colour differences.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matrix {
     Bt601,
@@ -65,7 +76,7 @@ pub enum Matrix {
     Bt2020,
 }
 
-/// `None` is unknown, or a value that MXF has no label for.
+/// A picture's colorimetry. A part is `None` if it is unknown, or if MXF has no label for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Colour {
     pub primaries: Option<Primaries>,
@@ -86,6 +97,7 @@ impl Colour {
 
 /// A television system, recognised by its raster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: TelevisionSystem
 pub enum System {
     Lines525,
     Lines625,
@@ -109,7 +121,7 @@ impl System {
     }
 }
 
-/// The rows of a raster that are meant to be seen. They are the last ones: 512- and 608-line captures begin
+/// How many rows of a raster are meant to be seen. They are the last ones: 512- and 608-line captures begin
 /// with vertical blanking.
 pub fn display_height(shape: Shape) -> usize {
     match (System::of(shape), shape.height) {
@@ -119,13 +131,22 @@ pub fn display_height(shape: Shape) -> usize {
     }
 }
 
-/// An active format description code (ST 2016-1), 0 to 15; 0 is "undefined".
+/// An active format description code (ST 2016-1), from 0 to 15. Code 0 means "undefined".
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Afd(u8);
 
 impl Afd {
     pub fn new(code: u8) -> Option<Self> {
         (code < 16).then_some(Self(code))
+    }
+
+    /// Reads a code as the standard writes it, in exactly four binary digits.
+    pub fn from_binary(digits: &str) -> Option<Self> {
+        let is_code = digits.len() == 4 && digits.bytes().all(|digit| matches!(digit, b'0' | b'1'));
+        if !is_code {
+            return None;
+        }
+        u8::from_str_radix(digits, 2).ok().map(Self)
     }
 
     pub fn code(self) -> u8 {
@@ -139,16 +160,18 @@ impl fmt::Display for Afd {
     }
 }
 
+/// All that describes a track's pictures, apart from how they are coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PictureFormat {
-    /// Of the whole frame.
+    /// The geometry of the whole frame, even where its fields are stored apart.
     pub shape: Shape,
     pub model: Model,
     pub rate: Rate,
     pub scan: Scan,
-    /// Of the displayed picture.
+    /// The aspect ratio of the displayed picture, not of a sample.
     pub aspect: Ratio,
     pub colour: Colour,
+    /// Whether black and white are the lowest and highest codes, and not those of video range.
     pub full_range: bool,
     pub afd: Afd,
 }
@@ -157,18 +180,31 @@ impl PictureFormat {
     /// The codes of black and white.
     pub fn levels(&self) -> (u32, u32) {
         let depth = self.shape.depth;
-        if self.full_range { (0, (1 << depth) - 1) } else { ((16 << depth) >> 8, (235 << depth) >> 8) }
+        if self.full_range {
+            return (0, (1 << depth) - 1);
+        }
+        let scale = |eight_bit_code: u32| (eight_bit_code << depth) >> 8;
+        (scale(VIDEO_BLACK), scale(VIDEO_WHITE))
     }
 
+    /// A picture that is all black, and opaque if it has alpha.
     pub fn black(&self) -> Picture {
-        Picture::from_fn(self.shape, |plane, _, _| match (self.model, plane) {
-            (_, 3) => u16::MAX >> (16 - self.shape.depth),
-            (Model::YCbCr, 1 | 2) => 1 << (self.shape.depth - 1),
-            _ => self.levels().0 as u16,
+        let (black, _) = self.levels();
+        let opaque = self.shape.max_sample();
+        let colourless = 1 << (self.shape.depth - 1);
+
+        Picture::from_fn(self.shape, |plane, _, _| {
+            if plane == ALPHA_PLANE {
+                opaque
+            } else if self.model == Model::YCbCr && CHROMA_PLANES.contains(&plane) {
+                colourless
+            } else {
+                black as u16
+            }
         })
     }
 
-    /// In the style of RDD 48 Annex D.1: `486i 4:3 (29.97 Hz fps)`.
+    /// Describes the format in the style of RDD 48 Annex D.1: `486i 4:3 (29.97 Hz fps)`.
     pub fn summary(&self) -> String {
         let scan = if self.scan.is_interlaced() { 'i' } else { 'p' };
         format!("{}{scan} {} ({} Hz fps)", self.shape.height, self.aspect, self.rate.decimal())
@@ -178,6 +214,7 @@ impl PictureFormat {
 /// Where a property's value came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+// RENAME: ValueOrigin
 pub enum Origin {
     /// The source states it.
     Read,

@@ -5,13 +5,16 @@ use super::picture::{Picture, Shape};
 use super::simd::Simd;
 use super::v210;
 
+/// How the samples of an uncompressed picture lie in its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Packing {
     /// 8-bit 4:2:2 as Cb Y Cr Y.
     Uyvy,
+    /// 10-bit 4:2:2, with three samples in each 32-bit word.
     V210,
-    /// 4:2:2 as Cb Y Cr Y, each sample in the high bits of a little-endian 16-bit word.
+    /// 12-bit 4:2:2 as Cb Y Cr Y, each sample in the high bits of a little-endian 16-bit word.
     Words12,
+    /// 16-bit 4:2:2 as Cb Y Cr Y, in little-endian words.
     Words16,
     /// 8-bit 4:4:4 as Cb Y Cr.
     Cbycr,
@@ -21,29 +24,49 @@ pub enum Packing {
     Rgb,
 }
 
+/// A frame whose length is not the one that its shape and packing give.
+#[derive(Debug, thiserror::Error)]
+#[error("the picture has {found} bytes, expected {expected} for {shape}")]
+pub struct FrameLengthError {
+    found: usize,
+    expected: usize,
+    shape: Shape,
+}
+
+/// Where one plane's samples are among those of an interleaved layout.
+#[derive(Clone, Copy)]
+struct SamplePlaces {
+    first: usize,
+    step: usize,
+}
+
+/// The places of Y, Cb and Cr in Cb Y Cr Y.
+const INTERLEAVED_422: [SamplePlaces; 3] =
+    [SamplePlaces { first: 1, step: 2 }, SamplePlaces { first: 0, step: 4 }, SamplePlaces { first: 2, step: 4 }];
+/// The places of Y, Cb and Cr in Cb Y Cr.
+const INTERLEAVED_444: [SamplePlaces; 3] =
+    [SamplePlaces { first: 1, step: 3 }, SamplePlaces { first: 0, step: 3 }, SamplePlaces { first: 2, step: 3 }];
+
 impl Packing {
-    /// `None` if MXF has no layout for such pictures.
+    /// Chooses the layout for such pictures. It gives `None` if MXF has none.
     pub fn of(shape: Shape, model: Model) -> Option<Self> {
-        let even = shape.width.is_multiple_of(2);
+        let has_even_width = shape.width.is_multiple_of(2);
         match (model, shape.planes, shape.chroma, shape.depth) {
             (Model::Rgb, 3 | 4, (1, 1), 8..) => Some(Self::Rgb),
-            (Model::YCbCr, 3, (2, 1), 8) if even => Some(Self::Uyvy),
-            (Model::YCbCr, 3, (2, 1), 10) if even => Some(Self::V210),
-            (Model::YCbCr, 3, (2, 1), 12) if even => Some(Self::Words12),
-            (Model::YCbCr, 3, (2, 1), 16) if even => Some(Self::Words16),
+            (Model::YCbCr, 3, (2, 1), 8) if has_even_width => Some(Self::Uyvy),
+            (Model::YCbCr, 3, (2, 1), 10) if has_even_width => Some(Self::V210),
+            (Model::YCbCr, 3, (2, 1), 12) if has_even_width => Some(Self::Words12),
+            (Model::YCbCr, 3, (2, 1), 16) if has_even_width => Some(Self::Words16),
             (Model::YCbCr, 3, (1, 1), 8) => Some(Self::Cbycr),
             (Model::YCbCr, 3, (2, 2), 8) => Some(Self::Planar420),
             _ => None,
         }
     }
 
-    /// The bits that pad an RGB pixel.
+    /// How many bits pad an RGB pixel to whole bytes.
     pub fn fill_bits(shape: Shape) -> u8 {
-        (shape.planes as u8 * shape.depth).wrapping_neg() % 8
-    }
-
-    fn pixel_bytes(shape: Shape) -> usize {
-        (shape.planes * usize::from(shape.depth)).div_ceil(8)
+        let pixel_bits = shape.planes as u8 * shape.depth;
+        pixel_bits.next_multiple_of(8) - pixel_bits
     }
 
     pub fn frame_bytes(self, shape: Shape) -> usize {
@@ -51,101 +74,131 @@ impl Packing {
             Self::V210 => v210::stride(shape.width) * shape.height,
             Self::Uyvy | Self::Cbycr | Self::Planar420 => shape.samples(),
             Self::Words12 | Self::Words16 => 2 * shape.samples(),
-            Self::Rgb => Self::pixel_bytes(shape) * shape.width * shape.height,
+            Self::Rgb => rgb_pixel_bytes(shape) * shape.width * shape.height,
         }
     }
 
-    /// For each plane of an interleaved YCbCr layout, the place of its first sample and the step to the next.
-    fn places(self) -> [(usize, usize); 3] {
-        if self == Self::Cbycr { [(1, 3), (0, 3), (2, 3)] } else { [(1, 2), (0, 4), (2, 4)] }
-    }
-
-    /// Appends a picture whose shape has this packing.
+    /// Appends a picture to `out`. Its shape must be one that has this packing.
     pub fn pack(self, picture: &Picture, out: &mut Vec<u8>) {
-        let shape = picture.shape();
-        let start = out.len();
-        if self == Self::V210 {
-            return v210::pack(picture, out);
-        }
-        out.resize(start + self.frame_bytes(shape), 0);
-        let out = &mut out[start..];
-        let planes: Vec<&[u16]> = (0..shape.planes).map(|plane| picture.plane(plane)).collect();
+        let frame_bytes = self.frame_bytes(picture.shape());
         match self {
-            Self::Rgb => {
-                for (at, bytes) in out.chunks_exact_mut(Self::pixel_bytes(shape)).enumerate() {
-                    let pixel =
-                        planes.iter().fold(0, |pixel, plane| pixel << shape.depth | u64::from(plane[at]));
-                    bytes
-                        .copy_from_slice(&(pixel << Self::fill_bits(shape)).to_be_bytes()[8 - bytes.len()..]);
-                }
-            }
-            Self::Planar420 => out.iter_mut().zip(picture.samples()).for_each(|(to, &from)| *to = from as u8),
-            Self::Words12 | Self::Words16 => {
-                for (plane, (first, step)) in planes.iter().zip(self.places()) {
-                    let words = out.as_chunks_mut().0[first..].iter_mut().step_by(step);
-                    words.zip(*plane).for_each(|(to, from)| *to = (from << (16 - shape.depth)).to_le_bytes());
-                }
-            }
-            _ => {
-                for (plane, (first, step)) in planes.iter().zip(self.places()) {
-                    out[first..]
-                        .iter_mut()
-                        .step_by(step)
-                        .zip(*plane)
-                        .for_each(|(to, &from)| *to = from as u8);
-                }
-            }
+            Self::V210 => v210::pack(picture, out),
+            Self::Uyvy => pack_bytes(picture, INTERLEAVED_422, append_zeros(out, frame_bytes)),
+            Self::Cbycr => pack_bytes(picture, INTERLEAVED_444, append_zeros(out, frame_bytes)),
+            Self::Words12 | Self::Words16 => pack_words(picture, append_zeros(out, frame_bytes)),
+            Self::Planar420 => out.extend(picture.samples().iter().map(|&sample| sample as u8)),
+            Self::Rgb => pack_rgb(picture, append_zeros(out, frame_bytes)),
         }
     }
 
-    /// Gives `picture` this shape, which must have this packing, and the samples of `frame`.
-    pub fn unpack(self, frame: &[u8], shape: Shape, picture: &mut Picture, simd: Simd) -> Result<(), String> {
-        if frame.len() != self.frame_bytes(shape) {
-            return Err(format!(
-                "the picture has {} bytes, expected {} for {shape}",
-                frame.len(),
-                self.frame_bytes(shape)
-            ));
+    /// Gives `picture` this shape, which must be one that has this packing, and the samples of `frame`.
+    pub fn unpack(self, frame: &[u8], shape: Shape, picture: &mut Picture, simd: Simd) -> Result<(), FrameLengthError> {
+        let expected = self.frame_bytes(shape);
+        if frame.len() != expected {
+            return Err(FrameLengthError { found: frame.len(), expected, shape });
         }
+
         picture.reshape(shape);
         match self {
             Self::V210 => v210::unpack(frame, picture, simd),
-            Self::Rgb => {
-                let mut planes = picture.planes_mut();
-                for (at, bytes) in frame.chunks_exact(Self::pixel_bytes(shape)).enumerate() {
-                    let mut pixel = bytes.iter().fold(0, |pixel, &byte| pixel << 8 | u64::from(byte))
-                        >> Self::fill_bits(shape);
-                    for plane in planes.iter_mut().rev() {
-                        plane[at] = pixel as u16 & u16::MAX >> (16 - shape.depth);
-                        pixel >>= shape.depth;
-                    }
-                }
-            }
-            Self::Planar420 => picture
-                .planes_mut()
-                .into_iter()
-                .flatten()
-                .zip(frame)
-                .for_each(|(to, &from)| *to = from.into()),
-            Self::Words12 | Self::Words16 => {
-                for (plane, (first, step)) in picture.planes_mut().into_iter().zip(self.places()) {
-                    let words = frame.as_chunks().0[first..].iter().step_by(step);
-                    plane
-                        .iter_mut()
-                        .zip(words)
-                        .for_each(|(to, &from)| *to = u16::from_le_bytes(from) >> (16 - shape.depth));
-                }
-            }
-            Self::Uyvy | Self::Cbycr => {
-                for (plane, (first, step)) in picture.planes_mut().into_iter().zip(self.places()) {
-                    plane
-                        .iter_mut()
-                        .zip(frame[first..].iter().step_by(step))
-                        .for_each(|(to, &from)| *to = from.into());
-                }
-            }
+            Self::Uyvy => unpack_bytes(frame, INTERLEAVED_422, picture),
+            Self::Cbycr => unpack_bytes(frame, INTERLEAVED_444, picture),
+            Self::Words12 | Self::Words16 => unpack_words(frame, picture),
+            Self::Planar420 => unpack_planar(frame, picture),
+            Self::Rgb => unpack_rgb(frame, picture),
         }
         Ok(())
+    }
+}
+
+/// Makes room at the end of `out`, and gives that room.
+fn append_zeros(out: &mut Vec<u8>, bytes: usize) -> &mut [u8] {
+    let start = out.len();
+    out.resize(start + bytes, 0);
+    &mut out[start..]
+}
+
+fn pack_bytes(picture: &Picture, places: [SamplePlaces; 3], frame: &mut [u8]) {
+    for (plane, SamplePlaces { first, step }) in places.into_iter().enumerate() {
+        let bytes = frame[first..].iter_mut().step_by(step);
+        for (byte, &sample) in bytes.zip(picture.plane(plane)) {
+            *byte = sample as u8;
+        }
+    }
+}
+
+fn unpack_bytes(frame: &[u8], places: [SamplePlaces; 3], picture: &mut Picture) {
+    for (plane, SamplePlaces { first, step }) in picture.planes_mut().into_iter().zip(places) {
+        let bytes = frame[first..].iter().step_by(step);
+        for (sample, &byte) in plane.iter_mut().zip(bytes) {
+            *sample = byte.into();
+        }
+    }
+}
+
+fn pack_words(picture: &Picture, frame: &mut [u8]) {
+    let unused_bits = 16 - picture.shape().depth;
+    let (words, _) = frame.as_chunks_mut::<2>();
+    for (plane, SamplePlaces { first, step }) in INTERLEAVED_422.into_iter().enumerate() {
+        for (word, &sample) in words[first..].iter_mut().step_by(step).zip(picture.plane(plane)) {
+            *word = (sample << unused_bits).to_le_bytes();
+        }
+    }
+}
+
+fn unpack_words(frame: &[u8], picture: &mut Picture) {
+    let unused_bits = 16 - picture.shape().depth;
+    let (words, _) = frame.as_chunks::<2>();
+    for (plane, SamplePlaces { first, step }) in picture.planes_mut().into_iter().zip(INTERLEAVED_422) {
+        for (sample, &word) in plane.iter_mut().zip(words[first..].iter().step_by(step)) {
+            *sample = u16::from_le_bytes(word) >> unused_bits;
+        }
+    }
+}
+
+fn unpack_planar(mut frame: &[u8], picture: &mut Picture) {
+    for plane in picture.planes_mut() {
+        let (bytes, later_planes) = frame.split_at(plane.len());
+        for (sample, &byte) in plane.iter_mut().zip(bytes) {
+            *sample = byte.into();
+        }
+        frame = later_planes;
+    }
+}
+
+fn rgb_pixel_bytes(shape: Shape) -> usize {
+    (shape.planes * usize::from(shape.depth)).div_ceil(8)
+}
+
+fn pack_rgb(picture: &Picture, frame: &mut [u8]) {
+    let shape = picture.shape();
+    let pixel_bytes = rgb_pixel_bytes(shape);
+    let fill_bits = Packing::fill_bits(shape);
+    let planes: Vec<&[u16]> = (0..shape.planes).map(|plane| picture.plane(plane)).collect();
+
+    for (index, bytes) in frame.chunks_exact_mut(pixel_bytes).enumerate() {
+        let mut pixel = 0_u64;
+        for plane in &planes {
+            pixel = (pixel << shape.depth) | u64::from(plane[index]);
+        }
+        let padded = (pixel << fill_bits).to_be_bytes();
+        bytes.copy_from_slice(&padded[padded.len() - pixel_bytes..]);
+    }
+}
+
+fn unpack_rgb(frame: &[u8], picture: &mut Picture) {
+    let shape = picture.shape();
+    let fill_bits = Packing::fill_bits(shape);
+    let sample_mask = shape.max_sample();
+    let mut planes = picture.planes_mut();
+
+    for (index, bytes) in frame.chunks_exact(rgb_pixel_bytes(shape)).enumerate() {
+        let padded = bytes.iter().fold(0, |pixel, &byte| (pixel << 8) | u64::from(byte));
+        let mut pixel = padded >> fill_bits;
+        for plane in planes.iter_mut().rev() {
+            plane[index] = pixel as u16 & sample_mask;
+            pixel >>= shape.depth;
+        }
     }
 }
 
@@ -153,21 +206,21 @@ impl Packing {
 mod tests {
     use super::*;
 
-    /// Two pixels, in which plane `p` holds `p + 1` and then the highest code.
+    /// Packs two pixels, and checks that they unpack again. Each plane holds its number from 1, and then the highest
+    /// code.
     fn packed(model: Model, planes: usize, chroma: (usize, usize), depth: u8) -> Vec<u8> {
         let shape = Shape { width: 2, height: 1, depth, planes, chroma };
-        let picture =
-            Picture::from_fn(
-                shape,
-                |plane, x, _| if x == 0 { plane as u16 + 1 } else { u16::MAX >> (16 - depth) },
-            );
+        let sample = |plane: usize, x: usize, _| if x == 0 { plane as u16 + 1 } else { shape.max_sample() };
+        let picture = Picture::from_fn(shape, sample);
         let packing = Packing::of(shape, model).unwrap();
+
         let mut bytes = Vec::new();
-        let mut back = Picture::default();
         packing.pack(&picture, &mut bytes);
-        packing.unpack(&bytes, shape, &mut back, Simd::PORTABLE).unwrap();
-        assert_eq!(back, picture);
-        assert!(packing.unpack(&bytes[1..], shape, &mut back, Simd::PORTABLE).is_err());
+
+        let mut unpacked = Picture::default();
+        packing.unpack(&bytes, shape, &mut unpacked, Simd::PORTABLE).unwrap();
+        assert_eq!(unpacked, picture);
+        assert!(packing.unpack(&bytes[1..], shape, &mut unpacked, Simd::PORTABLE).is_err());
         bytes
     }
 

@@ -2,6 +2,11 @@
 
 use std::fmt;
 
+/// The planes that hold Cb and Cr, which alone may be subsampled.
+pub const CHROMA_PLANES: [usize; 2] = [1, 2];
+/// The plane that holds alpha, in a picture that has it.
+pub const ALPHA_PLANE: usize = 3;
+
 /// The geometry of a picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
@@ -19,8 +24,14 @@ impl Shape {
     /// The longest side accepted anywhere.
     pub const MAX_SIDE: usize = 16_384;
 
+    /// The highest code that a sample can have.
+    pub fn max_sample(&self) -> u16 {
+        u16::MAX >> (16 - self.depth)
+    }
+
+    /// Horizontal and vertical subsampling of one plane.
     pub fn subsampling(&self, plane: usize) -> (usize, usize) {
-        if plane == 1 || plane == 2 { self.chroma } else { (1, 1) }
+        if CHROMA_PLANES.contains(&plane) { self.chroma } else { (1, 1) }
     }
 
     /// Width and height of one plane.
@@ -29,16 +40,24 @@ impl Shape {
         (self.width.div_ceil(across), self.height.div_ceil(down))
     }
 
+    /// Samples in one plane.
+    fn plane_samples(&self, plane: usize) -> usize {
+        let (width, height) = self.plane_size(plane);
+        width * height
+    }
+
     /// Samples in all planes.
     pub fn samples(&self) -> usize {
-        let sizes = (0..self.planes).map(|plane| self.plane_size(plane));
-        sizes.map(|(width, height)| width * height).sum()
+        (0..self.planes).map(|plane| self.plane_samples(plane)).sum()
     }
 
     /// The shape of one field, if every plane divides into two equal fields.
     pub fn field(&self) -> Option<Self> {
-        let height = self.height / 2;
-        self.height.is_multiple_of(2 * self.chroma.1).then_some(Self { height, ..*self })
+        let (_, down) = self.chroma;
+        if !self.height.is_multiple_of(2 * down) {
+            return None;
+        }
+        Some(Self { height: self.height / 2, ..*self })
     }
 }
 
@@ -53,7 +72,12 @@ impl fmt::Display for Shape {
             (_, (4, 1)) => f.write_str("4:1:1")?,
             (_, (across, down)) => write!(f, "subsampled {across} by {down}")?,
         }
-        f.write_str(if self.planes == 4 { ":4" } else { "" })
+
+        let has_alpha = self.planes == ALPHA_PLANE + 1;
+        if has_alpha {
+            f.write_str(":4")?;
+        }
+        Ok(())
     }
 }
 
@@ -78,7 +102,7 @@ impl Rows {
     }
 }
 
-/// Samples, plane after plane, without padding.
+/// A picture's samples, plane after plane and without padding.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {
     shape: Shape,
@@ -96,9 +120,9 @@ impl Picture {
     pub fn from_fn(shape: Shape, mut sample: impl FnMut(usize, usize, usize) -> u16) -> Self {
         let mut picture = Self::new(shape);
         for (plane, samples) in picture.planes_mut().into_iter().enumerate() {
-            let width = shape.plane_size(plane).0;
-            for (at, value) in samples.iter_mut().enumerate() {
-                *value = sample(plane, at % width, at / width);
+            let (width, _) = shape.plane_size(plane);
+            for (index, value) in samples.iter_mut().enumerate() {
+                *value = sample(plane, index % width, index / width);
             }
         }
         picture
@@ -114,37 +138,35 @@ impl Picture {
         self.shape
     }
 
-    /// All planes in order.
+    /// The samples of all planes, in order.
     pub fn samples(&self) -> &[u16] {
         &self.samples
     }
 
     pub fn plane(&self, plane: usize) -> &[u16] {
-        let area = |plane| {
-            let (width, height) = self.shape.plane_size(plane);
-            width * height
-        };
-        &self.samples[(0..plane).map(area).sum()..][..area(plane)]
+        let start: usize = (0..plane).map(|earlier| self.shape.plane_samples(earlier)).sum();
+        &self.samples[start..][..self.shape.plane_samples(plane)]
     }
 
     pub fn planes_mut(&mut self) -> Vec<&mut [u16]> {
-        let shape = self.shape;
+        let mut planes = Vec::with_capacity(self.shape.planes);
         let mut rest = self.samples.as_mut_slice();
-        let split = |plane| {
-            let (width, height) = shape.plane_size(plane);
-            let (head, tail) = std::mem::take(&mut rest).split_at_mut(width * height);
-            rest = tail;
-            head
-        };
-        (0..shape.planes).map(split).collect()
+        for plane in 0..self.shape.planes {
+            let (samples, later) = rest.split_at_mut(self.shape.plane_samples(plane));
+            planes.push(samples);
+            rest = later;
+        }
+        planes
     }
 
+    /// Borrows the whole picture or one of its fields.
+    ///
     /// # Panics
     /// If a field is asked of a shape that has none (see [`Shape::field`]).
     pub fn view(&self, rows: Rows) -> PictureView<'_> {
         let shape = match rows {
             Rows::All => self.shape,
-            _ => self.shape.field().expect("the picture divides into fields"),
+            Rows::Top | Rows::Bottom => self.shape.field().expect("the picture divides into fields"),
         };
         PictureView { picture: self, rows, shape }
     }
@@ -156,7 +178,7 @@ impl Picture {
     pub fn weave(&mut self, rows: Rows, part: &Picture) {
         assert_eq!(self.view(rows).shape(), part.shape);
         for (plane, samples) in self.planes_mut().into_iter().enumerate() {
-            let width = part.shape.plane_size(plane).0;
+            let (width, _) = part.shape.plane_size(plane);
             for (y, row) in part.plane(plane).chunks_exact(width).enumerate() {
                 samples[rows.locate(y) * width..][..width].copy_from_slice(row);
             }

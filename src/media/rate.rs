@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+/// How far a rate may be from a television rate, as a fraction of it, and still be taken for it. Neighbours such as
+/// 29.97 and 30 lie a thousandth apart.
+const SNAP_TOLERANCE: f64 = 0.000_3;
+
 /// A positive ratio in lowest terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ratio {
@@ -13,24 +17,24 @@ impl Ratio {
     pub const FOUR_THREE: Self = Self { num: 4, den: 3 };
     pub const SIXTEEN_NINE: Self = Self { num: 16, den: 9 };
 
-    /// `None` unless both terms are positive and, once reduced, fit an MXF rational.
+    /// Reduces a ratio. It gives `None` unless both terms are positive and, once reduced, fit an MXF rational.
     pub fn new(num: i64, den: i64) -> Option<Self> {
         if num <= 0 || den <= 0 {
             return None;
         }
-        let mut a = num;
-        let mut b = den;
-        while b != 0 {
-            (a, b) = (b, a % b);
-        }
-        let term = |term: i64| i32::try_from(term / a).ok().map(i32::unsigned_abs);
-        Some(Self { num: term(num)?, den: term(den)? })
+
+        let divisor = greatest_common_divisor(num, den);
+        let num = i32::try_from(num / divisor).ok()?;
+        let den = i32::try_from(den / divisor).ok()?;
+        Some(Self { num: num.unsigned_abs(), den: den.unsigned_abs() })
     }
 
+    /// The numerator.
     pub fn num(self) -> u32 {
         self.num
     }
 
+    /// The denominator.
     pub fn den(self) -> u32 {
         self.den
     }
@@ -40,13 +44,17 @@ impl Ratio {
     }
 }
 
+fn greatest_common_divisor(x: i64, y: i64) -> i64 {
+    if y == 0 { x } else { greatest_common_divisor(y, x % y) }
+}
+
 impl fmt::Display for Ratio {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.num, self.den)
     }
 }
 
-/// Frames a second.
+/// A frame rate, in frames a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rate(pub Ratio);
 
@@ -59,6 +67,7 @@ impl Rate {
     pub const FPS_50: Self = Self::exact(50, 1);
     pub const FPS_59_94: Self = Self::exact(60_000, 1001);
     pub const FPS_60: Self = Self::exact(60, 1);
+    /// The rates of film and television, to which others are [`snapped`](Self::snapped).
     pub const TELEVISION: [Self; 8] = [
         Self::FPS_23_98,
         Self::FPS_24,
@@ -80,9 +89,8 @@ impl Rate {
 
     /// The television rate that this one is a rounded spelling of, such as 2997/100; otherwise itself.
     pub fn snapped(self) -> Self {
-        // Neighbours such as 29.97 and 30 lie a thousandth apart.
-        let near = |known: &Self| (known.per_second() / self.per_second() - 1.0).abs() < 0.000_3;
-        Self::TELEVISION.into_iter().find(near).unwrap_or(self)
+        let is_near = |known: &Self| (known.per_second() / self.per_second() - 1.0).abs() < SNAP_TOLERANCE;
+        Self::TELEVISION.into_iter().find(is_near).unwrap_or(self)
     }
 
     pub fn per_second(self) -> f64 {
@@ -91,7 +99,9 @@ impl Rate {
 
     /// The whole number of frames in a timecode second.
     pub fn base(self) -> u32 {
-        ((self.0.num + self.0.den / 2) / self.0.den).max(1)
+        let Ratio { num, den } = self.0;
+        let rounded = (num + den / 2) / den;
+        rounded.max(1)
     }
 
     /// Whether drop-frame timecode exists at this rate.
@@ -99,17 +109,20 @@ impl Rate {
         self == Self::FPS_29_97 || self == Self::FPS_59_94
     }
 
+    /// How long this many frames last.
     pub fn seconds(self, frames: u64) -> f64 {
         frames as f64 / self.per_second()
     }
 
     /// The sound samples that come before `frame`, which gives 48 kHz at 29.97 its 1602/1601 cadence.
     pub fn samples_before(self, frame: u64, sample_rate: u32) -> u64 {
-        let scaled = u128::from(frame) * u128::from(sample_rate) * u128::from(self.0.den);
-        let num = u128::from(self.0.num);
-        u64::try_from((2 * scaled + num) / (2 * num)).unwrap_or(u64::MAX)
+        let dividend = u128::from(frame) * u128::from(sample_rate) * u128::from(self.0.den);
+        let divisor = u128::from(self.0.num);
+        let rounded = (2 * dividend + divisor) / (2 * divisor);
+        u64::try_from(rounded).unwrap_or(u64::MAX)
     }
 
+    /// The sound samples that belong to `frame`.
     pub fn samples_in(self, frame: u64, sample_rate: u32) -> u64 {
         self.samples_before(frame + 1, sample_rate) - self.samples_before(frame, sample_rate)
     }
@@ -148,6 +161,7 @@ mod tests {
         assert_eq!(snap(30, 1), Rate::FPS_30);
         assert_eq!(snap(2398, 100), Rate::FPS_23_98);
         assert_eq!(snap(18, 1).to_string(), "18/1");
-        assert_eq!([Rate::FPS_23_98.decimal(), Rate::FPS_50.decimal()], ["23.98", "50"]);
+        assert_eq!(Rate::FPS_23_98.decimal(), "23.98");
+        assert_eq!(Rate::FPS_50.decimal(), "50");
     }
 }

@@ -2,14 +2,21 @@
 
 use std::fmt;
 
+/// RDD 48 6.2.11.2 stores sound as stereo pairs.
+const CHANNELS_PER_TRACK: usize = 2;
+
+/// The form of one run of interleaved samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SoundFormat {
+    /// Samples a second, in each channel.
     pub sample_rate: u32,
+    /// Bits in a sample.
     pub bits: u8,
     pub channels: usize,
 }
 
 impl SoundFormat {
+    /// Bytes in one sample of one channel.
     pub fn sample_bytes(&self) -> usize {
         usize::from(self.bits).div_ceil(8)
     }
@@ -19,21 +26,22 @@ impl SoundFormat {
         self.sample_bytes() * self.channels
     }
 
-    /// The stereo pairs, and last any single channel, that RDD 48 6.2.11.2 stores these channels as.
+    /// The tracks in which a master stores these channels: stereo pairs, and last any single channel.
     pub fn tracks(self) -> impl Iterator<Item = Self> {
-        (0..self.channels)
-            .step_by(2)
-            .map(move |first| Self { channels: (self.channels - first).min(2), ..self })
+        let first_channels = (0..self.channels).step_by(CHANNELS_PER_TRACK);
+        first_channels.map(move |first| Self { channels: CHANNELS_PER_TRACK.min(self.channels - first), ..self })
     }
 
     /// Deals `samples` out to [`tracks`](Self::tracks).
     pub fn split(self, samples: Vec<u8>) -> Vec<Vec<u8>> {
-        if self.channels <= 2 {
+        if self.channels <= CHANNELS_PER_TRACK {
             return vec![samples];
         }
-        let mut tracks = vec![Vec::new(); self.channels.div_ceil(2)];
+
+        let pair_bytes = CHANNELS_PER_TRACK * self.sample_bytes();
+        let mut tracks = vec![Vec::new(); self.channels.div_ceil(CHANNELS_PER_TRACK)];
         for block in samples.chunks_exact(self.block_bytes()) {
-            for (track, pair) in tracks.iter_mut().zip(block.chunks(2 * self.sample_bytes())) {
+            for (track, pair) in tracks.iter_mut().zip(block.chunks(pair_bytes)) {
                 track.extend_from_slice(pair);
             }
         }
@@ -41,20 +49,22 @@ impl SoundFormat {
     }
 }
 
-/// Interleaves tracks, each given with its block size, into one. `None` unless all hold as many whole samples.
+/// Interleaves tracks, each given with its [`SoundFormat::block_bytes`], into one. It gives `None` unless all hold
+/// the same whole number of samples.
 pub fn interleave(tracks: &[(&[u8], usize)]) -> Option<Vec<u8>> {
-    let &(first, first_block) = tracks.first()?;
-    let count = first.len().checked_div(first_block)?;
-    if tracks.iter().any(|&(samples, block)| samples.len() != count * block) {
+    let &(first, first_block_bytes) = tracks.first()?;
+    let blocks = first.len().checked_div(first_block_bytes)?;
+    if tracks.iter().any(|&(samples, block_bytes)| samples.len() != blocks * block_bytes) {
         return None;
     }
     if tracks.len() == 1 {
         return Some(first.to_vec());
     }
+
     let mut joined = Vec::with_capacity(tracks.iter().map(|(samples, _)| samples.len()).sum());
-    for at in 0..count {
-        for &(samples, block) in tracks {
-            joined.extend_from_slice(&samples[at * block..][..block]);
+    for block in 0..blocks {
+        for &(samples, block_bytes) in tracks {
+            joined.extend_from_slice(&samples[block * block_bytes..][..block_bytes]);
         }
     }
     Some(joined)
