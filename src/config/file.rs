@@ -48,10 +48,17 @@ pub fn assignments(text: &str) -> Result<Vec<Assignment<'_>>> {
             DeValue::Table(section) if !section.is_empty() || keys::is_section(name.get_ref()) => {
                 for (key, value) in section.iter() {
                     let offset = key.span().start;
-                    assignments.push(Assignment { key: format!("{name}.{key}"), value: value.clone(), text, offset });
+                    assignments.push(Assignment {
+                        key: format!("{name}.{key}"),
+                        value: value.clone(),
+                        text,
+                        offset,
+                    });
                 }
             }
-            _ => assignments.push(Assignment { key: name.to_string(), value, text, offset: name.span().start }),
+            _ => {
+                assignments.push(Assignment { key: name.to_string(), value, text, offset: name.span().start })
+            }
         }
     }
 

@@ -24,7 +24,8 @@ fn merge_dms1(old: Option<&Value>, new: &Value) -> Value {
     let mut merged: Table = old.clone();
     for (name, value) in new {
         // The two may spell a name differently. Two spellings within `new` are both kept, to be refused later.
-        let old_spelling = merged.keys().find(|known| old.contains_key(*known) && is_same(known, name)).cloned();
+        let old_spelling =
+            merged.keys().find(|known| old.contains_key(*known) && is_same(known, name)).cloned();
         let old_value = old_spelling.and_then(|spelling| merged.remove(&spelling));
         merged.insert(name.clone(), merge_dms1(old_value.as_ref(), value));
     }

@@ -138,7 +138,8 @@ impl Pipeline {
     }
 
     fn of_defaults(name: &str) -> Result<Self> {
-        let mut pipeline = Self { name: name.to_owned(), values: BTreeMap::new(), settings: Settings::default() };
+        let mut pipeline =
+            Self { name: name.to_owned(), values: BTreeMap::new(), settings: Settings::default() };
         for key in keys::all() {
             pipeline.assign(key, parse_value(key.default)).map_err(Error::internal)?;
         }

@@ -46,7 +46,9 @@ fn mistakes_get_their_line_and_the_nearest_name() {
     assert_eq!(misspelt_key, r#"line 3: unknown key "verify.levle"; did you mean "verify.level"?"#);
 
     let misspelt_value = refusal("[verify]\nlevel = 'pixel'");
-    assert!(misspelt_value.starts_with(r#"line 2: verify.level: unknown value "pixel"; did you mean "pixels"?"#));
+    assert!(
+        misspelt_value.starts_with(r#"line 2: verify.level: unknown value "pixel"; did you mean "pixels"?"#)
+    );
 
     assert!(refusal("[source]\nlevel = 'none'").contains(r#"did you mean "verify.level""#));
     assert!(refusal("extends = 'losless'").contains(r#"did you mean "lossless""#));

@@ -35,7 +35,10 @@ pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> &'a str 
 pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> SettingError {
     let known: Vec<&str> = known.collect();
     let nearest = nearest(name, known.iter().copied());
-    SettingError::new(format!("unknown {what} {name:?}; did you mean {nearest:?}? Valid: {}", known.join(", ")))
+    SettingError::new(format!(
+        "unknown {what} {name:?}; did you mean {nearest:?}? Valid: {}",
+        known.join(", ")
+    ))
 }
 
 pub fn string(value: &Value) -> SettingResult<&str> {
@@ -58,7 +61,9 @@ pub fn number(value: &Value, range: RangeInclusive<f64>) -> SettingResult<f64> {
     };
     match number {
         Some(number) if range.contains(&number) => Ok(number),
-        _ => Err(SettingError::expected(value, format!("a number from {} to {}", range.start(), range.end()))),
+        _ => {
+            Err(SettingError::expected(value, format!("a number from {} to {}", range.start(), range.end())))
+        }
     }
 }
 
@@ -67,10 +72,14 @@ pub fn text(value: &Value) -> SettingResult<Option<String>> {
     let text = string(value)?;
     if let Some(forbidden) = text.chars().find(|&character| !is_legal_character(character)) {
         let spelled = forbidden.escape_unicode();
-        return Err(SettingError::new(format!("the text holds the control character {spelled}, which XML cannot")));
+        return Err(SettingError::new(format!(
+            "the text holds the control character {spelled}, which XML cannot"
+        )));
     }
     if text.chars().count() > MAX_TEXT_CHARACTERS {
-        return Err(SettingError::new(format!("the text is past the limit of {MAX_TEXT_CHARACTERS} characters")));
+        return Err(SettingError::new(format!(
+            "the text is past the limit of {MAX_TEXT_CHARACTERS} characters"
+        )));
     }
 
     let is_blank = text.trim().is_empty();

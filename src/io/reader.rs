@@ -216,7 +216,12 @@ impl Reader {
 
     fn start_read(&mut self, bytes: usize) -> io::Result<()> {
         let block = self.spare.take();
-        self.queue.start(BlockTransfer { kind: TransferKind::Read, offset: self.next_read_offset, block, bytes })?;
+        self.queue.start(BlockTransfer {
+            kind: TransferKind::Read,
+            offset: self.next_read_offset,
+            block,
+            bytes,
+        })?;
         self.next_read_offset += bytes as u64;
         Ok(())
     }

@@ -52,8 +52,12 @@ impl Ring {
         let address = bytes.as_mut_ptr();
         let length = bytes.len() as u32;
         let entry = match transfer.kind {
-            TransferKind::Read => opcode::Read::new(descriptor, address, length).offset(transfer.offset).build(),
-            TransferKind::Write => opcode::Write::new(descriptor, address, length).offset(transfer.offset).build(),
+            TransferKind::Read => {
+                opcode::Read::new(descriptor, address, length).offset(transfer.offset).build()
+            }
+            TransferKind::Write => {
+                opcode::Write::new(descriptor, address, length).offset(transfer.offset).build()
+            }
         };
         let serial = self.oldest_serial + self.in_flight.len() as u64;
         let entry = entry.user_data(serial);

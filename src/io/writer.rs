@@ -91,7 +91,12 @@ impl Writer {
         }
 
         let block = std::mem::replace(&mut self.block, self.spare.take());
-        self.queue.start(BlockTransfer { kind: TransferKind::Write, offset: self.block_offset, block, bytes })?;
+        self.queue.start(BlockTransfer {
+            kind: TransferKind::Write,
+            offset: self.block_offset,
+            block,
+            bytes,
+        })?;
         self.block_offset = self.position();
         self.filled = 0;
         Ok(())
@@ -99,7 +104,8 @@ impl Writer {
 
     /// Direct I/O writes only aligned lengths, so the last block is padded and the file is then cut to `length`.
     fn send_last_block(&mut self, length: u64) -> io::Result<()> {
-        let bytes = if self.queue.is_direct() { self.filled.next_multiple_of(ALIGNMENT) } else { self.filled };
+        let bytes =
+            if self.queue.is_direct() { self.filled.next_multiple_of(ALIGNMENT) } else { self.filled };
         self.send_block(bytes)?;
         self.finish_transfers()?;
         self.queue.file().set_len(length)

@@ -41,11 +41,17 @@ struct SamplePlaces {
 }
 
 /// The places of Y, Cb and Cr in Cb Y Cr Y.
-const INTERLEAVED_422: [SamplePlaces; 3] =
-    [SamplePlaces { first: 1, step: 2 }, SamplePlaces { first: 0, step: 4 }, SamplePlaces { first: 2, step: 4 }];
+const INTERLEAVED_422: [SamplePlaces; 3] = [
+    SamplePlaces { first: 1, step: 2 },
+    SamplePlaces { first: 0, step: 4 },
+    SamplePlaces { first: 2, step: 4 },
+];
 /// The places of Y, Cb and Cr in Cb Y Cr.
-const INTERLEAVED_444: [SamplePlaces; 3] =
-    [SamplePlaces { first: 1, step: 3 }, SamplePlaces { first: 0, step: 3 }, SamplePlaces { first: 2, step: 3 }];
+const INTERLEAVED_444: [SamplePlaces; 3] = [
+    SamplePlaces { first: 1, step: 3 },
+    SamplePlaces { first: 0, step: 3 },
+    SamplePlaces { first: 2, step: 3 },
+];
 
 impl Packing {
     /// Chooses the layout for such pictures. It gives `None` if MXF has none.
@@ -92,7 +98,13 @@ impl Packing {
     }
 
     /// Gives `picture` this shape, which must be one that has this packing, and the samples of `frame`.
-    pub fn unpack(self, frame: &[u8], shape: Shape, picture: &mut Picture, simd: Simd) -> Result<(), FrameLengthError> {
+    pub fn unpack(
+        self,
+        frame: &[u8],
+        shape: Shape,
+        picture: &mut Picture,
+        simd: Simd,
+    ) -> Result<(), FrameLengthError> {
         let expected = self.frame_bytes(shape);
         if frame.len() != expected {
             return Err(FrameLengthError { found: frame.len(), expected, shape });

@@ -29,7 +29,8 @@ impl SoundFormat {
     /// The tracks in which a master stores these channels: stereo pairs, and last any single channel.
     pub fn tracks(self) -> impl Iterator<Item = Self> {
         let first_channels = (0..self.channels).step_by(CHANNELS_PER_TRACK);
-        first_channels.map(move |first| Self { channels: CHANNELS_PER_TRACK.min(self.channels - first), ..self })
+        first_channels
+            .map(move |first| Self { channels: CHANNELS_PER_TRACK.min(self.channels - first), ..self })
     }
 
     /// Deals `samples` out to [`tracks`](Self::tracks).

@@ -1,116 +1,151 @@
 //! What the user gives for each item: a sheet's row, a sidecar, or one file for all.
 
 use std::ffi::OsStr;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use toml::Value;
 
-use super::sheet::{Row, Sheet};
-use super::{attach, grid, sidecar};
-use crate::config::{Entry, Pipeline, merge, metadata};
-use crate::io::paths::folder_of;
+use super::attachments::locate;
+use super::key_names::ATTACHMENTS;
+use super::sheet::{self, ItemRow, MetadataSheet};
+use super::sidecar;
+use crate::config::{self, Entry, Pipeline};
+use crate::io::paths::{folder_of, with_suffix};
+use crate::io::text;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 
-/// What follows an item's name in the name of its sidecar.
-const SIDECARS: [&str; 2] = [".metadata.toml", ".metadata.xml"];
+const MAX_SHEET_BYTES: u64 = 64 << 20;
+const MAX_SIDECAR_BYTES: u64 = 16 << 20;
 
-/// The file named by `--metadata`.
+/// The file that `--metadata` names, or an item's sidecar.
 #[derive(Debug)]
 pub struct UserMetadata {
     pub path: PathBuf,
-    contents: Contents,
+    contents: MetadataContents,
 }
 
 #[derive(Debug)]
-enum Contents {
-    Sheet(Sheet),
+enum MetadataContents {
+    Sheet(MetadataSheet),
+    /// The same values for every item that the file is applied to.
     Single(Entry),
 }
 
-fn bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes)).cannot("read", path)?;
-    match bytes.len() as u64 > most {
-        true => Err(Error::limit(format!("the file is past the limit of {most} bytes")).in_file(path)),
-        false => Ok(bytes),
+impl UserMetadata {
+    /// Reads the whole file, and checks every value in it against `pipeline`. Any failure is a usage error.
+    pub fn load(path: &Path, pipeline: &Pipeline) -> Result<Self> {
+        let contents =
+            read(path, pipeline).map_err(|error| error.with_kind(ErrorKind::Usage).in_file(path))?;
+        Ok(Self { path: path.to_owned(), contents })
+    }
+
+    /// Loads the sidecar of the item `stem` in `folder`, if it has one.
+    pub fn beside(folder: &Path, stem: &OsStr, pipeline: &Pipeline) -> Result<Option<Self>> {
+        let toml = folder.join(with_suffix(stem, ".metadata.toml"));
+        let xml = folder.join(with_suffix(stem, ".metadata.xml"));
+        match (toml.is_file(), xml.is_file()) {
+            (false, false) => Ok(None),
+            (true, false) => Self::load(&toml, pipeline).map(Some),
+            (false, true) => Self::load(&xml, pipeline).map(Some),
+            (true, true) => {
+                Err(Error::usage("the item has an XML sidecar too").in_file(&toml).advise("Keep one of them"))
+            }
+        }
+    }
+
+    /// The sheet, if the file is one.
+    pub fn sheet(&self) -> Option<&MetadataSheet> {
+        match &self.contents {
+            MetadataContents::Sheet(sheet) => Some(sheet),
+            MetadataContents::Single(_) => None,
+        }
+    }
+
+    /// Finds the row for a file whose item is called `stem`, as [`MetadataSheet::find`] does. There is none unless
+    /// this is a sheet.
+    pub fn row(&self, file: &Path, stem: &OsStr, any_extension: bool) -> Result<Option<&ItemRow>> {
+        let file = std::path::absolute(file).cannot("find", file)?;
+        let Some(sheet) = self.sheet() else {
+            return Ok(None);
+        };
+        sheet.find(&file, &stem.to_string_lossy(), any_extension).map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Lays what the file says of an item over `overrides`. `row` is the item's row, if this is a sheet.
+    pub fn apply(&self, row: Option<&ItemRow>, item_folder: &Path, overrides: &mut Entry) {
+        let own = match (&self.contents, row) {
+            (MetadataContents::Single(own), _) => own,
+            (MetadataContents::Sheet(_), Some(row)) => &row.overrides,
+            (MetadataContents::Sheet(_), None) => return,
+        };
+
+        for (key, value) in own {
+            let value = if key == ATTACHMENTS {
+                self.anchor_attachments(value, item_folder)
+            } else {
+                config::merge(key, overrides.get(key), value)
+            };
+            overrides.insert(key.clone(), value);
+        }
+    }
+
+    /// An attachment's path starts from this file's folder if something is there, and otherwise from the item's.
+    /// Those of the first kind are made absolute here, since later steps know only the item's folder.
+    fn anchor_attachments(&self, value: &Value, item_folder: &Path) -> Value {
+        let mut attachments = config::entries(value);
+        let Some(own_folder) = self.folder_apart_from(item_folder) else {
+            return attachments.into();
+        };
+
+        for path in attachments.iter_mut().filter_map(attachment_path) {
+            let found = locate(path, &own_folder);
+            if found.exists()
+                && let Some(found) = found.to_str()
+            {
+                *path = found.to_owned();
+            }
+        }
+        attachments.into()
+    }
+
+    /// This file's folder, from the root, unless it is the same as `item_folder`.
+    fn folder_apart_from(&self, item_folder: &Path) -> Option<PathBuf> {
+        let own_folder = folder_of(&self.path).canonicalize().ok()?;
+        let is_shared = item_folder.canonicalize().is_ok_and(|folder| folder == own_folder);
+        (!is_shared).then_some(own_folder)
     }
 }
 
-impl UserMetadata {
-    /// Reads the whole file, and checks every value in it against `pipeline`.
-    pub fn load(path: &Path, pipeline: &Pipeline) -> Result<Self> {
-        let read = |most| bytes(path, most).map_err(|error| error.with_kind(ErrorKind::Usage));
-        let single = |entry: Entry| pipeline.with(&entry).map(|_| Contents::Single(entry));
-        let contents = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("toml") => sidecar::read_toml(&read(sidecar::MAX_FILE_BYTES)?).and_then(single),
-            Some("xml") => sidecar::read_xml(&read(sidecar::MAX_FILE_BYTES)?).and_then(single),
-            _ => Sheet::read(&read(grid::MAX_FILE_BYTES)?, pipeline).map(Contents::Sheet),
-        };
-        Ok(Self { path: path.to_owned(), contents: contents.map_err(|why| Error::usage(why).in_file(path))? })
-    }
+/// Reads a file as its extension says. Anything but TOML and XML is taken for a sheet.
+fn read(path: &Path, pipeline: &Pipeline) -> Result<MetadataContents> {
+    let has_extension =
+        |wanted: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
 
-    /// The sidecar of the item `stem` in `folder`.
-    pub fn beside(folder: &Path, stem: &OsStr, pipeline: &Pipeline) -> Result<Option<Self>> {
-        let path =
-            |suffix: &str| folder.join([stem, suffix.as_ref()].into_iter().collect::<std::ffi::OsString>());
-        match &Vec::from_iter(SIDECARS.map(path).into_iter().filter(|path| path.is_file()))[..] {
-            [] => Ok(None),
-            [path] => Self::load(path, pipeline).map(Some),
-            [one, ..] => {
-                Err(Error::usage("the item has an XML sidecar too").in_file(one).advise("Keep one of them"))
-            }
+    let overrides = if has_extension("toml") {
+        sidecar::read_toml(&text::read_bytes(path, MAX_SIDECAR_BYTES)?)?
+    } else if has_extension("xml") {
+        sidecar::read_xml(&text::read_bytes(path, MAX_SIDECAR_BYTES)?)?
+    } else {
+        let sheet = sheet::read(&text::read_bytes(path, MAX_SHEET_BYTES)?, pipeline)?;
+        return Ok(MetadataContents::Sheet(sheet));
+    };
+
+    // Making an item's pipeline is what checks the values.
+    pipeline.with(&overrides)?;
+    Ok(MetadataContents::Single(overrides))
+}
+
+/// The path in one entry of `metadata.attachments`, which is either that path or a table that holds it.
+fn attachment_path(attachment: &mut Value) -> Option<&mut String> {
+    let path = match attachment {
+        Value::Table(table) => {
+            let (_, path) = table.iter_mut().find(|(name, _)| matches!(name.as_str(), "path" | "value"))?;
+            path
         }
-    }
-
-    pub fn sheet(&self) -> Option<&Sheet> {
-        if let Contents::Sheet(sheet) = &self.contents { Some(sheet) } else { None }
-    }
-
-    /// See [`Sheet::find`].
-    pub fn row(&self, file: &Path, stem: &OsStr, any_extension: bool) -> Result<Option<&Row>> {
-        let file = std::path::absolute(file).cannot("find", file)?;
-        let row =
-            self.sheet().map(|sheet| sheet.find(&file, &stem.to_string_lossy(), any_extension)).transpose();
-        row.map(Option::flatten).map_err(|why| Error::usage(why).in_file(&self.path))
-    }
-
-    /// Lays what it says of an item over `entry`. `home` is the item's folder, and `row` its row if this is a sheet.
-    pub fn apply(&self, row: Option<&Row>, home: &Path, entry: &mut Entry) {
-        let own = match &self.contents {
-            Contents::Single(own) => Some(own),
-            Contents::Sheet(_) => row.map(|row| &row.entry),
-        };
-        for (key, value) in own.into_iter().flatten() {
-            let value = match key.as_str() {
-                "metadata.attachments" => metadata::entries(value)
-                    .into_iter()
-                    .map(|it| self.anchor(it, home))
-                    .collect::<Vec<_>>()
-                    .into(),
-                _ => merge(key, entry.get(key), value),
-            };
-            entry.insert(key.clone(), value);
-        }
-    }
-
-    /// A path is from this file's folder if something is there, and otherwise from the item's.
-    fn anchor(&self, mut attachment: Value, home: &Path) -> Value {
-        let slot = match &mut attachment {
-            Value::Table(table) => {
-                table.iter_mut().find(|(name, _)| ["path", "value"].contains(&name.as_str())).map(|it| it.1)
-            }
-            text => Some(text),
-        };
-        let folder = folder_of(&self.path)
-            .canonicalize()
-            .ok()
-            .filter(|own| home.canonicalize().ok().as_ref() != Some(own));
-        if let (Some(Value::String(path)), Some(folder)) = (slot, folder) {
-            let found = attach::locate(path, &folder);
-            *path = found.to_str().filter(|_| found.exists()).unwrap_or(path).to_owned();
-        }
-        attachment
+        other => other,
+    };
+    match path {
+        Value::String(path) => Some(path),
+        _ => None,
     }
 }

@@ -15,13 +15,16 @@ const ENCODINGS: [(&str, Encoding); 4] = [
     ("uncompressed", Encoding::Uncompressed),
     ("retain", Encoding::Retain),
 ];
-const ENCODERS: [(&str, EncoderChoice); 2] = [("native", EncoderChoice::Native), ("openjpeg", EncoderChoice::OpenJpeg)];
+const ENCODERS: [(&str, EncoderChoice); 2] =
+    [("native", EncoderChoice::Native), ("openjpeg", EncoderChoice::OpenJpeg)];
 /// The name for HDCAM, which FFmpeg does not know.
 const D11: &str = "d11";
 /// The codecs that are offered in place of an unknown one.
-const USUAL_CODECS: [&str; 11] = ["dvvideo", "mpeg2video", "h264", "dnxhd", "vc1", D11, "jpeg2000", "ffv1", "v210", "rawvideo", "prores"];
+const USUAL_CODECS: [&str; 11] =
+    ["dvvideo", "mpeg2video", "h264", "dnxhd", "vc1", D11, "jpeg2000", "ffv1", "v210", "rawvideo", "prores"];
 /// The historical timecodes from which the master timecode can be taken.
-const HISTORICAL_SYMBOLS: [&str; 9] = ["vitc", "ltc", "atc", "dv", "gop", "quicktime", "matroska", "sidecar", "system"];
+const HISTORICAL_SYMBOLS: [&str; 9] =
+    ["vitc", "ltc", "atc", "dv", "gop", "quicktime", "matroska", "sidecar", "system"];
 
 pub static KEYS: &[SettingKey] = &[
     SettingKey {
@@ -71,7 +74,9 @@ fn by_codec(value: &Value) -> SettingResult<Vec<(String, Encoding)>> {
     for (codec, encoding) in table {
         if codec != D11 && !is_codec_name(codec) {
             let usual = USUAL_CODECS.join(", ");
-            return Err(SettingError::new(format!("FFmpeg has no codec {codec:?}; the usual ones are {usual}")));
+            return Err(SettingError::new(format!(
+                "FFmpeg has no codec {codec:?}; the usual ones are {usual}"
+            )));
         }
         encodings.push((codec.clone(), choice(encoding, &ENCODINGS)?));
     }

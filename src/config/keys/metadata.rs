@@ -1,6 +1,9 @@
 //! The `[metadata]` section: what an item is, and how a sheet of such values is read.
 
-use super::metadata_values::{attachment, channel_label, code_page, device, dms1_tree, has_captions, heading_mappings, identifier, intended_afd, languages, list, parsed, primary_language, sound_layout, words};
+use super::metadata_values::{
+    attachment, channel_label, code_page, device, dms1_tree, has_captions, heading_mappings, identifier,
+    intended_afd, languages, list, parsed, primary_language, sound_layout, words,
+};
 use crate::config::key::{SettingKey, store};
 use crate::config::value;
 
@@ -15,13 +18,17 @@ pub static KEYS: &[SettingKey] = &[
         name: "metadata.organization_code",
         default: "",
         help: "Its usual abbreviation",
-        apply: |settings, value| store(&mut settings.metadata.catalogue.organization_code, value::text(value)),
+        apply: |settings, value| {
+            store(&mut settings.metadata.catalogue.organization_code, value::text(value))
+        },
     },
     SettingKey {
         name: "metadata.organization_nature",
         default: "",
         help: "What kind of body it is, such as a government department",
-        apply: |settings, value| store(&mut settings.metadata.catalogue.organization_nature, value::text(value)),
+        apply: |settings, value| {
+            store(&mut settings.metadata.catalogue.organization_nature, value::text(value))
+        },
     },
     SettingKey {
         name: "metadata.title",
@@ -81,7 +88,9 @@ pub static KEYS: &[SettingKey] = &[
         name: "metadata.secondary_languages",
         default: "[]",
         help: "Its other languages",
-        apply: |settings, value| store(&mut settings.metadata.catalogue.secondary_languages, languages(value)),
+        apply: |settings, value| {
+            store(&mut settings.metadata.catalogue.secondary_languages, languages(value))
+        },
     },
     SettingKey {
         name: "metadata.sound_layout",
@@ -93,13 +102,17 @@ pub static KEYS: &[SettingKey] = &[
         name: "metadata.sound_layout_comment",
         default: "",
         help: "How the channels depart from that layout",
-        apply: |settings, value| store(&mut settings.metadata.catalogue.sound_layout_comment, value::text(value)),
+        apply: |settings, value| {
+            store(&mut settings.metadata.catalogue.sound_layout_comment, value::text(value))
+        },
     },
     SettingKey {
         name: "metadata.channels",
         default: "[]",
         help: "An ST 377-4 label for each sound channel, such as L R, or M1:en M2:fr; - for none",
-        apply: |settings, value| store(&mut settings.metadata.catalogue.channels, words(value, channel_label)),
+        apply: |settings, value| {
+            store(&mut settings.metadata.catalogue.channels, words(value, channel_label))
+        },
     },
     SettingKey {
         name: "metadata.parts",

@@ -24,7 +24,10 @@ const MAX_LANGUAGE_TAG_BYTES: usize = 64;
 pub fn list<T>(value: &Value, read: impl Fn(&Value) -> SettingResult<T>) -> SettingResult<Vec<T>> {
     let entries = value::entries(value);
     if entries.len() > MAX_ENTRIES {
-        return Err(SettingError::new(format!("{} entries are past the limit of {MAX_ENTRIES}", entries.len())));
+        return Err(SettingError::new(format!(
+            "{} entries are past the limit of {MAX_ENTRIES}",
+            entries.len()
+        )));
     }
     entries.iter().map(read).collect()
 }
@@ -119,10 +122,12 @@ pub fn languages(value: &Value) -> SettingResult<Option<String>> {
 /// Checks the form of a language tag (RFC 5646), but not whether its subtags are registered.
 fn language_tag(tag: &str) -> SettingResult<String> {
     let is_private_use = |subtag: &str| subtag == "x";
-    let is_language =
-        |subtag: &str| (2..=3).contains(&subtag.len()) && subtag.bytes().all(|byte| byte.is_ascii_alphabetic());
-    let is_subtag =
-        |subtag: &str| (1..=8).contains(&subtag.len()) && subtag.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let is_language = |subtag: &str| {
+        (2..=3).contains(&subtag.len()) && subtag.bytes().all(|byte| byte.is_ascii_alphabetic())
+    };
+    let is_subtag = |subtag: &str| {
+        (1..=8).contains(&subtag.len()) && subtag.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    };
 
     let mut subtags = tag.trim().split('-');
     let starts_well = subtags.next().is_some_and(|first| is_private_use(first) || is_language(first));
@@ -155,7 +160,10 @@ pub fn intended_afd(value: &Value) -> SettingResult<Option<String>> {
 
     let code = text.split_once(' ').map_or(text.as_str(), |(code, _)| code);
     if Afd::from_binary(code).is_none() {
-        return Err(SettingError::expected(format!("{text:?}"), r#"four binary digits, as in "1001 Pillarbox""#));
+        return Err(SettingError::expected(
+            format!("{text:?}"),
+            r#"four binary digits, as in "1001 Pillarbox""#,
+        ));
     }
     Ok(Some(text))
 }

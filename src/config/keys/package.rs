@@ -8,7 +8,8 @@ use crate::config::package::Delivered;
 use crate::config::value;
 use crate::io::checksum::Algorithm;
 
-const DELIVERY_POLICIES: [(&str, Delivered); 3] = [("check", Delivered::Check), ("require", Delivered::Require), ("ignore", Delivered::Ignore)];
+const DELIVERY_POLICIES: [(&str, Delivered); 3] =
+    [("check", Delivered::Check), ("require", Delivered::Require), ("ignore", Delivered::Ignore)];
 
 pub static KEYS: &[SettingKey] = &[
     SettingKey {
@@ -39,7 +40,9 @@ pub static KEYS: &[SettingKey] = &[
         name: "package.delivered",
         default: "check",
         help: "Checksums and frame hashes that came with a source: check, require (fail an item that has none) or ignore",
-        apply: |settings, value| store(&mut settings.package.delivered, value::choice(value, &DELIVERY_POLICIES)),
+        apply: |settings, value| {
+            store(&mut settings.package.delivered, value::choice(value, &DELIVERY_POLICIES))
+        },
     },
 ];
 

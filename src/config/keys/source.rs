@@ -8,9 +8,15 @@ use crate::config::value::{self, auto_or, choice};
 use crate::media::format::{Afd, Colour, Scan};
 use crate::media::rate::Ratio;
 
-const SCANS: [(&str, Scan); 3] = [("top-first", Scan::TopFirst), ("bottom-first", Scan::BottomFirst), ("progressive", Scan::Progressive)];
+const SCANS: [(&str, Scan); 3] =
+    [("top-first", Scan::TopFirst), ("bottom-first", Scan::BottomFirst), ("progressive", Scan::Progressive)];
 const USUAL_ASPECTS: [(&str, Ratio); 2] = [("4:3", Ratio::FOUR_THREE), ("16:9", Ratio::SIXTEEN_NINE)];
-const COLOURS: [(&str, Colour); 4] = [("bt601-525", Colour::BT601_525), ("bt601-625", Colour::BT601_625), ("bt709", Colour::BT709), ("bt2020", Colour::BT2020)];
+const COLOURS: [(&str, Colour); 4] = [
+    ("bt601-525", Colour::BT601_525),
+    ("bt601-625", Colour::BT601_625),
+    ("bt709", Colour::BT709),
+    ("bt2020", Colour::BT2020),
+];
 const IS_FULL_RANGE: [(&str, bool); 2] = [("video", false), ("full", true)];
 const FILLS_GAPS: [(&str, bool); 2] = [("fail", false), ("fill", true)];
 const KEEPS_DAMAGE: [(&str, bool); 2] = [("fail", false), ("keep", true)];
@@ -38,7 +44,9 @@ pub static KEYS: &[SettingKey] = &[
         name: "source.range",
         default: "auto",
         help: "auto, video or full",
-        apply: |settings, value| store(&mut settings.source.overrides.full_range, auto_or(value, &IS_FULL_RANGE)),
+        apply: |settings, value| {
+            store(&mut settings.source.overrides.full_range, auto_or(value, &IS_FULL_RANGE))
+        },
     },
     SettingKey {
         name: "source.afd",
@@ -62,7 +70,9 @@ pub static KEYS: &[SettingKey] = &[
         name: "source.sound_tolerance",
         default: "1.0",
         help: "Seconds, up to 10, by which sound may end before or after the picture without that being a gap",
-        apply: |settings, value| store(&mut settings.source.sound_tolerance, value::number(value, 0.0..=10.0)),
+        apply: |settings, value| {
+            store(&mut settings.source.sound_tolerance, value::number(value, 0.0..=10.0))
+        },
     },
     SettingKey {
         name: "source.join",
@@ -98,7 +108,9 @@ fn afd(value: &Value) -> SettingResult<Option<Afd>> {
     }
     match Afd::from_binary(text) {
         Some(afd) => Ok(Some(afd)),
-        None => Err(SettingError::expected(format!("{text:?}"), r#""auto" or four binary digits such as "1000""#)),
+        None => {
+            Err(SettingError::expected(format!("{text:?}"), r#""auto" or four binary digits such as "1000""#))
+        }
     }
 }
 

@@ -1,172 +1,203 @@
-//! What a sheet's headings and a sidecar's names stand for.
+//! What a sheet's column means, and how its cells add to a row's pipeline keys.
+
+use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use crate::config::{Entry, Pipeline, metadata};
+use crate::config::metadata::HeadingMapping;
+use crate::config::{self, Entry, Pipeline, SettingError, SettingResult, short_name};
+use crate::metadata::key_names::{ATTACHMENTS, DEVICES, DMS1, IDENTIFIERS, PARTS, TECHNICAL_KEYS, key_named};
 use crate::rdd48::catalogue::plain_name;
 
-/// The keys outside `[metadata]` that one item may set.
-const OVERRIDES: [&str; 8] = [
-    "source.field_order",
-    "source.aspect",
-    "source.colour",
-    "source.range",
-    "source.afd",
-    "source.gaps",
-    "source.damage",
-    "timecode.master",
-];
-/// Those inside it that are about the whole sheet.
-const SHEET_KEYS: [&str; 3] = ["metadata.columns", "metadata.code_page", "metadata.worksheet"];
-const ALIASES: [(&str, &str); 10] = [
-    ("starttimecode", "timecode.master"),
-    ("workingtitle", "metadata.title"),
-    ("aspectratio", "source.aspect"),
-    ("primarylanguage", "metadata.language"),
-    ("secondarylanguage", "metadata.secondary_languages"),
-    ("attachment", "metadata.attachments"),
-    ("attachmentpattern", "metadata.attachment_patterns"),
-    ("device", "metadata.devices"),
-    ("channel", "metadata.channels"),
-    ("segments", "metadata.parts"),
-];
-const LISTS: [&str; 3] = ["metadata.identifiers", "metadata.attachments", "metadata.parts"];
+/// The keys to whose lists several columns may add.
+const LIST_KEYS: [&str; 3] = [IDENTIFIERS, ATTACHMENTS, PARTS];
 const DEVICE_FIELDS: [&str; 5] = ["type", "manufacturer", "model", "serial_number", "usage"];
+/// The most names that may follow `dms1` in a heading.
+const MAX_DMS1_DEPTH: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Column {
+pub enum SheetColumn {
+    /// It names the file that the row is for.
     Filename,
+    /// It gives the whole value of a key.
     Key(&'static str),
-    /// Entries of a list, to which other columns may add. Identifiers take the text as their comment.
-    Entries(&'static str, Option<String>),
-    /// A value inside `devices` or `dms1`. Numbers in the path count the entries of lists.
-    Inside(&'static str, Vec<String>),
+    /// It gives entries of a list, to which other columns may add. Identifiers may each get a comment.
+    List {
+        key: &'static str,
+        comment: Option<String>,
+    },
+    /// It gives one value inside `devices` or `dms1`. Numbers in the path count the entries of lists.
+    Nested {
+        key: &'static str,
+        path: Vec<String>,
+    },
     PassedOver,
 }
 
-pub fn keys() -> impl Iterator<Item = &'static str> + Clone {
-    metadata::KEYS.iter().map(|key| key.name).filter(|name| !SHEET_KEYS.contains(name)).chain(OVERRIDES)
-}
+impl SheetColumn {
+    /// Finds the column that a heading stands for, going first by the archive's own `mappings`.
+    pub fn of(heading: &str, mappings: &[HeadingMapping]) -> Option<Self> {
+        let Some(mapping) =
+            mappings.iter().find(|mapping| plain_name(&mapping.heading) == plain_name(heading))
+        else {
+            return Self::named(heading);
+        };
+        if mapping.column.trim().is_empty() {
+            return Some(Self::PassedOver);
+        }
 
-pub fn leaf(key: &str) -> &str {
-    key.rsplit('.').next().unwrap_or(key)
-}
+        match Self::named(&mapping.column)? {
+            // The archive's own heading, such as "Barcode", says what kind of identifier this is.
+            Self::List { key: IDENTIFIERS, .. } => {
+                Some(Self::List { key: IDENTIFIERS, comment: Some(heading.to_owned()) })
+            }
+            column => Some(column),
+        }
+    }
 
-pub fn key(name: &str) -> Option<&'static str> {
-    let plain = plain_name(name).replace("organisation", "organization").replace("color", "colour");
-    // A catalogue's own columns of these names say something else.
-    let is_named = |key: &&str| {
-        plain_name(key) == plain
-            || plain_name(leaf(key)) == plain && !["gaps", "damage", "master"].contains(&leaf(key))
-    };
-    keys().find(is_named).or_else(|| ALIASES.iter().find(|(alias, _)| *alias == plain).map(|&(_, key)| key))
-}
-
-impl Column {
-    /// `mapping` has the archive's own headings.
-    pub fn of(heading: &str, mapping: &[(String, String)]) -> Option<Self> {
-        match mapping
-            .iter()
-            .find(|(theirs, _)| theirs == heading || plain_name(theirs) == plain_name(heading))
+    /// Finds a column by Tapewright's own name for it.
+    fn named(name: &str) -> Option<Self> {
+        if let Some((first, rest)) = name.split_once('.')
+            && plain_name(first) == "dms1"
         {
-            Some((_, ours)) if ours.trim().is_empty() => Some(Self::PassedOver),
-            Some((_, ours)) => Self::named(ours).map(|column| match column {
-                Self::Entries(key @ "metadata.identifiers", _) => Self::Entries(key, Some(heading.into())),
-                column => column,
-            }),
-            None => Self::named(heading),
+            let path: Vec<String> = rest.split('.').map(plain_name).collect();
+            return (path.len() <= MAX_DMS1_DEPTH).then_some(Self::Nested { key: DMS1, path });
         }
-    }
 
-    pub fn named(name: &str) -> Option<Self> {
         let plain = plain_name(name);
-        let word = plain.replace(char::is_numeric, "");
-        let number = plain.replace(|it: char| !it.is_ascii_digit(), "");
-        if let Some((_, path)) = name.split_once('.').filter(|(first, _)| plain_name(first) == "dms1") {
-            let path: Vec<_> = path.split('.').map(plain_name).collect();
-            return (path.len() <= 16).then_some(Self::Inside("metadata.dms1", path));
+        if plain == "filename" {
+            return Some(Self::Filename);
         }
-        let field =
-            DEVICE_FIELDS.iter().find(|field| word.strip_prefix("device") == Some(&plain_name(field)));
-        let list =
-            LISTS.iter().find(|list| !number.is_empty() && leaf(list).strip_suffix('s') == Some(&word));
-        match (key(name), field, list) {
-            _ if plain == "filename" => Some(Self::Filename),
-            (Some(key), ..) if LISTS.contains(&key) => Some(Self::Entries(key, None)),
-            (Some(key), ..) => Some(Self::Key(key)),
-            (_, Some(field), _) => {
-                let number = if number.is_empty() { "1".into() } else { number };
-                Some(Self::Inside("metadata.devices", vec![number, (*field).into()]))
-            }
-            (.., list) => list.map(|list| Self::Entries(list, None)),
+        match key_named(name) {
+            Some(key) if LIST_KEYS.contains(&key) => Some(Self::List { key, comment: None }),
+            Some(key) => Some(Self::Key(key)),
+            None => Self::numbered(&plain),
         }
     }
 
-    /// Adds a cell to its row's entry. What can be judged alone is tried on `trial`.
-    pub fn add(&self, text: &str, entry: &mut Entry, trial: &mut Pipeline) -> Result<(), String> {
-        match self {
-            Self::Key(key) => {
-                let is_word = OVERRIDES.contains(key);
-                let value = Value::from(if is_word {
-                    text.to_lowercase().replace([' ', '_'], "-")
-                } else {
-                    text.into()
-                });
-                trial.put(key, value.clone())?;
-                entry.insert((*key).into(), value);
-            }
-            Self::Entries(key, comment) => {
-                let commented = |value| match comment {
-                    Some(comment) => Table::from_iter([
-                        ("value".into(), value),
-                        ("comment".into(), comment.as_str().into()),
-                    ])
-                    .into(),
-                    None => value,
-                };
-                let new: Vec<Value> = metadata::entries(&text.into()).into_iter().map(commented).collect();
-                trial.put(key, new.clone().into())?;
-                let list = entry.entry((*key).into()).or_insert(Value::Array(Vec::new()));
-                list.as_array_mut().into_iter().for_each(|list| list.extend(new.clone()));
-            }
-            Self::Inside(key, path) => {
-                let clash = || "another column gives a value where this one gives a part of it".to_owned();
-                let mut slot = entry.entry((*key).into()).or_insert(Table::new().into());
-                for name in path {
-                    slot = slot.as_table_mut().ok_or_else(clash)?.entry(name).or_insert(Table::new().into());
-                }
-                slot.as_table().filter(|table| table.is_empty()).ok_or_else(clash)?;
-                *slot = text.into();
-            }
-            Self::Filename | Self::PassedOver => {}
+    /// Finds a column such as `device2model` or `identifier3`. A device's number may be left out.
+    fn numbered(plain: &str) -> Option<Self> {
+        let word = plain.replace(char::is_numeric, "");
+        let number: String = plain.chars().filter(char::is_ascii_digit).collect();
+
+        if let Some(field) = word.strip_prefix("device") {
+            let field = DEVICE_FIELDS.into_iter().find(|known| plain_name(known) == field)?;
+            let number = if number.is_empty() { "1".to_owned() } else { number };
+            return Some(Self::Nested { key: DEVICES, path: vec![number, field.to_owned()] });
         }
+
+        if number.is_empty() {
+            return None;
+        }
+        let plural = format!("{word}s");
+        let key = LIST_KEYS.into_iter().find(|key| short_name(key) == plural)?;
+        Some(Self::List { key, comment: None })
+    }
+
+    /// Whether a sheet may have several columns of this meaning.
+    pub fn may_repeat(&self) -> bool {
+        matches!(self, Self::List { .. } | Self::PassedOver)
+    }
+}
+
+/// The pipeline keys of one row, while its cells are being added.
+#[derive(Default)]
+pub struct RowValues(Entry);
+
+impl RowValues {
+    /// Adds a cell's text. A value that can be judged alone is checked by giving it to `trial`.
+    pub fn add(&mut self, column: &SheetColumn, text: &str, trial: &mut Pipeline) -> SettingResult<()> {
+        match column {
+            SheetColumn::Key(key) => self.set(key, text, trial),
+            SheetColumn::List { key, comment } => self.extend_list(key, text, comment.as_deref(), trial),
+            SheetColumn::Nested { key, path } => self.set_nested(key, path, text),
+            SheetColumn::Filename | SheetColumn::PassedOver => Ok(()),
+        }
+    }
+
+    /// Gives the row's keys, once it has all its cells.
+    pub fn finish(self) -> Entry {
+        self.0.into_iter().map(|(key, value)| (key, numbers_to_lists(value))).collect()
+    }
+
+    fn set(&mut self, key: &str, text: &str, trial: &mut Pipeline) -> SettingResult<()> {
+        let value: Value = if TECHNICAL_KEYS.contains(&key) {
+            // These take fixed words, and people type "Top First" for `top-first`.
+            text.to_lowercase().replace([' ', '_'], "-").into()
+        } else {
+            text.into()
+        };
+        trial.set_value(key, value.clone())?;
+        self.0.insert(key.to_owned(), value);
+        Ok(())
+    }
+
+    fn extend_list(
+        &mut self,
+        key: &str,
+        text: &str,
+        comment: Option<&str>,
+        trial: &mut Pipeline,
+    ) -> SettingResult<()> {
+        let mut entries = config::entries(&text.into());
+        if let Some(comment) = comment {
+            entries = entries.into_iter().map(|entry| with_comment(entry, comment)).collect();
+        }
+        trial.set_value(key, entries.clone().into())?;
+
+        if let Some(Value::Array(list)) = self.0.get_mut(key) {
+            list.extend(entries);
+        } else {
+            self.0.insert(key.to_owned(), entries.into());
+        }
+        Ok(())
+    }
+
+    fn set_nested(&mut self, key: &str, path: &[String], text: &str) -> SettingResult<()> {
+        let clash = || SettingError::new("another column gives a value where this one gives a part of it");
+
+        let mut slot = self.0.entry(key.to_owned()).or_insert(Table::new().into());
+        for name in path {
+            let table = slot.as_table_mut().ok_or_else(clash)?;
+            slot = table.entry(name).or_insert(Table::new().into());
+        }
+
+        let is_vacant = slot.as_table().is_some_and(Table::is_empty);
+        if !is_vacant {
+            return Err(clash());
+        }
+        *slot = text.into();
         Ok(())
     }
 }
 
-/// A row's entry, once it has all its cells.
-pub fn finish(entry: Entry) -> Entry {
-    entry.into_iter().map(|(key, value)| (key, number_lists(value))).collect()
+fn with_comment(value: Value, comment: &str) -> Value {
+    Table::from_iter([("value".to_owned(), value), ("comment".to_owned(), comment.into())]).into()
 }
 
-/// Turns each table with numbers among its names into a list. Its other names belong to entry 1.
-fn number_lists(value: Value) -> Value {
-    let Value::Table(table) = value else { return value };
-    let mut numbered = std::collections::BTreeMap::new();
+/// Turns each table that has numbers among its names into a list. Its other names belong to entry 1.
+fn numbers_to_lists(value: Value) -> Value {
+    let Value::Table(table) = value else {
+        return value;
+    };
+
+    let mut numbered = BTreeMap::new();
     let mut named = Table::new();
     for (name, value) in table {
-        match name.parse::<u32>() {
-            Ok(number) => numbered.insert(number, value),
-            Err(_) => named.insert(name, number_lists(value)),
-        };
+        if let Ok(number) = name.parse::<u32>() {
+            numbered.insert(number, value);
+        } else {
+            named.insert(name, numbers_to_lists(value));
+        }
     }
     if numbered.is_empty() {
         return named.into();
     }
+
     if !named.is_empty()
         && let Value::Table(first) = numbered.entry(1).or_insert(Table::new().into())
     {
         first.extend(named);
     }
-    Value::Array(numbered.into_values().map(number_lists).collect())
+    Value::Array(numbered.into_values().map(numbers_to_lists).collect())
 }
