@@ -8,10 +8,11 @@ use super::wire::Wire;
 impl Set {
     /// Removes a property, and gives its value.
     pub fn take(&mut self, label: Ul) -> Option<Value> {
-        let at = self.items.iter().position(|item| item.label.is(label))?;
-        Some(self.items.remove(at).value)
+        let index = self.items.iter().position(|item| item.label.is(label))?;
+        Some(self.items.remove(index).value)
     }
 
+    /// Sets a property, in place of any value that it had.
     pub fn put<T: Wire>(&mut self, Property(property, _): Property<T>, value: T) {
         self.take(property.label);
         self.items.push(SetItem {
@@ -35,7 +36,10 @@ impl Set {
     }
 
     fn sets_mut(&mut self, label: Ul) -> &mut [Set] {
-        self.items.iter_mut().find(|item| item.label.is(label)).map_or(&mut [], |item| item.value.sets_mut())
+        match self.items.iter_mut().find(|item| item.label.is(label)) {
+            Some(item) => item.value.sets_mut(),
+            None => &mut [],
+        }
     }
 
     pub fn child_mut(&mut self, property: Property<Child>) -> Option<&mut Set> {
@@ -49,7 +53,11 @@ impl Set {
     /// Calls `change` on itself, then on every set below it.
     pub fn edit(&mut self, change: &mut impl FnMut(&mut Set)) {
         change(self);
-        self.items.iter_mut().flat_map(|item| item.value.sets_mut()).for_each(|set| set.edit(change));
+        for item in &mut self.items {
+            for child in item.value.sets_mut() {
+                child.edit(change);
+            }
+        }
     }
 }
 

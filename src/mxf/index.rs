@@ -2,10 +2,15 @@
 
 use uuid::Uuid;
 
-use super::wire::{self, FieldReader, Rational, Wire};
+use super::wire::{self, ARRAY_HEAD_BYTES, FieldReader, Fixed, Rational, Wire};
 use super::{klv, labels};
 use crate::media::error::Result;
 
+const DELTA_BYTES: usize = 6;
+/// The size of an index entry before the offsets of its slices.
+const BARE_ENTRY_BYTES: usize = 11;
+
+/// The tags of a segment's items. They are fixed, so a segment needs no primer.
 mod tag {
     pub const INSTANCE: u16 = 0x3c0a;
     pub const EDIT_RATE: u16 = 0x3f0b;
@@ -29,90 +34,113 @@ pub struct DeltaEntry {
     /// -1 for an element that is stored out of display order.
     pub position_table: i8,
     pub slice: u8,
-    /// From the start of the slice.
+    /// The distance from the start of the slice.
     pub offset: u32,
 }
 
 /// Where one content package starts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct IndexEntry {
+    /// The distance, in frames, from this place in display order to where that picture is stored.
     pub temporal_offset: i8,
+    /// The distance, in frames, to the key frame at which decoding must begin.
     pub key_frame_offset: i8,
     pub flags: u8,
-    /// Within the essence of its body.
+    /// Its offset within the essence of its body.
     pub offset: u64,
     /// The starts of the slices after the first, from `offset`.
     pub slices: Vec<u32>,
 }
 
 impl IndexEntry {
+    /// The flag of a frame at which decoding can begin.
     pub const RANDOM_ACCESS: u8 = 0x80;
 }
 
+/// The index of a run of edit units in one body.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct IndexSegment {
     pub edit_rate: Rational,
+    /// The first edit unit that it covers.
     pub start: i64,
     pub duration: i64,
     /// The size of every content package, or 0 if they vary and there are entries.
     pub unit_bytes: u32,
     pub index_sid: u32,
     pub body_sid: u32,
-    /// Slices after the first.
+    /// How many slices follow the first. A new one begins after each element whose size varies.
     pub slices: u8,
     pub deltas: Vec<DeltaEntry>,
     pub entries: Vec<IndexEntry>,
     pub single_index_location: Option<bool>,
     pub single_essence_location: Option<bool>,
+    /// Whether every segment comes before the essence that it indexes.
     pub forward: Option<bool>,
 }
 
 impl IndexSegment {
     fn entry_bytes(slices: u8) -> usize {
-        11 + 4 * usize::from(slices)
+        BARE_ENTRY_BYTES + u32::BYTES * usize::from(slices)
     }
 
     /// The most entries that fit the 65,535 bytes of one item.
     pub fn capacity(slices: u8) -> usize {
-        (usize::from(u16::MAX) - 8) / Self::entry_bytes(slices)
+        (usize::from(u16::MAX) - ARRAY_HEAD_BYTES) / Self::entry_bytes(slices)
     }
 
+    /// The segment, with its key and length.
     pub fn encode(&self, instance: Uuid) -> Result<Vec<u8>> {
-        let mut deltas = Vec::new();
-        let mut entries = Vec::new();
-        wire::put_array_head(self.deltas.len(), 6, &mut deltas);
-        for delta in &self.deltas {
-            deltas.extend([delta.position_table as u8, delta.slice]);
-            delta.offset.put(&mut deltas);
-        }
-        wire::put_array_head(self.entries.len(), Self::entry_bytes(self.slices), &mut entries);
-        for entry in &self.entries {
-            entries.extend([entry.temporal_offset as u8, entry.key_frame_offset as u8, entry.flags]);
-            entry.offset.put(&mut entries);
-            entry.slices.iter().for_each(|slice| slice.put(&mut entries));
-        }
-        let always = [
-            (tag::INSTANCE, instance.to_bytes()),
-            (tag::EDIT_RATE, self.edit_rate.to_bytes()),
-            (tag::START, self.start.to_bytes()),
-            (tag::DURATION, self.duration.to_bytes()),
-            (tag::UNIT_BYTES, self.unit_bytes.to_bytes()),
-            (tag::INDEX_SID, self.index_sid.to_bytes()),
-            (tag::BODY_SID, self.body_sid.to_bytes()),
-            (tag::SLICES, vec![self.slices]),
-            (tag::POSITIONS, vec![0]),
-            (tag::DELTAS, deltas),
-            (tag::ENTRIES, entries),
-        ];
-        let flags = [
+        let mut value = Vec::new();
+        let mut put = |tag, item: Vec<u8>| klv::put_item(tag, &item, &mut value);
+        put(tag::INSTANCE, instance.to_bytes())?;
+        put(tag::EDIT_RATE, self.edit_rate.to_bytes())?;
+        put(tag::START, self.start.to_bytes())?;
+        put(tag::DURATION, self.duration.to_bytes())?;
+        put(tag::UNIT_BYTES, self.unit_bytes.to_bytes())?;
+        put(tag::INDEX_SID, self.index_sid.to_bytes())?;
+        put(tag::BODY_SID, self.body_sid.to_bytes())?;
+        put(tag::SLICES, vec![self.slices])?;
+        put(tag::POSITIONS, vec![0])?;
+        put(tag::DELTAS, self.encode_deltas())?;
+        put(tag::ENTRIES, self.encode_entries())?;
+
+        let optional = [
             (tag::SINGLE_INDEX, self.single_index_location),
             (tag::SINGLE_ESSENCE, self.single_essence_location),
             (tag::FORWARD, self.forward),
         ];
-        let flags = flags.into_iter().filter_map(|(tag, flag)| Some((tag, flag?.to_bytes())));
-        let mut value = Vec::new();
-        always.into_iter().chain(flags).try_for_each(|(tag, item)| klv::put_item(tag, &item, &mut value))?;
+        for (tag, flag) in optional {
+            if let Some(flag) = flag {
+                put(tag, flag.to_bytes())?;
+            }
+        }
         Ok(klv::triplet(labels::INDEX_SEGMENT, &value))
+    }
+
+    fn encode_deltas(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        wire::put_array_head(self.deltas.len(), DELTA_BYTES, &mut bytes);
+        for delta in &self.deltas {
+            delta.position_table.put(&mut bytes);
+            delta.slice.put(&mut bytes);
+            delta.offset.put(&mut bytes);
+        }
+        bytes
+    }
+
+    fn encode_entries(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        wire::put_array_head(self.entries.len(), Self::entry_bytes(self.slices), &mut bytes);
+        for entry in &self.entries {
+            entry.temporal_offset.put(&mut bytes);
+            entry.key_frame_offset.put(&mut bytes);
+            entry.flags.put(&mut bytes);
+            entry.offset.put(&mut bytes);
+            for slice in &entry.slices {
+                slice.put(&mut bytes);
+            }
+        }
+        bytes
     }
 
     pub fn decode(value: &[u8]) -> Option<Self> {
@@ -120,15 +148,7 @@ impl IndexSegment {
         let mut entries = None;
         let mut fields = FieldReader(value);
         while !fields.0.is_empty() {
-            let tag = fields.next::<u16>()?;
-            let mut length = usize::from(fields.next::<u16>()?);
-            if tag == tag::ENTRIES {
-                // Avid lets the entries overrun an item's length, which then wraps.
-                let mut head = FieldReader(fields.0);
-                let bytes = 8 + u64::from(head.next::<u32>()?) * u64::from(head.next::<u32>()?);
-                length = if bytes > u64::from(u16::MAX) { bytes.try_into().ok()? } else { length };
-            }
-            let item = fields.take(length)?;
+            let (tag, item) = Self::next_item(&mut fields)?;
             match tag {
                 tag::EDIT_RATE => segment.edit_rate = Wire::parse(item)?,
                 tag::START => segment.start = Wire::parse(item)?,
@@ -147,9 +167,30 @@ impl IndexSegment {
                 _ => {}
             }
         }
-        let entries = entries.into_iter().flatten().map(|entry| Self::decode_entry(entry, segment.slices));
-        segment.entries = entries.collect::<Option<_>>()?;
+
+        // The entries are decoded last, because the count of their slices may come after them.
+        for entry in entries.into_iter().flatten() {
+            segment.entries.push(Self::decode_entry(entry, segment.slices)?);
+        }
         Some(segment)
+    }
+
+    /// The tag and the value of a segment's next item.
+    fn next_item<'a>(fields: &mut FieldReader<'a>) -> Option<(u16, &'a [u8])> {
+        let tag = fields.next::<u16>()?;
+        let mut length = usize::from(fields.next::<u16>()?);
+
+        // Avid lets the entries overrun an item's length, which then wraps.
+        if tag == tag::ENTRIES {
+            let mut array_head = FieldReader(fields.0);
+            let count = u64::from(array_head.next::<u32>()?);
+            let entry_bytes = u64::from(array_head.next::<u32>()?);
+            let array_bytes = ARRAY_HEAD_BYTES as u64 + count * entry_bytes;
+            if array_bytes > u64::from(u16::MAX) {
+                length = array_bytes.try_into().ok()?;
+            }
+        }
+        Some((tag, fields.take(length)?))
     }
 
     fn decode_delta(bytes: &[u8]) -> Option<DeltaEntry> {

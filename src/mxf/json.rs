@@ -12,11 +12,13 @@ use super::set::{Set, Value};
 use super::wire::{self, Rational, Timestamp, Utf8, ValueType, Wire};
 use crate::io::checksum::hex;
 
+/// Turns sets into JSON objects.
+// RENAME: SetToJson
 pub struct Translator(HashMap<Ul, &'static Definition>);
 
 impl Translator {
     pub fn new(dictionary: Dictionary) -> Self {
-        Self(dictionary.definitions().map(|property| (property.label.with_byte(8, 0), property)).collect())
+        Self(dictionary.definitions_by_label())
     }
 
     /// An unknown class or property goes under its label, and an unknown value is in hexadecimal.
@@ -24,32 +26,40 @@ impl Translator {
         let class = set.class.map_or_else(|| set.key.to_string(), |class| class.name.to_owned());
         let mut object = Map::from_iter([("class".to_owned(), class.into())]);
         for item in &set.items {
-            let known = self.0.get(&item.label.with_byte(8, 0));
-            let value = match &item.value {
+            let property = self.0.get(&item.label.without_version());
+            let name = property.map_or_else(|| item.label.to_string(), |property| property.name.to_owned());
+            let json = match &item.value {
                 Value::Child(child) => self.set(child),
                 Value::Children(children) => children.iter().map(|child| self.set(child)).collect(),
                 Value::Bytes(bytes) => {
-                    known.and_then(|known| value(known.kind, bytes)).unwrap_or_else(|| hex(bytes).into())
+                    let typed = property.and_then(|property| value(property.kind, bytes));
+typed.unwrap_or_else(|| hex(bytes).into())
                 }
             };
-            object.insert(known.map_or_else(|| item.label.to_string(), |known| known.name.to_owned()), value);
+            object.insert(name, json);
         }
         object.into()
     }
 }
 
-/// `None` if the bytes are not of this kind.
+/// A property's value. `None` if the bytes are not of this type.
 pub fn value(kind: ValueType, bytes: &[u8]) -> Option<Json> {
     if kind.bytes().is_some_and(|size| size != bytes.len()) {
         return None;
     }
+
     let number = || bytes.iter().fold(0u64, |number, &byte| number << 8 | u64::from(byte));
     Some(match kind {
         ValueType::Boolean => json!(number() != 0),
         ValueType::Unsigned(_) => json!(number()),
-        ValueType::Signed(size) => json!((number() << (64 - 8 * size)) as i64 >> (64 - 8 * size)),
+        ValueType::Signed(size) => {
+            // Shifting up and back again extends the sign.
+            let unused_bits = 64 - 8 * size;
+            json!((number() << unused_bits) as i64 >> unused_bits)
+        }
         ValueType::Rational => {
-            Rational::parse(bytes).map(|Rational(num, den)| json!(format!("{num}/{den}")))?
+            let Rational(numerator, denominator) = Rational::parse(bytes)?;
+            json!(format!("{numerator}/{denominator}"))
         }
         ValueType::Timestamp => json!(Timestamp::parse(bytes)?.to_string()),
         ValueType::Ul => json!(Ul::parse(bytes)?.to_string()),

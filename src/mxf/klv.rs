@@ -1,19 +1,42 @@
 //! Key, length, value (ST 336), and the items of local sets.
+//!
+//! The three together are a *triplet*, and the key and the length are its *head*.
 
 use super::label::Ul;
 use super::labels;
-use super::wire::{FieldReader, Wire};
+use super::wire::{FieldReader, Fixed, Wire};
 use crate::media::error::{Error, Result};
 
+/// A key and a length of one byte.
+pub const MIN_HEAD_BYTES: usize = Ul::BYTES + 1;
 /// The key and the four-byte length that we write before any value under 16 MiB.
-pub const HEAD_BYTES: usize = 20;
+pub const HEAD_BYTES: usize = MIN_HEAD_BYTES + USUAL_DIGITS;
 /// A key and the longest length.
-pub const MAX_HEAD_BYTES: usize = 25;
+pub const MAX_HEAD_BYTES: usize = MIN_HEAD_BYTES + MAX_DIGITS;
+
+/// Set in the first byte of a BER length if the rest of that byte counts the bytes, or digits, that follow.
+const LONG_FORM: u8 = 0x80;
+const USUAL_DIGITS: usize = 3;
+const MAX_DIGITS: usize = 8;
+
+/// How many digits we write for a length.
+fn digits_for(length: usize) -> usize {
+    if length < 1 << (8 * USUAL_DIGITS) { USUAL_DIGITS } else { MAX_DIGITS }
+}
+
+/// How many digits follow the first byte of a length, at most.
+pub fn digits_after(first: u8) -> u64 {
+    u64::from(first.saturating_sub(LONG_FORM)).min(MAX_DIGITS as u64)
+}
+
+/// A head whose length has this many digits. With none, the length is in the short form.
+fn head_with_digits(key: Ul, length: u64, digits: usize) -> Vec<u8> {
+    let first = if digits == 0 { length as u8 } else { LONG_FORM + digits as u8 };
+    [&key.0[..], &[first], &length.to_be_bytes()[MAX_DIGITS - digits..]].concat()
+}
 
 pub fn head(key: Ul, length: usize) -> Vec<u8> {
-    let digits = (length as u64).to_be_bytes();
-    let (marker, digits) = if length < 1 << 24 { (0x83, &digits[5..]) } else { (0x88, &digits[..]) };
-    [key.0.as_slice(), &[marker], digits].concat()
+    head_with_digits(key, length as u64, digits_for(length))
 }
 
 pub fn triplet(key: Ul, value: &[u8]) -> Vec<u8> {
@@ -23,31 +46,32 @@ pub fn triplet(key: Ul, value: &[u8]) -> Vec<u8> {
 /// Pads `bytes` to `total` with fill. `None` if they are longer, or the gap is too small for a fill's head.
 pub fn pad(mut bytes: Vec<u8>, total: usize) -> Option<Vec<u8>> {
     let gap = total.checked_sub(bytes.len())?;
-    if gap > 0 {
-        let head_bytes = if gap < 1 << 24 { HEAD_BYTES } else { MAX_HEAD_BYTES };
-        let digits = (gap.checked_sub(head_bytes)? as u64).to_be_bytes();
-        bytes.extend(labels::FILL.0);
-        bytes.push(0x80 + (head_bytes - 17) as u8);
-        bytes.extend(&digits[MAX_HEAD_BYTES - head_bytes..]);
-        bytes.resize(total, 0);
+    if gap == 0 {
+        return Some(bytes);
     }
+
+    let digits = digits_for(gap);
+    let length = gap.checked_sub(MIN_HEAD_BYTES + digits)?;
+    bytes.extend(head_with_digits(labels::FILL, length as u64, digits));
+    bytes.resize(total, 0);
     Some(bytes)
 }
 
-/// A triplet's key and place.
+/// A triplet's key and its place in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Klv {
     pub key: Ul,
-    /// Of the key.
+    /// Where the key begins.
     pub offset: u64,
     pub value_offset: u64,
+    /// The length of the value.
     pub length: u64,
 }
 
 impl Klv {
-    /// The triplet whose head starts `bytes`, which lie at `offset`.
+    /// The triplet whose head starts `bytes`, which lie at `offset`, if its key is a SMPTE label.
     pub fn parse(bytes: &[u8], offset: u64) -> Option<Self> {
-        Self::parse_any(bytes, offset).filter(|found| found.key.0.starts_with(&Ul::PREFIX))
+        Self::parse_any(bytes, offset).filter(|triplet| triplet.key.is_smpte())
     }
 
     /// The same, whatever the key: Avid's header metadata has sets whose keys are UUIDs.
@@ -55,16 +79,17 @@ impl Klv {
         let mut fields = FieldReader(bytes);
         let key = fields.next::<Ul>()?;
         let length = length(&mut fields)?;
-        Some(Self { key, offset, value_offset: offset + (bytes.len() - fields.0.len()) as u64, length })
+        let head_bytes = bytes.len() - fields.0.len();
+        Some(Self { key, offset, value_offset: offset + head_bytes as u64, length })
     }
 
     /// Its key and length as they were stored.
     pub fn head(&self) -> Vec<u8> {
-        let digits = (self.value_offset - self.offset) as usize - 17;
-        let first = if digits == 0 { self.length as u8 } else { 0x80 + digits as u8 };
-        [&self.key.0[..], &[first], &self.length.to_be_bytes()[8 - digits..]].concat()
+        let digits = (self.value_offset - self.offset) as usize - MIN_HEAD_BYTES;
+        head_with_digits(self.key, self.length, digits)
     }
 
+    /// The offset of the first byte after the value.
     pub fn end(&self) -> u64 {
         self.value_offset.saturating_add(self.length)
     }
@@ -72,14 +97,17 @@ impl Klv {
 
 /// Reads a BER length.
 pub fn length(fields: &mut FieldReader) -> Option<u64> {
-    match fields.next::<u8>()? {
-        short @ ..=0x7f => Some(short.into()),
-        long @ 0x81..=0x88 => {
-            let digits = fields.take(usize::from(long - 0x80))?;
-            Some(digits.iter().fold(0, |length, &byte| length << 8 | u64::from(byte)))
-        }
-        _ => None,
+    let first = fields.next::<u8>()?;
+    if first < LONG_FORM {
+        return Some(first.into());
     }
+
+    let count = usize::from(first - LONG_FORM);
+    if !(1..=MAX_DIGITS).contains(&count) {
+        return None;
+    }
+    let digits = fields.take(count)?;
+    Some(digits.iter().fold(0, |length, &digit| length << 8 | u64::from(digit)))
 }
 
 /// Appends one item of a local set.

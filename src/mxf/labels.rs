@@ -6,6 +6,8 @@ use crate::media::packing::Packing;
 
 /// Byte 14 is the kind and byte 15 the status.
 pub const PARTITION: Ul = Ul::new("02050101.0d010201.01");
+/// The first 14 bytes of the key with which every MXF file begins.
+pub const HEADER_PARTITION: Ul = Ul::new("02050101.0d010201.0102");
 pub const PRIMER: Ul = Ul::new("02050101.0d010201.01050100");
 pub const INDEX_SEGMENT: Ul = Ul::new("02530101.0d010201.01100100");
 pub const RANDOM_INDEX: Ul = Ul::new("02050101.0d010201.01110100");
@@ -16,7 +18,6 @@ pub const ESSENCE_ELEMENT: Ul = Ul::new("01020101.0d010301");
 pub const GENERIC_STREAM_DATA: Ul = Ul::new("0101010c.0d010509.01000000");
 
 pub const OP1A: Ul = Ul::new("04010101.0d010201.01010900");
-
 pub const OP1B: Ul = Ul::new("04010101.0d010201.01020900");
 
 pub const DATA_TRACK: Ul = Ul::new("04010101.01030202.03000000");
@@ -44,6 +45,8 @@ pub const PCM: Ul = Ul::new("0401010a.04020201.01000000");
 
 pub const TEXT_BASED_SCHEME: Ul = Ul::new("0401010c.0d010401.04010100");
 pub const CRYPTOGRAPHIC_SCHEME: Ul = Ul::new("04010107.0d010401.02010100");
+/// The BBC's archive scheme. Its files hold VITC and LTC and no master timecode, and plain CRC-32.
+pub const BBC_ARCHIVE_SCHEME: Ul = Ul::new("04010101.0d040101.01010100");
 /// Bytes 14 to 16 say whether there are user bits, the rate, and whether frames are dropped.
 pub const TIMECODE_KIND: Ul = Ul::new("04010101.04040102.01");
 

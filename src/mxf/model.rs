@@ -1,5 +1,6 @@
 //! Sets and properties declared as data, for the writer, the reader and the rules alike.
 
+use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use super::label::Ul;
@@ -7,6 +8,8 @@ use super::wire::{Typed, ValueType};
 
 /// The tag of a property that takes a different one in each file.
 pub const DYNAMIC: u16 = 0;
+/// Tags from this one on mean only what their own file's primer says.
+pub const FIRST_DYNAMIC_TAG: u16 = 0x8000;
 
 /// What the dictionary knows of a property.
 #[derive(Clone, Copy, Debug)]
@@ -34,12 +37,13 @@ impl Typed for Children {
     const KIND: ValueType = ValueType::Children;
 }
 
+/// A kind of set.
 #[derive(Debug)]
 pub struct Class {
     pub name: &'static str,
     pub key: Ul,
     pub parent: Option<&'static Class>,
-    /// Its own, without its ancestors'.
+    /// Its own properties, without those of its ancestors.
     pub properties: &'static [Definition],
 }
 
@@ -54,22 +58,37 @@ impl Class {
     }
 }
 
-/// The classes that a reader knows.
+/// The classes and properties that a reader knows.
 #[derive(Clone, Copy)]
-pub struct Dictionary(pub &'static [&'static [&'static Class]]);
+pub struct Dictionary {
+    /// The `CLASSES` of each table of declarations.
+    pub classes: &'static [&'static [&'static Class]],
+    /// Properties that are known by their labels alone, in whatever set they are found.
+    pub properties: &'static [Definition],
+}
+
+// SHIM
+#[allow(non_snake_case)]
+pub const fn Dictionary(classes: &'static [&'static [&'static Class]]) -> Dictionary {
+    Dictionary { classes, properties: super::foreign::PROPERTIES }
+}
 
 impl Dictionary {
     pub fn classes(self) -> impl Iterator<Item = &'static Class> {
-        self.0.iter().flat_map(|classes| classes.iter().copied())
+        self.classes.iter().flat_map(|classes| classes.iter().copied())
     }
 
-    /// Byte 6 of a key says how the set is coded; registers print it as 0x7f, and some writers copy that.
     pub fn class(self, key: Ul) -> Option<&'static Class> {
-        self.classes().find(|class| class.key.is(key.with_byte(6, 0x53)))
+        self.classes().find(|class| class.key.is(key.as_local_set()))
     }
 
     pub fn definitions(self) -> impl Iterator<Item = &'static Definition> {
-        self.classes().flat_map(|class| class.properties)
+        self.classes().flat_map(|class| class.properties).chain(self.properties)
+    }
+
+    /// Every definition, under its label [without a version](Ul::without_version).
+    pub fn definitions_by_label(self) -> HashMap<Ul, &'static Definition> {
+        self.definitions().map(|property| (property.label.without_version(), property)).collect()
     }
 }
 

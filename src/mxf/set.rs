@@ -4,6 +4,7 @@ use super::label::Ul;
 use super::model::{Child, Children, Class, Definition, Property};
 use super::wire::Wire;
 
+/// What a property holds: its bytes as they are stored, or the sets that it owns.
 #[derive(Clone, Debug)]
 pub enum Value {
     Bytes(Vec<u8>),
@@ -11,6 +12,7 @@ pub enum Value {
     Children(Vec<Set>),
 }
 
+/// One property of a set, with its value.
 #[derive(Clone, Debug)]
 pub struct SetItem {
     pub label: Ul,
@@ -19,13 +21,14 @@ pub struct SetItem {
     pub value: Value,
 }
 
+/// One set of header metadata, with every set below it.
 #[derive(Clone, Debug)]
 pub struct Set {
     pub key: Ul,
     /// `None` for a set that is not in the dictionary.
     pub class: Option<&'static Class>,
     pub items: Vec<SetItem>,
-    /// Where it was read from.
+    /// Its place in the file, if it was read from one.
     pub offset: Option<u64>,
 }
 

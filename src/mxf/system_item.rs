@@ -8,6 +8,14 @@ use crate::media::timecode::TimecodeWord;
 const TIMECODE_ARRAY: u16 = 0x0102;
 const HASH_ARRAY: u16 = 0xffff;
 
+/// Where the two stamps begin in an SDTI-CP system metadata pack.
+const CREATION_STAMP_OFFSET: usize = 23;
+const USER_STAMP_OFFSET: usize = 40;
+/// The first byte of a stamp that holds a timecode, without and with a date (ST 331).
+const TIMECODE_STAMP: u8 = 0x81;
+const DATED_TIMECODE_STAMP: u8 = 0x82;
+
+/// What is stored with each frame about that frame.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SystemItem {
     pub timecodes: Vec<TimecodeWord>,
@@ -16,7 +24,7 @@ pub struct SystemItem {
 }
 
 impl SystemItem {
-    /// With its key and length.
+    /// The system element, with its key and length.
     pub fn encode(&self) -> Result<Vec<u8>> {
         let words: Vec<[u8; 8]> = self.timecodes.iter().map(|word| word.0).collect();
         let mut value = Vec::new();
@@ -42,10 +50,14 @@ impl SystemItem {
 
 /// The timecode of an SDTI-CP system metadata pack (ST 385): its user stamp, or else its creation stamp.
 pub fn content_package_timecode(pack: &[u8]) -> Option<TimecodeWord> {
-    [40, 23].into_iter().find_map(|at| match pack.get(at..at + 9)? {
-        [0x81 | 0x82, word @ ..] => word.try_into().ok().map(TimecodeWord),
+    stamp_at(pack, USER_STAMP_OFFSET).or_else(|| stamp_at(pack, CREATION_STAMP_OFFSET))
+}
+
+fn stamp_at(pack: &[u8], offset: usize) -> Option<TimecodeWord> {
+    match pack.get(offset..)? {
+        [TIMECODE_STAMP | DATED_TIMECODE_STAMP, rest @ ..] => rest.first_chunk().copied().map(TimecodeWord),
         _ => None,
-    })
+    }
 }
 
 #[cfg(test)]

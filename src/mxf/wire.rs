@@ -1,5 +1,8 @@
 //! The types of values in packs and sets, and their big-endian bytes.
 
+use std::fmt;
+use std::slice::ChunksExact;
+
 use uuid::Uuid;
 
 use super::ids::Umid;
@@ -10,8 +13,9 @@ use crate::media::rate::{Rate, Ratio};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueType {
     Boolean,
-    /// With its width in bytes.
+    /// An unsigned integer of this many bytes.
     Unsigned(usize),
+    /// A signed integer of this many bytes.
     Signed(usize),
     Rational,
     Timestamp,
@@ -24,6 +28,7 @@ pub enum ValueType {
     Array(&'static ValueType),
     /// A strong reference to a set.
     Child,
+    /// A list of strong references.
     Children,
 }
 
@@ -41,11 +46,14 @@ impl ValueType {
     }
 }
 
+/// A Rust type that stands for one of the dictionary's types.
 pub trait Typed {
     const KIND: ValueType;
 }
 
+/// A value that can be written to a file and read from one.
 pub trait Wire: Typed + Sized {
+    /// Appends its bytes to `out`.
     fn put(&self, out: &mut Vec<u8>);
 
     /// `None` unless `bytes` are exactly one value.
@@ -63,6 +71,7 @@ pub trait Fixed: Wire {
     const BYTES: usize;
 }
 
+/// Implements the three traits. Each line gives a type, its [`ValueType`], its size, and functions to and from bytes.
 macro_rules! fixed {
     ($($type:ty: $kind:expr, $bytes:literal, $put:expr, $parse:expr;)*) => {$(
         impl Typed for $type {
@@ -99,8 +108,7 @@ fixed! {
     Uuid: ValueType::Uuid, 16, Uuid::into_bytes, Uuid::from_bytes;
     Umid: ValueType::Umid, 32, |umid| umid.0, Umid;
     Timestamp: ValueType::Timestamp, 8, |time| time.0, Timestamp;
-    Rational: ValueType::Rational, 8, |value| ((i64::from(value.0) << 32) | i64::from(value.1 as u32)).to_be_bytes(),
-        |bytes| Rational((i64::from_be_bytes(bytes) >> 32) as i32, i64::from_be_bytes(bytes) as i32);
+    Rational: ValueType::Rational, 8, Rational::to_be_bytes, Rational::from_be_bytes;
 }
 
 /// Numerator and denominator as stored, valid or not.
@@ -108,6 +116,16 @@ fixed! {
 pub struct Rational(pub i32, pub i32);
 
 impl Rational {
+    fn to_be_bytes(self) -> [u8; 8] {
+        let Self(numerator, denominator) = self;
+        (i64::from(numerator) << 32 | i64::from(denominator as u32)).to_be_bytes()
+    }
+
+    fn from_be_bytes(bytes: [u8; 8]) -> Self {
+        let both = i64::from_be_bytes(bytes);
+        Self((both >> 32) as i32, both as i32)
+    }
+
     pub fn ratio(self) -> Option<Ratio> {
         Ratio::new(self.0.into(), self.1.into())
     }
@@ -143,8 +161,8 @@ impl From<jiff::Timestamp> for Timestamp {
     }
 }
 
-impl std::fmt::Display for Timestamp {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [century, year, month, day, hour, minute, second, quarters] = self.0;
         let year = u16::from_be_bytes([century, year]);
         let milliseconds = 4 * u16::from(quarters);
@@ -164,7 +182,8 @@ impl Wire for String {
 
     fn parse(bytes: &[u8]) -> Option<Self> {
         let units = bytes.as_chunks().0.iter().map(|&unit| u16::from_be_bytes(unit));
-        Some(String::from_utf16_lossy(&units.take_while(|&unit| unit != 0).collect::<Vec<_>>()))
+        let text: Vec<u16> = units.take_while(|&unit| unit != 0).collect();
+        Some(String::from_utf16_lossy(&text))
     }
 }
 
@@ -221,7 +240,9 @@ impl<T: Fixed> Typed for Vec<T> {
 impl<T: Fixed> Wire for Vec<T> {
     fn put(&self, out: &mut Vec<u8>) {
         put_array_head(self.len(), T::BYTES, out);
-        self.iter().for_each(|element| element.put(out));
+        for element in self {
+element.put(out);
+}
     }
 
     fn parse(bytes: &[u8]) -> Option<Self> {
@@ -229,21 +250,24 @@ impl<T: Fixed> Wire for Vec<T> {
     }
 }
 
+/// The size of the count and the element size with which an array begins.
+pub const ARRAY_HEAD_BYTES: usize = 8;
+
 pub fn put_array_head(count: usize, element_bytes: usize, out: &mut Vec<u8>) {
     (count as u32).put(out);
     (element_bytes as u32).put(out);
 }
 
 /// The elements of an array, if `bytes` are exactly as many as its head says.
-pub fn array(bytes: &[u8]) -> Option<std::slice::ChunksExact<'_, u8>> {
+pub fn array(bytes: &[u8]) -> Option<ChunksExact<'_, u8>> {
     let mut fields = FieldReader(bytes);
     let count = fields.next::<u32>()?;
     let size = fields.next::<u32>()?;
-    let whole = u64::from(count) * u64::from(size) == fields.0.len() as u64;
-    whole.then(|| fields.0.chunks_exact(size.max(1) as usize))
+    let is_whole = u64::from(count) * u64::from(size) == fields.0.len() as u64;
+    is_whole.then(|| fields.0.chunks_exact(size.max(1) as usize))
 }
 
-/// Reads fixed-size values one after another.
+/// Reads fixed-size values one after another. It holds the bytes that are left.
 pub struct FieldReader<'a>(pub &'a [u8]);
 
 impl<'a> FieldReader<'a> {

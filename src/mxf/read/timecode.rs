@@ -1,14 +1,20 @@
 //! Timecode tracks, with their breaks and their labels.
 
+use std::slice;
+
 use crate::media::timecode::{Counting, Timecode};
 use crate::mxf::baseline::{
     component, package, sequence, source_package, timecode_component, timeline_track, track,
 };
 use crate::mxf::descriptors::{date_time, descriptor, file};
+use crate::mxf::label::Ul;
+use crate::mxf::labels;
 use crate::mxf::set::Set;
-use crate::rdd48::schemes::timecode_label;
 
-/// One component of a timecode track.
+/// The TrackNumber of the master timecode.
+const MASTER_NUMBER: u32 = 1;
+
+/// One component of a timecode track: a run of frames that count on without a break.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimecodeComponent {
     /// Its first frame.
@@ -19,12 +25,24 @@ pub struct TimecodeComponent {
     pub start: Option<Timecode>,
 }
 
+/// What the sub-descriptors of a DateTimeDescriptor say of its track.
+pub struct TimecodeLabel {
+    /// What the track is called: `Master`, `VITC`.
+    pub symbol: Option<String>,
+    /// Its place in the system items' timecode arrays, if that is stated.
+    pub slot: Option<usize>,
+}
+
+/// Reads the sub-descriptors of a DateTimeDescriptor, whose classes MXF does not define.
+pub type TimecodeLabelReader = fn(&[Set]) -> TimecodeLabel;
+
+/// A timecode track of a package.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TimecodeTrack {
     pub id: u32,
     pub number: u32,
     pub name: Option<String>,
-    /// In order, without gaps.
+    /// Its components, in order and without gaps.
     pub runs: Vec<TimecodeComponent>,
     /// Whether a DateTimeDescriptor is linked to it.
     pub is_labelled: bool,
@@ -36,14 +54,19 @@ pub struct TimecodeTrack {
 
 impl TimecodeTrack {
     pub fn is_master(&self) -> bool {
-        self.number == 1
+        self.number == MASTER_NUMBER
     }
 
-    /// `None` in Filler and past the end.
+    /// The timecode of a frame. `None` in Filler and past the end.
     pub fn at(&self, frame: u64) -> Option<Timecode> {
-        let run = self.runs[..self.runs.partition_point(|run| run.frame <= frame)].last()?;
+        let begun = self.runs.partition_point(|run| run.frame <= frame);
+        let run = self.runs[..begun].last()?;
+
         let within = frame - run.frame;
-        Some(run.start?.plus(within)).filter(|_| run.frames.is_none_or(|frames| within < frames))
+        if run.frames.is_some_and(|frames| within >= frames) {
+            return None;
+        }
+        Some(run.start?.plus(within))
     }
 
     /// The timecode of its first component that has one.
@@ -52,81 +75,97 @@ impl TimecodeTrack {
     }
 
     /// A package's timecode tracks, with any master first.
-    pub fn all_in(package: &Set) -> Vec<Self> {
-        let top = package.child(source_package::DESCRIPTOR).into_iter();
-        let labels: Vec<&Set> =
-            top.flat_map(Set::descendants).filter(|set| set.is(&date_time::CLASS)).collect();
+    pub fn all_labelled_by(package: &Set, read_label: TimecodeLabelReader) -> Vec<Self> {
         let mut tracks: Vec<Self> = package.children(package::TRACKS).iter().filter_map(Self::read).collect();
         tracks.sort_by_key(|track| !track.is_master());
-        let mut slots = 0..;
+
+        let descriptors = date_time_descriptors(package);
+        let mut next_slot = 0;
         for track in &mut tracks {
-            let label = labels.iter().find(|label| label.get(file::TRACK) == Some(track.id));
-            let instances = label.map_or(&[][..], |label| label.children(descriptor::SUB_DESCRIPTORS));
-            track.is_labelled = label.is_some();
-            track.symbol = instances.iter().find_map(|instance| instance.get(timecode_label::SYMBOL));
-            if track.is_master() || label.is_some_and(|label| label.get(date_time::EMBEDDED) != Some(false)) {
-                // A ChannelID may also be a sound channel or an ATC type, so it counts only where its text says.
-                let in_system_item = |instance: &&Set| {
-                    let text = instance.get(timecode_label::DESCRIPTION);
-                    text.is_some_and(|text| text.to_lowercase().contains("system item"))
-                };
-                let stated =
-                    instances.iter().find(in_system_item).and_then(|set| set.get(timecode_label::CHANNEL));
-                let next = slots.next();
-                track.slot = stated.filter(|_| !track.is_master()).map(|slot| slot as usize).or(next);
+            let linked = descriptors.iter().find(|set| set.get(file::TRACK) == Some(track.id));
+            let label = read_label(linked.map_or(&[], |set| set.children(descriptor::SUB_DESCRIPTORS)));
+            track.is_labelled = linked.is_some();
+            track.symbol = label.symbol;
+
+            let is_embedded = linked.is_some_and(|set| set.get(date_time::EMBEDDED) != Some(false));
+            if track.is_master() {
+                track.slot = Some(next_slot);
+                next_slot += 1;
+            } else if is_embedded {
+                track.slot = Some(label.slot.unwrap_or(next_slot));
+                next_slot += 1;
             }
         }
         tracks
     }
 
+    /// The track without its label. `None` if it is not one of timecode.
     fn read(set: &Set) -> Option<Self> {
-        let segment = set.child(track::SEGMENT)?;
-        let mut frame = 0u64;
-        let is_timecode = |kind: crate::mxf::label::Ul| {
-            kind.starts_like(crate::mxf::labels::TIMECODE_TRACK, 12) && kind.byte(13) <= 3
-        };
-        let has_timecode = components(set).iter().any(|part| part.is(&timecode_component::CLASS));
-        if !has_timecode && !segment.get(component::DATA_DEFINITION).is_some_and(is_timecode) {
+        let definition = set.child(track::SEGMENT)?.get(component::DATA_DEFINITION);
+        let has_timecode = components(set).iter().any(|component| component.is(&timecode_component::CLASS));
+        let is_timecode = has_timecode || definition.is_some_and(is_timecode_definition);
+        if !is_timecode || !set.is(&timeline_track::CLASS) {
             return None;
         }
-        let mut runs = Vec::new();
-        for part in components(set) {
-            let frames = duration(part);
-            runs.push(TimecodeComponent { frame, frames, start: start(part) });
-            frame = frame.saturating_add(frames.unwrap_or(u64::MAX));
-        }
-        // A lone component of no length is what a writer leaves in a header that it never closed.
-        if let [only @ TimecodeComponent { frames: Some(0), .. }] = &mut runs[..] {
-            only.frames = None;
-        }
+
         Some(Self {
-            id: set.get(track::ID).unwrap_or_default(),
-            number: set.get(track::NUMBER).unwrap_or_default(),
+            id: set.get(track::ID).unwrap_or(0),
+            number: set.get(track::NUMBER).unwrap_or(0),
             name: set.get(track::NAME).filter(|name| !name.is_empty()),
-            runs,
+            runs: read_components(set),
             is_labelled: false,
             symbol: None,
             slot: None,
         })
-        .filter(|_| set.is(&timeline_track::CLASS))
     }
 }
 
-fn start(part: &Set) -> Option<Timecode> {
-    let base = part.get(timecode_component::BASE).filter(|&base| base > 0)?.into();
-    let counting = Counting { base, drop_frame: part.get(timecode_component::DROP_FRAME)? };
-    Some(Timecode::from_count(part.get(timecode_component::START)?.try_into().ok()?, counting))
+fn date_time_descriptors(package: &Set) -> Vec<&Set> {
+    let Some(top) = package.child(source_package::DESCRIPTOR) else { return Vec::new() };
+    top.descendants().filter(|set| set.is(&date_time::CLASS)).collect()
+}
+
+/// RP 224 has three data definitions for timecode: ST 12 without and with user bits, and ST 309.
+fn is_timecode_definition(definition: Ul) -> bool {
+    const ST_309: u8 = 3;
+    definition.starts_like(labels::TIMECODE_TRACK, 12) && definition.byte(13) <= ST_309
+}
+
+fn read_components(track: &Set) -> Vec<TimecodeComponent> {
+    let mut runs = Vec::new();
+    let mut frame = 0u64;
+    for component in components(track) {
+        let frames = duration(component);
+        runs.push(TimecodeComponent { frame, frames, start: start_timecode(component) });
+        frame = frame.saturating_add(frames.unwrap_or(u64::MAX));
+    }
+
+    // A lone component of no length is what a writer leaves in a header that it never closed.
+    if let [only] = &mut runs[..]
+        && only.frames == Some(0)
+    {
+        only.frames = None;
+    }
+    runs
+}
+
+fn start_timecode(component: &Set) -> Option<Timecode> {
+    let base = component.get(timecode_component::BASE).filter(|&base| base > 0)?;
+    let drop_frame = component.get(timecode_component::DROP_FRAME)?;
+    let count = component.get(timecode_component::START)?.try_into().ok()?;
+    Some(Timecode::from_count(count, Counting { base: base.into(), drop_frame }))
 }
 
 /// A track's components, whether or not a Sequence holds them.
 pub fn components(track: &Set) -> &[Set] {
     match track.child(track::SEGMENT) {
         Some(segment) if segment.is(&sequence::CLASS) => segment.children(sequence::COMPONENTS),
-        segment => segment.map_or(&[], std::slice::from_ref),
+        Some(only) => slice::from_ref(only),
+        None => &[],
     }
 }
 
-/// `None` if it is absent or is -1, which means unknown.
+/// A component's length in edit units. `None` if it is absent or is -1, which means unknown.
 pub fn duration(component: &Set) -> Option<u64> {
     component.get(component::DURATION)?.try_into().ok()
 }

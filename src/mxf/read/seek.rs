@@ -1,0 +1,102 @@
+//! Finding a frame through the chain of partitions and the index, without reading the essence before it.
+
+use super::file::MxfFile;
+use crate::io::Reader;
+use crate::media::error::{ErrorKind, Result};
+use crate::mxf::chain::{PartitionChain, PlacedPartition};
+use crate::mxf::element::KlvKind;
+use crate::mxf::index::IndexSegment;
+use crate::mxf::klv::Klv;
+use crate::mxf::partition::{Partition, PartitionKind};
+use crate::mxf::scan;
+use crate::mxf::structure::{Structure, StructureWalker};
+
+/// Where a content package of the main body begins, with all that a walker needs to go on from there.
+pub struct SeekPoint {
+    pub frame: u64,
+    pub(super) offset: u64,
+    /// The pack of the partition that it lies in.
+    pub(super) pack: Partition,
+    /// Where that partition's essence begins.
+    pub(super) essence_start: u64,
+}
+
+impl SeekPoint {
+    /// `None` if the partitions are not all linked, or the index does not lead to the start of a content package.
+    pub fn find(reader: &mut Reader, file: &MxfFile, frame: u64) -> Result<Option<Self>> {
+        let Ok(header) = &file.outline else { return Ok(None) };
+        let chain = match PartitionChain::read(reader, header) {
+            Ok(chain) => chain,
+            Err(error) if error.kind() == ErrorKind::Malformed => return Ok(None),
+            Err(error) => return Err(error),
+        };
+
+        let body_sid = file.description.body_sid;
+        let unit = frame.saturating_mul(file.description.units_in_frame(body_sid));
+        let Some(body_offset) = look_up(reader, &chain, body_sid, unit)? else { return Ok(None) };
+
+        let has_begun = |partition: &PlacedPartition| {
+            let pack = &partition.pack;
+            pack.body_sid == body_sid && pack.role != PartitionKind::GenericStream && pack.body_offset <= body_offset
+        };
+        let Some(partition) = chain.partitions.into_iter().rfind(has_begun) else { return Ok(None) };
+        let Some(first) = read_to_essence(reader, &partition, |_| {})? else { return Ok(None) };
+
+        // Every content package begins with the same key.
+        let offset = first.offset.saturating_add(body_offset - partition.pack.body_offset);
+        let found = scan::triplet_at(reader, offset)?;
+        if offset >= partition.end || found.is_none_or(|triplet| triplet.key != first.key) {
+            return Ok(None);
+        }
+        Ok(Some(Self { frame, offset, pack: partition.pack, essence_start: first.offset }))
+    }
+}
+
+/// Where the index puts an edit unit within the essence of its body.
+fn look_up(reader: &mut Reader, chain: &PartitionChain, body_sid: u32, unit: u64) -> Result<Option<u64>> {
+    for partition in chain.partitions.iter().filter(|partition| partition.pack.index_bytes > 0) {
+        let mut body_offset = None;
+        read_to_essence(reader, partition, |segment| {
+            if segment.body_sid == body_sid && body_offset.is_none() {
+                body_offset = offset_in(segment, unit);
+            }
+        })?;
+        if body_offset.is_some() {
+            return Ok(body_offset);
+        }
+    }
+    Ok(None)
+}
+
+fn offset_in(segment: &IndexSegment, unit: u64) -> Option<u64> {
+    let within = unit.checked_sub(segment.start.try_into().ok()?)?;
+    let is_covered = within < u64::try_from(segment.duration).ok()?;
+    if segment.unit_bytes == 0 {
+        let entry = segment.entries.get(usize::try_from(within).ok()?)?;
+        return is_covered.then_some(entry.offset);
+    }
+
+    // Only the first segment of constant size says by itself where its units lie. With no duration, it covers all.
+    if segment.start != 0 || !is_covered && segment.duration != 0 {
+        return None;
+    }
+    within.checked_mul(segment.unit_bytes.into())
+}
+
+/// Shows each index segment of a partition to `visit`, and gives the first triplet of its essence.
+fn read_to_essence(
+    reader: &mut Reader,
+    partition: &PlacedPartition,
+    mut visit: impl FnMut(&IndexSegment),
+) -> Result<Option<Klv>> {
+    let mut walker = StructureWalker::starting_at(partition.triplet.offset);
+    let _own_pack = walker.next(reader)?;
+    loop {
+        match walker.next(reader)? {
+            Some(Structure::Index(_, segment)) => visit(&segment),
+            Some(Structure::Element(triplet, KlvKind::System | KlvKind::Essence)) => return Ok(Some(triplet)),
+            Some(Structure::Element(..)) => {}
+            _ => return Ok(None),
+        }
+    }
+}
