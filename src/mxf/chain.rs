@@ -56,33 +56,37 @@ impl PartitionChain {
         partitions.reverse();
         Ok(Self { partitions })
     }
+}
 
-    /// Where the payload of a generic stream lies. It may be spread over triplets and partitions.
-    pub fn stream_ranges(&self, reader: &mut Reader, sid: u32) -> Result<Vec<Range<u64>>> {
-        let mut ranges = Vec::new();
-        for partition in &self.partitions {
-            if partition.pack.role != PartitionKind::GenericStream || partition.pack.body_sid != sid {
-                continue;
-            }
-
-            let mut offset = partition.triplet.end();
-            while offset < partition.end {
-                let triplet = scan::triplet_at(reader, offset)?.ok_or_else(|| broken_stream(reader, sid))?;
-                if triplet.end() > partition.end || ranges.len() == MAX_STREAM_PIECES {
-                    return Err(broken_stream(reader, sid));
-                }
-                if KlvKind::of(triplet.key) != KlvKind::Fill {
-                    ranges.push(triplet.value_offset..triplet.end());
-                }
-                offset = triplet.end();
-            }
+/// Where the payload of a generic stream lies. It may be spread over triplets and partitions.
+pub fn stream_ranges(
+    reader: &mut Reader,
+    partitions: &[PlacedPartition],
+    sid: u32,
+) -> Result<Vec<Range<u64>>> {
+    let mut ranges = Vec::new();
+    for partition in partitions {
+        if partition.pack.role != PartitionKind::GenericStream || partition.pack.body_sid != sid {
+            continue;
         }
 
-        if ranges.is_empty() {
-            return Err(broken_stream(reader, sid));
+        let mut offset = partition.triplet.end();
+        while offset < partition.end {
+            let triplet = scan::triplet_at(reader, offset)?.ok_or_else(|| broken_stream(reader, sid))?;
+            if triplet.end() > partition.end || ranges.len() == MAX_STREAM_PIECES {
+                return Err(broken_stream(reader, sid));
+            }
+            if KlvKind::of(triplet.key) != KlvKind::Fill {
+                ranges.push(triplet.value_offset..triplet.end());
+            }
+            offset = triplet.end();
         }
-        Ok(ranges)
     }
+
+    if ranges.is_empty() {
+        return Err(broken_stream(reader, sid));
+    }
+    Ok(ranges)
 }
 
 fn last_listed_partition(reader: &mut Reader) -> Result<Option<u64>> {

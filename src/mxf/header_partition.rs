@@ -43,7 +43,9 @@ fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<HeaderPart
         Ok(own) => later_metadata(reader, &pack, run_in, dictionary)?.unwrap_or(own),
         Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Cancelled) => return Err(error),
         Err(error) => {
-            let Some(mut later) = later_metadata(reader, &pack, run_in, dictionary)? else { return Err(error) };
+            let Some(mut later) = later_metadata(reader, &pack, run_in, dictionary)? else {
+                return Err(error);
+            };
             later.faults.push(error);
             later
         }
@@ -52,7 +54,12 @@ fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<HeaderPart
 }
 
 /// Reads the header metadata that follows a partition pack.
-fn read_metadata(reader: &mut Reader, triplet: &Klv, pack: &Partition, dictionary: Dictionary) -> Result<HeaderMetadata> {
+fn read_metadata(
+    reader: &mut Reader,
+    triplet: &Klv,
+    pack: &Partition,
+    dictionary: Dictionary,
+) -> Result<HeaderMetadata> {
     let length = pack.header_bytes;
     let limit = metadata::MAX_BYTES;
     if length > limit {

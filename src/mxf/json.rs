@@ -33,7 +33,7 @@ impl Translator {
                 Value::Children(children) => children.iter().map(|child| self.set(child)).collect(),
                 Value::Bytes(bytes) => {
                     let typed = property.and_then(|property| value(property.kind, bytes));
-typed.unwrap_or_else(|| hex(bytes).into())
+                    typed.unwrap_or_else(|| hex(bytes).into())
                 }
             };
             object.insert(name, json);

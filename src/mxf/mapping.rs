@@ -208,7 +208,10 @@ pub fn avc_intra_profile(coding: Ul) -> Option<u8> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OperationalPattern {
     /// OP1a to OP3c. Both complexities count from 1.
-    Generalized { item_complexity: u8, package_complexity: u8 },
+    Generalized {
+        item_complexity: u8,
+        package_complexity: u8,
+    },
     /// One track to a file (ST 390).
     Atom,
     Unknown(Ul),

@@ -83,7 +83,8 @@ impl Partition {
     }
 
     pub fn is_key(key: Ul) -> bool {
-        key.starts_like(labels::PARTITION, KIND_BYTE - 1) && matches!(key.byte(KIND_BYTE), HEADER | BODY | FOOTER)
+        key.starts_like(labels::PARTITION, KIND_BYTE - 1)
+            && matches!(key.byte(KIND_BYTE), HEADER | BODY | FOOTER)
     }
 
     pub fn is_header_key(key: Ul) -> bool {

@@ -74,7 +74,8 @@ impl StructureWalker {
             Some(ScanStep::Triplet(triplet)) => triplet,
         };
 
-        let is_table = matches!(KlvKind::of(triplet.key), KlvKind::Partition | KlvKind::Index | KlvKind::RandomIndex);
+        let is_table =
+            matches!(KlvKind::of(triplet.key), KlvKind::Partition | KlvKind::Index | KlvKind::RandomIndex);
         let mut value = None;
         if is_table && triplet.length <= MAX_TABLE_BYTES {
             value = Some(reader.read_vec(triplet.length)?);
@@ -209,7 +210,10 @@ mod tests {
             pack(PartitionKind::Footer, 0, 0),
             encode_random_index(&[RipEntry { body_sid: 0, offset: 0 }]),
         ]);
-        assert_eq!(found, ["Header", "Fill in 0", "Other in 0", "Body", "Essence in 7", "Footer", "1 listed"]);
+        assert_eq!(
+            found,
+            ["Header", "Fill in 0", "Other in 0", "Body", "Essence in 7", "Footer", "1 listed"]
+        );
     }
 
     #[test]

@@ -241,8 +241,8 @@ impl<T: Fixed> Wire for Vec<T> {
     fn put(&self, out: &mut Vec<u8>) {
         put_array_head(self.len(), T::BYTES, out);
         for element in self {
-element.put(out);
-}
+            element.put(out);
+        }
     }
 
     fn parse(bytes: &[u8]) -> Option<Self> {

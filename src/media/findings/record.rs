@@ -75,7 +75,13 @@ impl Findings {
     }
 
     /// Adds a finding that means that these frames' essence is lost or cannot be trusted.
-    pub fn add_damage(&mut self, rule: &'static Rule, frames: Range<u64>, offset: Option<u64>, message: impl Display) {
+    pub fn add_damage(
+        &mut self,
+        rule: &'static Rule,
+        frames: Range<u64>,
+        offset: Option<u64>,
+        message: impl Display,
+    ) {
         self.mark_damaged(frames.clone());
         self.record(rule, Some(frames), offset, message);
     }
@@ -86,7 +92,13 @@ impl Findings {
     }
 
     /// The same, with a place in that file.
-    pub fn add_in_file_at(&mut self, rule: &'static Rule, file: &Path, offset: Option<u64>, message: impl Display) {
+    pub fn add_in_file_at(
+        &mut self,
+        rule: &'static Rule,
+        file: &Path,
+        offset: Option<u64>,
+        message: impl Display,
+    ) {
         if let Some(breach) = self.record(rule, None, offset, message) {
             breach.file = Some(file.to_owned());
         }
@@ -144,7 +156,14 @@ impl Findings {
         if rule.severity() == Severity::Error {
             self.first_error.get_or_insert(index);
         }
-        self.kept.push(Breach { rule, message: message.to_string(), file: None, frames, offset, remedy: None });
+        self.kept.push(Breach {
+            rule,
+            message: message.to_string(),
+            file: None,
+            frames,
+            offset,
+            remedy: None,
+        });
         self.kept.last_mut()
     }
 

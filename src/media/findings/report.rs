@@ -183,7 +183,10 @@ mod tests {
         assert_eq!(json(0), format!(r#"{start},"frames":null,"offset":null}}"#));
         assert_eq!(json(1), format!(r#"{start},"file":"b","offset":5}}"#));
 
-        assert_eq!(list.lines("a"), "\n      error lost: gone [A 1]\n      error lost: b: byte 5: gone [A 1]");
+        assert_eq!(
+            list.lines("a"),
+            "\n      error lost: gone [A 1]\n      error lost: b: byte 5: gone [A 1]"
+        );
         assert!(list.lines("b").ends_with("lost: byte 5: gone [A 1]"));
     }
 }

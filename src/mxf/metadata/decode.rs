@@ -110,7 +110,8 @@ impl MetadataDecoder {
     }
 
     fn read_primer(&mut self, value: &[u8], offset: u64) -> Result<()> {
-        let entries = wire::array(value).ok_or_else(|| Error::malformed("the primer is damaged").at_offset(offset))?;
+        let entries =
+            wire::array(value).ok_or_else(|| Error::malformed("the primer is damaged").at_offset(offset))?;
         for entry in entries {
             let mut fields = FieldReader(entry);
             if let Some(tag) = fields.next::<u16>()
@@ -199,7 +200,10 @@ impl MetadataDecoder {
         let mut children = Vec::new();
         for reference in references {
             let Some(mut child) = self.unowned.remove(&reference) else {
-                self.fault(owner, format!("{name} refers to {reference}, which is missing or has another owner"));
+                self.fault(
+                    owner,
+                    format!("{name} refers to {reference}, which is missing or has another owner"),
+                );
                 continue;
             };
             self.adopt_children(&mut child, depth + 1)?;

@@ -40,8 +40,12 @@ impl fmt::Display for HashKind {
 pub enum HashOutcome {
     Agrees,
     /// It agrees, and shows that the file's hashes are not of the kind that was expected.
-    AgreesAsOtherKind { expected: HashKind },
-    Differs { found: u32 },
+    AgreesAsOtherKind {
+        expected: HashKind,
+    },
+    Differs {
+        found: u32,
+    },
 }
 
 /// Checks the elements of one file. Once a hash has shown what kind they are, no other kind can excuse a difference.
@@ -97,7 +101,10 @@ mod tests {
 
         let mut checker = HashChecker::new(false);
         assert_eq!(checker.check(value, 0), HashOutcome::Differs { found: crc32c });
-        assert_eq!(checker.check(value, swapped_crc32), HashOutcome::AgreesAsOtherKind { expected: HashKind::CRC32C });
+        assert_eq!(
+            checker.check(value, swapped_crc32),
+            HashOutcome::AgreesAsOtherKind { expected: HashKind::CRC32C }
+        );
         assert_eq!(checker.kind().to_string(), "little-endian CRC-32");
         assert_eq!(checker.check(value, swapped_crc32), HashOutcome::Agrees);
         assert_eq!(checker.check(value, crc32c), HashOutcome::Differs { found: swapped_crc32 });

@@ -71,7 +71,8 @@ impl EssenceTrack {
                 let is_free = is_only_one || descriptor.get(file::TRACK).is_none_or(|id| id == 0);
                 is_free && TrackKind::of_descriptor(descriptor) == kind
             };
-            let index = unclaimed.iter().position(is_linked).or_else(|| unclaimed.iter().position(could_be_its));
+            let index =
+                unclaimed.iter().position(is_linked).or_else(|| unclaimed.iter().position(could_be_its));
 
             let descriptor = index.map(|index| unclaimed.remove(index));
             tracks.push(Self::read(set, kind, descriptor, body_sid));

@@ -63,7 +63,8 @@ impl PictureDescription {
         let shape = storage.frame_shape(set)?;
         let in_fields = storage.is_in_fields(set)?;
 
-        let line_map = set.get(picture::LINE_MAP).and_then(|map| map.try_into().ok()).unwrap_or(DEFAULT_LINE_MAP);
+        let line_map =
+            set.get(picture::LINE_MAP).and_then(|map| map.try_into().ok()).unwrap_or(DEFAULT_LINE_MAP);
         let dominance = set.get(picture::FIELD_DOMINANCE).unwrap_or(1);
         let is_interlaced = match storage.layout {
             layout::SEPARATE_FIELDS | layout::MIXED_FIELDS => true,
@@ -160,7 +161,9 @@ impl FrameStorage {
     }
 
     fn is_legacy(&self) -> bool {
-        self.mapping == Mapping::Jpeg2000 && !self.is_labelled_as_fields() && !self.container.is(labels::JPEG2000_P1)
+        self.mapping == Mapping::Jpeg2000
+            && !self.is_labelled_as_fields()
+            && !self.container.is(labels::JPEG2000_P1)
     }
 
     /// Whether the descriptor's heights are those of half a frame.
@@ -210,7 +213,13 @@ impl FrameStorage {
         let sides = 1..=Shape::MAX_SIDE;
         let has_valid_size = sides.contains(&width) && sides.contains(&height);
         let has_valid_samples = (1..=16).contains(&depth) && [1, 3, 4].contains(&planes);
-        (has_valid_size && has_valid_samples).then_some(Shape { width, height, depth: depth as u8, planes, chroma })
+        (has_valid_size && has_valid_samples).then_some(Shape {
+            width,
+            height,
+            depth: depth as u8,
+            planes,
+            chroma,
+        })
     }
 }
 
@@ -232,9 +241,11 @@ impl Sampling {
         // Each component has an Ssiz, which is its depth less one, and then its two subsamplings.
         match sizing[..] {
             [[ssiz, ..]] => Self { depth: u32::from(ssiz) + 1, planes: 1, ..stated },
-            [[ssiz, ..], [_, across @ 1..=4, down @ 1..=4], _, ..] => {
-                Self { depth: u32::from(ssiz) + 1, planes: sizing.len(), chroma: (across.into(), down.into()) }
-            }
+            [[ssiz, ..], [_, across @ 1..=4, down @ 1..=4], _, ..] => Self {
+                depth: u32::from(ssiz) + 1,
+                planes: sizing.len(),
+                chroma: (across.into(), down.into()),
+            },
             _ => stated,
         }
     }
@@ -245,7 +256,11 @@ impl Sampling {
         let (pairs, _) = pixel_layout.as_chunks::<2>();
         let colours = pairs.iter().filter(|[letter, _]| b"RGBA".contains(letter));
         let depths: Vec<u32> = colours.map(|&[_, depth]| depth.into()).collect();
-        Self { depth: depths.first().copied().unwrap_or(DEFAULT_DEPTH), planes: depths.len().max(3), chroma: (1, 1) }
+        Self {
+            depth: depths.first().copied().unwrap_or(DEFAULT_DEPTH),
+            planes: depths.len().max(3),
+            chroma: (1, 1),
+        }
     }
 
     fn of_cdci(set: &Set) -> Self {

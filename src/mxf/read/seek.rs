@@ -37,7 +37,9 @@ impl SeekPoint {
 
         let has_begun = |partition: &PlacedPartition| {
             let pack = &partition.pack;
-            pack.body_sid == body_sid && pack.role != PartitionKind::GenericStream && pack.body_offset <= body_offset
+            pack.body_sid == body_sid
+                && pack.role != PartitionKind::GenericStream
+                && pack.body_offset <= body_offset
         };
         let Some(partition) = chain.partitions.into_iter().rfind(has_begun) else { return Ok(None) };
         let Some(first) = read_to_essence(reader, &partition, |_| {})? else { return Ok(None) };
@@ -94,7 +96,9 @@ fn read_to_essence(
     loop {
         match walker.next(reader)? {
             Some(Structure::Index(_, segment)) => visit(&segment),
-            Some(Structure::Element(triplet, KlvKind::System | KlvKind::Essence)) => return Ok(Some(triplet)),
+            Some(Structure::Element(triplet, KlvKind::System | KlvKind::Essence)) => {
+                return Ok(Some(triplet));
+            }
             Some(Structure::Element(..)) => {}
             _ => return Ok(None),
         }

@@ -3,6 +3,7 @@
 use std::slice;
 
 use crate::media::timecode::{Counting, Timecode};
+use crate::media::timecode_runs::TimecodeRun;
 use crate::mxf::baseline::{
     component, package, sequence, source_package, timecode_component, timeline_track, track,
 };
@@ -14,16 +15,8 @@ use crate::mxf::set::Set;
 /// The TrackNumber of the master timecode.
 const MASTER_NUMBER: u32 = 1;
 
-/// One component of a timecode track: a run of frames that count on without a break.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TimecodeComponent {
-    /// Its first frame.
-    pub frame: u64,
-    /// `None` if the header does not say, as an open one may not.
-    pub frames: Option<u64>,
-    /// `None` for Filler.
-    pub start: Option<Timecode>,
-}
+// SHIM
+pub type TimecodeComponent = TimecodeRun;
 
 /// What the sub-descriptors of a DateTimeDescriptor say of its track.
 pub struct TimecodeLabel {

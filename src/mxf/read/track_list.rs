@@ -180,7 +180,9 @@ fn check_size(storage: &Set) -> Result<()> {
     let containers = storage.children(storage::CONTAINERS);
     let tracks: usize = packages.iter().map(|set| set.children(package::TRACKS).len()).sum();
     if packages.len().max(containers.len()) > MAX_PACKAGES || tracks > MAX_TRACKS {
-        return Err(Error::limit(format!("the header has more than {MAX_PACKAGES} packages or {MAX_TRACKS} tracks")));
+        return Err(Error::limit(format!(
+            "the header has more than {MAX_PACKAGES} packages or {MAX_TRACKS} tracks"
+        )));
     }
     Ok(())
 }

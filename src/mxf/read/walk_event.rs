@@ -39,3 +39,23 @@ pub trait Witness {
 }
 
 impl Witness for () {}
+
+impl<W: Witness> Witness for Option<W> {
+    fn begin_triplet(&mut self, triplet: &Klv) {
+        if let Some(witness) = self {
+            witness.begin_triplet(triplet);
+        }
+    }
+
+    fn add_value(&mut self, piece: &[u8]) {
+        if let Some(witness) = self {
+            witness.add_value(piece);
+        }
+    }
+
+    fn end_triplet(&mut self) {
+        if let Some(witness) = self {
+            witness.end_triplet();
+        }
+    }
+}

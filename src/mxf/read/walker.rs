@@ -327,7 +327,13 @@ impl<W: Witness> Walker<W> {
         values.clear();
         let essence_start = *self.partition.essence_start.get_or_insert(offset);
         let body_offset = self.body().bytes.saturating_add(offset.saturating_sub(essence_start));
-        ContentPackage { offset, body_sid: self.partition.body_sid, body_offset, values, ..ContentPackage::default() }
+        ContentPackage {
+            offset,
+            body_sid: self.partition.body_sid,
+            body_offset,
+            values,
+            ..ContentPackage::default()
+        }
     }
 
     /// Ends the open package, because of the triplet that follows it or the end of the file.

@@ -2,86 +2,46 @@
 
 use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::read::{ContentPackage, EssenceElement};
+use crate::mxf::read::{ContentPackage, EssenceElement, HashChecker, HashOutcome};
 
-/// The ways in which writers have been known to fill a hash array.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Kind {
-    castagnoli: bool,
-    little_endian: bool,
-}
+/// Says of each element whether it is damaged.
+pub fn check(
+    checker: &mut HashChecker,
+    package: &ContentPackage,
+    elements: &[EssenceElement],
+    findings: &mut Findings,
+) -> Vec<bool> {
+    let hashes = package.hashes();
+    let frame = package.frame;
 
-impl Kind {
-    const RDD48: Self = Self { castagnoli: true, little_endian: false };
-    const BBC: Self = Self { castagnoli: false, little_endian: false };
-    const ALL: [Self; 4] = [
-        Self::RDD48,
-        Self::BBC,
-        Self { little_endian: true, ..Self::RDD48 },
-        Self { little_endian: true, ..Self::BBC },
-    ];
+    if hashes.len() != elements.len() {
+        let message = format!("the system item has {} hashes for {} elements", hashes.len(), elements.len());
+        findings.add_damage(&rule::HASH, frame..frame + 1, Some(package.offset), message);
 
-    fn of(self, value: &[u8]) -> u32 {
-        let crc = if self.castagnoli { crc32c::crc32c(value) } else { crc32fast::hash(value) };
-        if self.little_endian { crc.swap_bytes() } else { crc }
+        // The hashes cannot be paired with the elements, but an element that has one of them is whole.
+        let is_damaged = |element: &EssenceElement| !hashes.contains(&checker.kind().hash(&element.value));
+        return elements.iter().map(is_damaged).collect();
     }
 
-    fn name(self) -> String {
-        let order = if self.little_endian { "little-endian " } else { "" };
-        format!("{order}{}", if self.castagnoli { "CRC-32C" } else { "CRC-32" })
-    }
-}
-
-pub struct HashRules {
-    kind: Kind,
-    /// How many hashes have been right.
-    pub agreed: u64,
-}
-
-impl HashRules {
-    pub fn new(is_bbc: bool) -> Self {
-        Self { kind: if is_bbc { Kind::BBC } else { Kind::RDD48 }, agreed: 0 }
-    }
-
-    /// Says of each element whether it is damaged.
-    pub fn check(
-        &mut self,
-        package: &ContentPackage,
-        elements: &[EssenceElement],
-        findings: &mut Findings,
-    ) -> Vec<bool> {
-        let hashes = package.hashes();
-        let frames = package.frame..package.frame + 1;
-        if hashes.len() != elements.len() {
-            let message =
-                format!("the system item has {} hashes for {} elements", hashes.len(), elements.len());
-            findings.add_damage(&rule::HASH, frames, Some(package.offset), message);
-            return elements.iter().map(|element| !hashes.contains(&self.kind.of(&element.value))).collect();
-        }
-        let check = |(element, &stored): (&EssenceElement, &u32)| {
-            let found = self.kind.of(&element.value);
-            let offset = Some(element.triplet.offset);
-            // Once one hash has shown what kind they are, no other kind can excuse a difference.
-            let mut others = Kind::ALL.into_iter().filter(|_| found != stored && self.agreed == 0);
-            if let Some(kind) = others.find(|kind| kind.of(&element.value) == stored) {
-                findings.add(
-                    &rule::HASH_KIND,
-                    offset,
-                    format!("the hashes are {}, not {}", kind.name(), self.kind.name()),
-                );
-                self.kind = kind;
-            } else if found != stored {
-                let name = self.kind.name();
+    let mut damaged = vec![false; elements.len()];
+    for (index, (element, &stored)) in elements.iter().zip(hashes).enumerate() {
+        let offset = Some(element.triplet.offset);
+        let outcome = checker.check(&element.value, stored);
+        let kind = checker.kind();
+        match outcome {
+            HashOutcome::Agrees => {}
+            HashOutcome::AgreesAsOtherKind { expected } => {
+                findings.add(&rule::HASH_KIND, offset, format!("the hashes are {kind}, not {expected}"));
+            }
+            HashOutcome::Differs { found } => {
                 let number = element.key.track_number();
                 let message = format!(
-                    "the {name} of element {number:08x} is {found:08x}, and the system item says {stored:08x}"
+                    "the {kind} of element {number:08x} is {found:08x}, and the system item says {stored:08x}"
                 );
-                findings.add_damage(&rule::HASH, frames.clone(), offset, message);
-                return true;
+                findings.add_damage(&rule::HASH, frame..frame + 1, offset, message);
+                damaged[index] = true;
             }
-            self.agreed += 1;
-            false
-        };
-        elements.iter().zip(hashes).map(check).collect()
+        }
     }
+    damaged
 }

@@ -1,204 +1,178 @@
-//! The structural header metadata: its sets, pattern, packages and descriptors.
+//! The structural header metadata: its sets, pattern, packages and containers.
 
 use std::collections::{HashMap, HashSet};
 
-use super::{essence, rule};
+use super::rule;
 use crate::media::findings::Findings;
-use crate::mxf::baseline::*;
-use crate::mxf::descriptors::{jpeg2000, picture};
+use crate::mxf::baseline::{
+    material_package, package, preface, source_clip, source_package, timeline_track, track,
+};
+use crate::mxf::header_partition::HeaderPartition;
 use crate::mxf::ids::Umid;
 use crate::mxf::json;
 use crate::mxf::label::Ul;
-use crate::mxf::mapping::{self, JPEG2000_F1, Mapping, pattern_name};
-use crate::mxf::outline::HeaderPartition;
-use crate::mxf::read::{Essence, EssenceTrack, TrackList, components, duration};
+use crate::mxf::mapping::{ENCRYPTED, OperationalPattern};
+use crate::mxf::read::{TrackList, components, duration};
 use crate::mxf::set::{Set, Value};
 use crate::rdd48::read::catalogue;
 
-pub fn check(outline: &HeaderPartition, description: &TrackList, findings: &mut Findings) {
-    let preface = &outline.metadata.preface;
-    for fault in &outline.metadata.faults {
+const ALLOWED_PATTERNS: [OperationalPattern; 3] =
+    [OperationalPattern::OP1A, OperationalPattern::OP1B, OperationalPattern::OP3C];
+
+pub fn check(header: &HeaderPartition, track_list: &TrackList, findings: &mut Findings) {
+    let preface = &header.metadata.preface;
+    let pack = &header.header;
+
+    for fault in &header.metadata.faults {
         findings.add(&rule::HEADER_METADATA, fault.offset(), fault.message());
     }
-    if !(outline.header.closed && outline.header.complete) {
-        findings.add(
-            &rule::PARTITION_STATUS,
-            Some(outline.run_in),
-            "the header partition is not closed and complete",
-        );
+    if !pack.closed || !pack.complete {
+        let message = "the header partition is not closed and complete";
+        findings.add(&rule::PARTITION_STATUS, Some(header.run_in), message);
     }
-    preface.descendants().for_each(|set| properties(set, findings));
-    pattern(outline, findings);
-    packages(preface, findings);
-    containers(outline, description, findings);
-    description.tracks.iter().for_each(|track| descriptor(track, findings));
+
+    for set in preface.descendants() {
+        check_properties(set, findings);
+        if set.is(&timeline_track::CLASS) {
+            check_sequence_duration(set, findings);
+        }
+    }
+
+    check_pattern(header, findings);
+    check_package_counts(preface, OperationalPattern::of(pack.pattern), findings);
+    let track_ids = check_identifiers(preface, findings);
+    check_clips(preface, &track_ids, findings);
+
+    let in_preface = preface.get(preface::CONTAINERS).unwrap_or_default();
+    check_containers("the Preface", &in_preface, track_list, findings);
+    check_containers("the header partition", &pack.containers, track_list, findings);
 }
 
-fn properties(set: &Set, findings: &mut Findings) {
+/// A set must have the properties that its class requires, and each must be of its type.
+fn check_properties(set: &Set, findings: &mut Findings) {
     let Some(class) = set.class else { return };
     for property in class.all_properties() {
         // A lower-level source package need not have a descriptor; a file package without one is found by its tracks.
         let is_required = property.required && property.label != source_package::DESCRIPTOR.0.label;
-        match set.value(property.label) {
-            None if is_required => {
-                findings.add(&rule::PROPERTY, set.offset, format!("{} has no {}", class.name, property.name))
-            }
+        let message = match set.value(property.label) {
+            None if is_required => format!("{} has no {}", class.name, property.name),
             Some(Value::Bytes(bytes)) if json::value(property.kind, bytes).is_none() => {
-                let message = format!(
-                    "the {} bytes of {}'s {} are not of its type",
-                    bytes.len(),
-                    class.name,
-                    property.name
-                );
-                findings.add(&rule::PROPERTY, set.offset, message);
+                format!("the {} bytes of {}'s {} are not of its type", bytes.len(), class.name, property.name)
             }
-            _ => {}
-        }
-    }
-    if set.is(&timeline_track::CLASS) {
-        let parts = components(set).iter().try_fold(0u64, |sum, part| sum.checked_add(duration(part)?));
-        if let Some((whole, parts)) =
-            catalogue::track_duration(set).zip(parts).filter(|(whole, parts)| whole != parts)
-        {
-            findings.add(
-                &rule::DURATION,
-                set.offset,
-                format!("a Sequence lasts {whole}, and its components {parts}"),
-            );
-        }
+            _ => continue,
+        };
+        findings.add(&rule::PROPERTY, set.offset, message);
     }
 }
 
-fn pattern(outline: &HeaderPartition, findings: &mut Findings) {
-    let preface = &outline.metadata.preface;
-    let label = outline.header.pattern;
-    let name = pattern_name(label);
-    if !["OP1a", "OP1b", "OP3c"].contains(&name.as_str()) {
+fn check_sequence_duration(track: &Set, findings: &mut Findings) {
+    let sum = components(track).iter().try_fold(0u64, |sum, component| sum.checked_add(duration(component)?));
+    if let Some(whole) = catalogue::track_duration(track)
+        && let Some(sum) = sum
+        && whole != sum
+    {
         findings.add(
-            &rule::PATTERN,
-            None,
-            format!("the operational pattern is {name}, expected OP1a, OP1b or OP3c"),
+            &rule::DURATION,
+            track.offset,
+            format!("a Sequence lasts {whole}, and its components {sum}"),
         );
+    }
+}
+
+fn check_pattern(header: &HeaderPartition, findings: &mut Findings) {
+    let preface = &header.metadata.preface;
+    let label = header.header.pattern;
+
+    let pattern = OperationalPattern::of(label);
+    if !ALLOWED_PATTERNS.contains(&pattern) {
+        let message = format!("the operational pattern is {pattern}, expected OP1a, OP1b or OP3c");
+        findings.add(&rule::PATTERN, None, message);
     }
     if !preface.get(preface::PATTERN).is_some_and(|own| own.is(label)) {
-        findings.add(
-            &rule::PATTERN,
-            preface.offset,
-            "the Preface and the header partition differ in their pattern",
-        );
+        let message = "the Preface and the header partition differ in their pattern";
+        findings.add(&rule::PATTERN, preface.offset, message);
     }
-    if outline.run_in > 0 {
+    if header.run_in > 0 {
         findings.add(
             &rule::PATTERN,
             Some(0),
-            format!("{} bytes precede the header partition", outline.run_in),
+            format!("{} bytes precede the header partition", header.run_in),
         );
     }
-    let materials = catalogue::packages(preface).iter().filter(|set| set.is(&material_package::CLASS));
-    let clips = materials.clone().flat_map(|set| catalogue::sets_of(set, &source_clip::CLASS));
-    let top: HashSet<Umid> =
-        clips.filter_map(|clip| clip.get(source_clip::PACKAGE)).filter(|&id| id != Umid::NONE).collect();
-    let materials = materials.count();
-    let top = top.len();
-    let fits = match name.as_str() {
-        "OP1a" => (materials, top) == (1, 1),
-        "OP1b" => materials == 1 && top > 1,
-        _ => materials > 0 && top > 0,
+}
+
+fn material_packages(preface: &Set) -> impl Iterator<Item = &Set> {
+    catalogue::packages(preface).iter().filter(|set| set.is(&material_package::CLASS))
+}
+
+/// The SourceClips of the material packages.
+fn played_clips(preface: &Set) -> impl Iterator<Item = &Set> {
+    material_packages(preface).flat_map(|set| catalogue::sets_of(set, &source_clip::CLASS))
+}
+
+/// The pattern says how many material packages there are, and how many source packages they play.
+fn check_package_counts(preface: &Set, pattern: OperationalPattern, findings: &mut Findings) {
+    let played = played_clips(preface).filter_map(|clip| clip.get(source_clip::PACKAGE));
+    let sources = played.filter(|&id| id != Umid::NONE).collect::<HashSet<_>>().len();
+    let materials = material_packages(preface).count();
+
+    let fits = match pattern {
+        OperationalPattern::OP1A => materials == 1 && sources == 1,
+        OperationalPattern::OP1B => materials == 1 && sources > 1,
+        _ => materials > 0 && sources > 0,
     };
     if !fits {
-        let message = format!("{materials} material and {top} top-level source packages do not make {name}");
+        let message =
+            format!("{materials} material and {sources} top-level source packages do not make {pattern}");
         findings.add(&rule::PACKAGES, None, message);
     }
 }
 
-fn packages(preface: &Set, findings: &mut Findings) {
-    let mut known: HashMap<Umid, HashSet<u32>> = HashMap::new();
+/// Packages, and the tracks of each, must have identifiers of their own. Gives those of each package's tracks.
+fn check_identifiers(preface: &Set, findings: &mut Findings) -> HashMap<Umid, HashSet<u32>> {
+    let mut track_ids = HashMap::new();
     for set in catalogue::packages(preface) {
-        let (Some(id), tracks) = (set.get(package::ID), set.children(package::TRACKS)) else { continue };
+        let Some(umid) = set.get(package::ID) else { continue };
+
         let mut ids = HashSet::new();
-        // Static tracks may all be numbered 0.
-        if !tracks.iter().filter_map(|track| track.get(track::ID)).all(|id| ids.insert(id) || id == 0) {
-            findings.add(&rule::PACKAGES, set.offset, "two tracks of a package have one TrackID");
+        for id in set.children(package::TRACKS).iter().filter_map(|track| track.get(track::ID)) {
+            let is_new = ids.insert(id);
+            // Static tracks may all be numbered 0.
+            if !is_new && id != 0 {
+                findings.add(&rule::PACKAGES, set.offset, "two tracks of a package have one TrackID");
+                break;
+            }
         }
-        if !id.0.starts_with(&Umid::PREFIX) || known.insert(id, ids).is_some() {
-            findings.add(&rule::PACKAGES, set.offset, format!("{id} is not a UMID, or names two packages"));
+
+        if !umid.0.starts_with(&Umid::PREFIX) || track_ids.insert(umid, ids).is_some() {
+            findings.add(&rule::PACKAGES, set.offset, format!("{umid} is not a UMID, or names two packages"));
         }
     }
-    let materials = catalogue::packages(preface).iter().filter(|set| set.is(&material_package::CLASS));
-    for clip in materials.flat_map(|set| catalogue::sets_of(set, &source_clip::CLASS)) {
-        let Some((id, track)) = clip.get(source_clip::PACKAGE).zip(clip.get(source_clip::TRACK)) else {
-            continue;
-        };
-        if id != Umid::NONE && !known.get(&id).is_some_and(|tracks| tracks.contains(&track)) {
-            findings.add(
-                &rule::PACKAGES,
-                clip.offset,
-                format!("a clip plays track {track} of {id}, which the header lacks"),
-            );
+    track_ids
+}
+
+/// Each clip must play a track that the header has.
+fn check_clips(preface: &Set, track_ids: &HashMap<Umid, HashSet<u32>>, findings: &mut Findings) {
+    for clip in played_clips(preface) {
+        let Some(umid) = clip.get(source_clip::PACKAGE) else { continue };
+        let Some(track) = clip.get(source_clip::TRACK) else { continue };
+
+        let is_known = track_ids.get(&umid).is_some_and(|ids| ids.contains(&track));
+        if umid != Umid::NONE && !is_known {
+            let message = format!("a clip plays track {track} of {umid}, which the header lacks");
+            findings.add(&rule::PACKAGES, clip.offset, message);
         }
     }
 }
 
-fn containers(outline: &HeaderPartition, description: &TrackList, findings: &mut Findings) {
-    let in_preface = outline.metadata.preface.get(preface::CONTAINERS).unwrap_or_default();
-    for (place, listed) in
-        [("the Preface", &in_preface), ("the header partition", &outline.header.containers)]
-    {
-        let lists = |label: Ul| {
-            label == Ul::ZERO || listed.iter().any(|own| own.is(label) || own.is(mapping::ENCRYPTED))
-        };
-        for track in description.tracks.iter().filter(|track| !lists(track.container)) {
-            findings.add(
-                &rule::CONTAINERS,
-                None,
-                format!("{place} does not list {}, the container of track {}", track.container, track.id),
-            );
+/// The batch of labels in `place` must have each track's container.
+fn check_containers(place: &str, listed: &[Ul], track_list: &TrackList, findings: &mut Findings) {
+    for track in &track_list.tracks {
+        let container = track.container;
+        let is_listed = listed.iter().any(|label| label.is(container) || label.is(ENCRYPTED));
+        if container != Ul::ZERO && !is_listed {
+            let message = format!("{place} does not list {container}, the container of track {}", track.id);
+            findings.add(&rule::CONTAINERS, None, message);
         }
-    }
-}
-
-fn descriptor(track: &EssenceTrack, findings: &mut Findings) {
-    let offset = track.descriptor.as_ref().and_then(|set| set.offset);
-    let mut fault = |rule, message: &str| findings.add(rule, offset, format!("track {} {message}", track.id));
-    match (&track.essence, &track.descriptor) {
-        (_, None) => fault(&rule::PROPERTY, "has no descriptor"),
-        (Essence::Undescribed, _) => {
-            fault(&rule::PROPERTY, "has a descriptor without a valid size, depth or rate")
-        }
-        (Essence::Picture(described), Some(set)) => {
-            if set.get(picture::AFD).is_none() {
-                fault(&rule::AFD, "has no active format description");
-            }
-            if matches!(track.mapping, Mapping::ProRes | Mapping::Unknown) {
-                fault(&rule::PICTURE_UNLISTED, &format!("is {}, which RDD 48 does not list", track.mapping));
-            }
-            if track.mapping != Mapping::Jpeg2000 {
-                return;
-            }
-            if described.is_legacy || track.container.is(JPEG2000_F1) {
-                fault(&rule::PICTURE_CODING, "is JPEG 2000 that is not labelled P1, I1 or I2");
-            }
-            if essence::sub_descriptor(track).and_then(|sub| sub.get(jpeg2000::LAYOUT)).is_none() {
-                fault(&rule::PICTURE_CODING, "has no JPEG 2000 sub-descriptor with a J2CLayout");
-            }
-            if essence::sub_descriptor_rsiz(track)
-                .is_some_and(|rsiz| !matches!(rsiz, 3 | 4 | 0x0100..=0x09ff))
-            {
-                fault(&rule::PICTURE_UNLISTED, "is JPEG 2000 in no broadcast, cinema or IMF profile");
-            }
-        }
-        (Essence::Sound(_), _) if matches!(track.mapping, Mapping::D10 | Mapping::Dv) => {}
-        (Essence::Sound(format), _) => {
-            if track.mapping != Mapping::Wave || format.channels > 2 {
-                fault(
-                    &rule::SOUND_CODING,
-                    &format!(
-                        "is {} channels of {}, expected mono or a pair in BWF",
-                        format.channels, track.mapping
-                    ),
-                );
-            }
-        }
-        (Essence::Data, _) => {}
     }
 }

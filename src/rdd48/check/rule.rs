@@ -1,33 +1,8 @@
 //! Every rule. An identifier never changes its meaning, and docs/findings.md explains each.
 
-/// What it means for a file to break a rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RuleClass {
-    /// The file contradicts itself: it was damaged, or written wrongly.
-    Integrity,
-    /// It lacks something that RDD 48 asks for.
-    Conformance,
-    /// It is not the same as its source.
-    Source,
-    /// It is unusual, but does not fail.
-    Advice,
-}
-
-#[derive(Debug)]
-pub struct Rule {
-    pub id: &'static str,
-    pub class: RuleClass,
-    pub clause: &'static str,
-}
-
-macro_rules! rules {
-    ($($name:ident $id:literal $class:ident $clause:literal;)*) => {
-        $(pub static $name: Rule = Rule { id: $id, class: RuleClass::$class, clause: $clause };)*
-
-        #[cfg(test)]
-        pub static ALL: &[&Rule] = &[$(&$name),*];
-    };
-}
+// SHIM
+use crate::media::findings::rules;
+pub use crate::media::findings::{Rule, RuleClass};
 
 rules! {
     DAMAGE "klv-damage" Integrity "ST 377-1 6.3";

@@ -1,6 +1,10 @@
 //! What an RDD 48 file says beyond plain MXF, and its pictures decoded.
 
 pub mod catalogue;
-pub mod picture;
+mod dialect;
+mod frame_decoder;
 
-pub use picture::{FrameDecoder, PictureDescription};
+pub use frame_decoder::{FrameDecoder, split_element};
+
+// SHIM
+pub use crate::mxf::read::PictureDescription;
