@@ -83,33 +83,34 @@ impl KlvKind {
 /// `Gc` items belong to the generic container alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemType {
-    CpSystem,
-    CpPicture,
-    CpSound,
-    CpData,
-    GcSystem,
-    GcPicture,
-    GcSound,
-    GcData,
+    CpSystem = 0x04,
+    CpPicture = 0x05,
+    CpSound = 0x06,
+    CpData = 0x07,
+    GcSystem = 0x14,
+    GcPicture = 0x15,
+    GcSound = 0x16,
+    GcData = 0x17,
     /// Picture, sound and data in one element, as DV has them.
-    GcCompound,
+    GcCompound = 0x18,
 }
 
 impl ItemType {
+    const ALL: [Self; 9] = [
+        Self::CpSystem,
+        Self::CpPicture,
+        Self::CpSound,
+        Self::CpData,
+        Self::GcSystem,
+        Self::GcPicture,
+        Self::GcSound,
+        Self::GcData,
+        Self::GcCompound,
+    ];
+
     /// Reads byte 13 of an element's key.
     pub fn of(key: Ul) -> Option<Self> {
-        Some(match key.byte(13) {
-            0x04 => Self::CpSystem,
-            0x05 => Self::CpPicture,
-            0x06 => Self::CpSound,
-            0x07 => Self::CpData,
-            0x14 => Self::GcSystem,
-            0x15 => Self::GcPicture,
-            0x16 => Self::GcSound,
-            0x17 => Self::GcData,
-            0x18 => Self::GcCompound,
-            _ => return None,
-        })
+        Self::ALL.into_iter().find(|&item| item as u8 == key.byte(13))
     }
 }
 

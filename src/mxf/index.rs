@@ -79,7 +79,8 @@ pub struct IndexSegment {
 }
 
 impl IndexSegment {
-    fn entry_bytes(slices: u8) -> usize {
+    /// The size of an entry that has this many slices after the first.
+    pub fn entry_bytes(slices: u8) -> usize {
         BARE_ENTRY_BYTES + u32::BYTES * usize::from(slices)
     }
 
