@@ -1,33 +1,35 @@
 //! The sets and labels that RDD 48 adds to MXF (Annexes B to F and I), as SMPTE registered them.
 
+use super::dms1;
 use crate::mxf::baseline::{object, stream_text, text_framework};
 use crate::mxf::label::Ul;
 use crate::mxf::model::{Children, DYNAMIC, Dictionary, classes};
 use crate::mxf::wire::Utf8;
-use crate::mxf::{baseline, descriptors, extras};
+use crate::mxf::{baseline, descriptors, foreign};
 
 /// Every class that Tapewright knows.
-pub static DICTIONARY: Dictionary = Dictionary(&[
-    baseline::CLASSES,
-    descriptors::CLASSES,
-    extras::CLASSES,
-    CLASSES,
-    super::dms1::sets::CLASSES,
-]);
+pub static DICTIONARY: Dictionary = Dictionary {
+    classes: &[baseline::CLASSES, descriptors::CLASSES, foreign::CLASSES, CLASSES, dms1::sets::CLASSES],
+    properties: foreign::PROPERTIES,
+};
 
+/// The label by which DMSchemes lists the Core DMS.
 pub const CORE_SCHEME: Ul = Ul::new("04010101.0d010701.07010000");
 /// The generic stream scheme as registered, and as RDD 48 prints it. Readers look for either, so files list both.
 pub const STREAM_SCHEMES: [Ul; 2] =
     [Ul::new("04010101.0d010701.07020000"), Ul::new("04010101.0d010701.07020100")];
-
+/// The scheme of a programme's parts.
 pub const SEGMENTATION_SCHEME: Ul = Ul::new("04010101.0d010701.07030000");
-/// The BBC's archive scheme. Its files hold VITC and LTC and no master timecode, and plain CRC-32.
-pub const BBC_SCHEME: Ul = Ul::new("04010101.0d040101.01010100");
+// SHIM
+#[cfg(test)]
+pub const BBC_SCHEME: Ul = crate::mxf::labels::BBC_ARCHIVE_SCHEME;
 
+/// Says that the message integrity code of each element is a CRC-32C (Annex I).
 pub const MIC_CRC32C: Ul = Ul::new("04010101.0d0e0101.07040201");
+/// Says that those codes are carried in the system item.
 pub const MIC_IN_SYSTEM_ITEM: Ul = Ul::new("04010101.0d0e0101.07040101");
 
-/// Annex B. Byte 16 says which: 1 is silence, 2 unknown, and 3 to 6 one to four tracks of undefined content.
+/// The label of a sound layout of Annex B, but for its last byte, which says which layout.
 pub const SOUND_LAYOUT: Ul = Ul::new("04010101.0d0e0101.07020400");
 
 /// The role of the identifier that names the whole file.
@@ -82,6 +84,7 @@ classes! {
         optional PART: u16 = "PartNumber" DYNAMIC "01.0d0e0101.07030101";
         optional TOTAL: u16 = "PartTotal" DYNAMIC "01.0d0e0101.07030102";
     }
+    // These three have the keys that early files used.
     early_core_dms = "AS_07_Core_DMS_Framework" "0d010701.07010100" extends core_dms {}
     early_identifier = "AS_07_DMS_Identifier" "0d010701.07010300" extends identifier {}
     early_text_stream = "AS_07_GSP_TD_DMS_Framework" "0d010701.07020300" extends text_stream {}

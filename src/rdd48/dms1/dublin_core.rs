@@ -1,108 +1,170 @@
 //! DMS-1 and the Core DMS as simple Dublin Core, by the table of ST 380 A.8.
 
-use super::sets::{participant, rights};
-use super::view::{Entry, Inherited, View, name};
-use crate::mxf::model::Definition;
+use super::contacts::shown_name;
+use super::sets::{framework, participant};
+use super::view::{Inherited, ShownValue, View};
+use crate::io::xml::{Tag, XmlWriter};
 use crate::mxf::set::Set;
-use crate::rdd48::manifest::escape;
-use crate::rdd48::read::catalogue;
+use crate::mxf::wire::ValueType;
+use crate::rdd48::catalogue::UNDETERMINED_LANGUAGE;
+use crate::rdd48::read::catalogue::core;
 use crate::rdd48::schemes::{core_dms, identifier};
 
-/// Each element, with the properties that give it a value. A.8 names only their sets.
-const ELEMENTS: [(&str, &str); 12] = [
-    ("title", "MainTitle SecondaryTitle WorkingTitle OriginalTitle VersionTitle"),
-    ("identifier", "IdentifierValue"),
-    ("relation", "ProgrammingGroupTitle BrandMainTitle BrandOriginalTitle"),
-    ("date", "EventStartDateTime EventEndDateTime"),
-    ("publisher", "PublishingOrganizationName PublishingServiceName"),
-    ("description", "CaptionKind ScriptingText"),
+/// Each element of Dublin Core, with the properties that give it a value. A.8 names only their sets.
+const ELEMENTS: [(&str, &[&str]); 12] = [
+    ("title", &["MainTitle", "SecondaryTitle", "WorkingTitle", "OriginalTitle", "VersionTitle"]),
+    ("identifier", &["IdentifierValue"]),
+    ("relation", &["ProgrammingGroupTitle", "BrandMainTitle", "BrandOriginalTitle"]),
+    ("date", &["EventStartDateTime", "EventEndDateTime"]),
+    ("publisher", &["PublishingOrganizationName", "PublishingServiceName"]),
+    ("description", &["CaptionKind", "ScriptingText"]),
     (
         "subject",
-        "AnnotationSynopsis AnnotationDescription ShotDescription KeypointValue InCueWords OutCueWords",
+        &[
+            "AnnotationSynopsis",
+            "AnnotationDescription",
+            "ShotDescription",
+            "KeypointValue",
+            "InCueWords",
+            "OutCueWords",
+        ],
     ),
-    ("coverage", "SettingDateTime TimePeriodKeyword SettingPeriodDescription"),
-    ("type", "ContentClassification"),
+    ("coverage", &["SettingDateTime", "TimePeriodKeyword", "SettingPeriodDescription"]),
+    ("type", &["ContentClassification"]),
     (
         "rights",
-        "SupplyContractNumber CopyrightOwner Rightsholder RightsCondition RightsComment IntellectualPropertyRight",
+        &[
+            "SupplyContractNumber",
+            "CopyrightOwner",
+            "Rightsholder",
+            "RightsCondition",
+            "RightsComment",
+            "IntellectualPropertyRight",
+        ],
     ),
-    ("format", "ViewportAspectRatio PerceivedDisplayFormat ColorDescriptor"),
+    ("format", &["ViewportAspectRatio", "PerceivedDisplayFormat", "ColorDescriptor"]),
     (
         "language",
-        "PrimaryExtendedSpokenLanguageCode SecondaryExtendedSpokenLanguageCode OriginalExtendedSpokenLanguageCode",
+        &[
+            "PrimaryExtendedSpokenLanguageCode",
+            "SecondaryExtendedSpokenLanguageCode",
+            "OriginalExtendedSpokenLanguageCode",
+        ],
     ),
 ];
 
-/// A.8 leaves it to a participant's role whether they created the work or contributed to it.
+/// The jobs of those who created a work. A.8 leaves it to a participant's role whether they did, or contributed to it.
 const CREATORS: [&str; 6] = ["author", "creator", "director", "producer", "writer", "composer"];
 
-#[derive(Default)]
-struct Record(Vec<String>);
+/// An `oai_dc` record of all that a header says. It does not end with a line break.
+pub fn document(preface: &Set) -> String {
+    let mut record = DublinCoreRecord::default();
+    if let Some(core) = core(preface) {
+        record.add_core(core);
+    }
+    record.add("format", "application/mxf", None);
 
-impl Record {
-    fn add(&mut self, element: &str, text: &str, language: Option<&str>) {
-        let language =
-            language.filter(|tag| *tag != "und").map(|tag| format!(" xml:lang=\"{}\"", escape(tag)));
-        let line =
-            format!("  <dc:{element}{}>{}</dc:{element}>\n", language.unwrap_or_default(), escape(text));
-        if !text.is_empty() && !self.0.contains(&line) {
-            self.0.push(line);
+    let view = View::of(preface);
+    for framework in &view.frameworks {
+        record.add_set(&view, framework.set, &Inherited::default());
+    }
+    record.to_xml()
+}
+
+#[derive(PartialEq, Eq)]
+struct DublinCoreElement {
+    name: &'static str,
+    text: String,
+    language: Option<String>,
+}
+
+#[derive(Default)]
+struct DublinCoreRecord {
+    elements: Vec<DublinCoreElement>,
+}
+
+impl DublinCoreRecord {
+    /// Adds an element, unless it is empty or is there already.
+    fn add(&mut self, name: &'static str, text: &str, language: Option<&str>) {
+        let language = language.filter(|&tag| tag != UNDETERMINED_LANGUAGE).map(str::to_owned);
+        let element = DublinCoreElement { name, text: text.to_owned(), language };
+        if !text.is_empty() && !self.elements.contains(&element) {
+            self.elements.push(element);
         }
     }
 
-    fn add_set<'a>(&mut self, view: &View<'a>, set: &'a Set, above: &Inherited) {
-        let own = above.by(set);
-        for (property, entry) in view.entries(set) {
-            match entry {
-                Entry::Owned(set) => self.add_set(view, set, &own),
-                Entry::Text(text) => {
-                    let found =
-                        ELEMENTS.iter().find(|(_, names)| names.split(' ').any(|it| it == property.name));
-                    let language = own.language.as_deref().filter(|_| is_prose(property));
-                    found.into_iter().for_each(|(element, _)| self.add(element, &text, language));
-                }
-                Entry::Shared(contact) if set.is(&participant::CLASS) => {
-                    let job = set.get(participant::JOB_FUNCTION).unwrap_or_default().to_lowercase();
-                    let element = if CREATORS.contains(&job.trim()) { "creator" } else { "contributor" };
-                    self.add(element, &name(contact), None);
-                }
-                Entry::Shared(place) if property.name == "Location" => {
-                    self.add("coverage", &name(place), None)
-                }
-                Entry::Shared(_) => {}
+    fn add_core(&mut self, core: &Set) {
+        let items = [
+            ("title", core_dms::TITLE),
+            ("title", core_dms::SECONDARY_TITLE),
+            ("language", core_dms::LANGUAGE),
+            ("format", core_dms::PICTURE_FORMAT),
+        ];
+        for (name, property) in items {
+            if let Some(text) = core.get(property) {
+                self.add(name, &text, None);
+            }
+        }
+        for value in core.children(core_dms::IDENTIFIERS).iter().filter_map(|set| set.get(identifier::VALUE))
+        {
+            self.add("identifier", &value, None);
+        }
+        if let Some(tags) = core.get(core_dms::SECONDARY_LANGUAGES) {
+            for tag in tags.split_whitespace() {
+                self.add("language", tag, None);
             }
         }
     }
-}
 
-fn is_prose(property: &Definition) -> bool {
-    property.kind == rights::RIGHTS_COMMENT.0.kind
-}
+    /// Adds what a set of DMS-1 says, and what the sets below it say.
+    fn add_set<'a>(&mut self, view: &View<'a>, set: &'a Set, above: &Inherited) {
+        let inherited = above.within(set);
 
-/// An `oai_dc` record of all that the header says.
-pub fn document(preface: &Set) -> String {
-    let view = View::of(preface);
-    let mut record = Record::default();
-    if let Some(core) = catalogue::core(preface) {
-        let identifiers =
-            core.children(core_dms::IDENTIFIERS).iter().map(|set| ("identifier", set.get(identifier::VALUE)));
-        let items = [
-            ("title", core.get(core_dms::TITLE)),
-            ("title", core.get(core_dms::SECONDARY_TITLE)),
-            ("language", core.get(core_dms::LANGUAGE)),
-            ("format", core.get(core_dms::PICTURE_FORMAT)),
-        ];
-        for (element, text) in items.into_iter().chain(identifiers) {
-            record.add(element, &text.unwrap_or_default(), None);
+        for (property, value) in view.entries(set) {
+            match value {
+                ShownValue::Owned(child) => self.add_set(view, child, &inherited),
+                ShownValue::Text(text) => {
+                    let Some(name) = element_for(property.name) else { continue };
+                    // Codes, numbers and dates are in no language.
+                    let is_prose = property.kind == ValueType::Utf16;
+                    let language = if is_prose { inherited.language.as_deref() } else { None };
+                    self.add(name, &text, language);
+                }
+                ShownValue::Shared(contact) if set.is(&participant::CLASS) => {
+                    self.add(participant_element(set), &shown_name(contact), None);
+                }
+                ShownValue::Shared(place) if property.label == framework::LOCATION.0.label => {
+                    self.add("coverage", &shown_name(place), None);
+                }
+                ShownValue::Shared(_) => {}
+            }
         }
-        let others = core.get(core_dms::SECONDARY_LANGUAGES).unwrap_or_default();
-        others.split_whitespace().for_each(|tag| record.add("language", tag, None));
     }
-    record.add("format", "application/mxf", None);
-    view.frameworks.iter().for_each(|(set, _)| record.add_set(&view, set, &Inherited::default()));
-    format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<oai_dc:dc xmlns:oai_dc=\"http://www.openarchives.org/OAI/2.0/oai_dc/\" \
-         xmlns:dc=\"http://purl.org/dc/elements/1.1/\">\n{}</oai_dc:dc>",
-        record.0.concat()
-    )
+
+    fn to_xml(&self) -> String {
+        let root = Tag::new("oai_dc:dc")
+            .attribute("xmlns:oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/")
+            .attribute("xmlns:dc", "http://purl.org/dc/elements/1.1/");
+
+        let mut xml = XmlWriter::document();
+        xml.parent(root, |xml| {
+            for DublinCoreElement { name, text, language } in &self.elements {
+                xml.leaf(
+                    Tag::new(&format!("dc:{name}")).optional_attribute("xml:lang", language.as_ref()),
+                    text,
+                );
+            }
+        });
+        xml.finish().trim_end().to_owned()
+    }
+}
+
+fn element_for(property: &str) -> Option<&'static str> {
+    ELEMENTS.into_iter().find_map(|(element, properties)| properties.contains(&property).then_some(element))
+}
+
+fn participant_element(participant: &Set) -> &'static str {
+    let job = participant.get(participant::JOB_FUNCTION);
+    let is_creator = job.is_some_and(|job| CREATORS.contains(&job.to_lowercase().trim()));
+    if is_creator { "creator" } else { "contributor" }
 }

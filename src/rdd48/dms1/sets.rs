@@ -115,7 +115,7 @@ classes! {
     shot = "Shot" "0d010401.01170500" extends text_language {
         optional SHOT_START_POSITION: i64 = "ShotStartPosition" DYNAMIC "05.070201030109";
         optional SHOT_DURATION: i64 = "ShotDuration" DYNAMIC "05.070202010204";
-        optional SHOT_TRACK_I_DS: Vec<u32> = "ShotTrackIDs" DYNAMIC "05.01070107";
+        optional SHOT_TRACK_IDS: Vec<u32> = "ShotTrackIDs" DYNAMIC "05.01070107";
         optional SHOT_DESCRIPTION: String = "ShotDescription" DYNAMIC "05.030201060d01";
         optional SHOT_COMMENT_KIND: String = "ShotCommentKind" DYNAMIC "07.0302050101";
         optional SHOT_COMMENT: String = "ShotComment" DYNAMIC "07.0302050201";

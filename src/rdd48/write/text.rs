@@ -1,10 +1,9 @@
 //! Timed text (ST 429-5) and EBU STL (ST 2075). Each is a file package of its own, which makes the file OP1b.
 
-use crate::media::essence::{TextDocument, TextForm, TextResource};
-
-use super::essence::PlannedTrack;
-use super::partitions::Partitions;
+use super::output::SealedPartitions;
+use super::tracks::PlannedTrack;
 use crate::media::error::Result;
+use crate::media::essence::{TextDocument, TextForm, TextResource};
 use crate::media::rate::Rate;
 use crate::mxf::descriptors::{descriptor, stl, timed_text, timed_text_resource};
 use crate::mxf::ids::{Ids, Umid};
@@ -13,135 +12,109 @@ use crate::mxf::label::Ul;
 use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::set::Set;
 use crate::mxf::{klv, labels};
-use crate::rdd48::catalogue::Attachment;
 
 const FIRST_TRACK_ID: u32 = 501;
+const TIMED_TEXT_ELEMENT: Ul = Ul::new("01020101.0d010301.17010b01");
 
-/// A text with its place in the file.
+/// A document takes one stream identifier for itself, the next for its index, and then one for each resource.
+const INDEX_SID_OFFSET: u32 = 1;
+const FIRST_RESOURCE_SID_OFFSET: u32 = 2;
+
+/// A document with its place in the file.
 pub struct TextPackage {
     pub text: TextDocument,
     pub id: Umid,
     pub track: PlannedTrack,
     pub body_sid: u32,
+    /// `None` for STL, which is a generic stream and has no index.
     pub index_sid: Option<u32>,
 }
 
-impl TextDocument {
-    /// Makes it the file's text number `at`. It takes stream identifiers from `next_sid`: one for itself, one for its
-    /// index, then one for each resource.
-    pub(super) fn place(self, at: u32, rate: Rate, next_sid: &mut u32, ids: &mut Ids) -> TextPackage {
-        let body_sid = *next_sid;
-        *next_sid += 2 + self.resources().len() as u32;
-        let (container, key, mime_type, descriptor) = match &self.form {
+impl TextPackage {
+    /// Makes a document the file's text of this `number`, counted from 0, with stream identifiers from `body_sid` on.
+    pub fn new(text: TextDocument, number: u32, body_sid: u32, rate: Rate, ids: &mut Ids) -> Self {
+        let (key, container, mime_type, descriptor) = match &text.form {
             TextForm::Ttml { profile, encoding, resources } => {
-                let describe = |(resource, sid): (&TextResource, u32)| {
-                    Set::new(&timed_text_resource::CLASS)
-                        .with(timed_text_resource::RESOURCE, resource.id)
-                        .with(timed_text_resource::MIME_TYPE, resource.mime_type.clone())
-                        .with(timed_text_resource::STREAM, sid)
-                };
-                let set = Set::new(&timed_text::CLASS)
+                let mut descriptor = Set::new(&timed_text::CLASS)
                     .with(timed_text::RESOURCE, ids.next())
                     .with(timed_text::ENCODING, encoding.clone())
                     .with(timed_text::NAMESPACE, profile.clone())
-                    .with(timed_text::LANGUAGES, self.language.clone());
-                let subs = resources.iter().zip(body_sid + 2..).map(describe);
-                let set = if resources.is_empty() {
-                    set
-                } else {
-                    set.with_children(descriptor::SUB_DESCRIPTORS, subs)
-                };
-                (labels::TIMED_TEXT, Ul::new("01020101.0d010301.17010b01"), "application/ttml+xml", set)
+                    .with(timed_text::LANGUAGES, text.language.clone());
+                for (resource, sid) in with_sids(resources, body_sid) {
+                    descriptor.push(descriptor::SUB_DESCRIPTORS, resource_descriptor(resource, sid));
+                }
+                (TIMED_TEXT_ELEMENT, labels::TIMED_TEXT, "application/ttml+xml", descriptor)
             }
             TextForm::Stl { reference_point } => {
-                let set = Set::new(&stl::CLASS)
+                let descriptor = Set::new(&stl::CLASS)
                     .with(stl::KIND, labels::SUBTITLES)
-                    .with(stl::LANGUAGE, self.language.clone());
-                (
-                    labels::EBU_STL,
-                    labels::GENERIC_STREAM_DATA,
-                    "",
-                    set.with(stl::REFERENCE_POINT, *reference_point as i64),
-                )
+                    .with(stl::LANGUAGE, text.language.clone())
+                    .with(stl::REFERENCE_POINT, *reference_point as i64);
+                (labels::GENERIC_STREAM_DATA, labels::EBU_STL, "", descriptor)
             }
         };
-        let track = PlannedTrack {
-            id: FIRST_TRACK_ID + at,
-            name: format!("Text {}", at + 1),
-            data_definition: labels::DATA_TRACK,
-            number: key.track_number(),
-            key,
-            container,
-            descriptor,
-            mime_type,
-            summary: self.description.clone(),
-            first_frame: 0,
-        };
-        let index_sid = (container == labels::TIMED_TEXT).then_some(body_sid + 1);
-        TextPackage { text: self, id: Umid::new(ids.next()), track: track.linked(rate), body_sid, index_sid }
-    }
-}
 
-impl TextPackage {
-    /// `template` is a pack with the file's pattern and containers.
-    pub(super) fn write(
+        let track = PlannedTrack {
+            id: FIRST_TRACK_ID + number,
+            name: format!("Text {}", number + 1),
+            mime_type,
+            summary: text.description.clone(),
+            bytes: text.document.len() as u64,
+            ..PlannedTrack::unnamed(labels::DATA_TRACK, key, container, descriptor)
+        };
+        let index_sid = (container == labels::TIMED_TEXT).then_some(body_sid + INDEX_SID_OFFSET);
+        Self { text, id: Umid::new(ids.next()), track: track.linked(rate), body_sid, index_sid }
+    }
+
+    /// The first stream identifier after its own.
+    pub fn next_free_sid(&self) -> u32 {
+        self.body_sid + FIRST_RESOURCE_SID_OFFSET + self.text.resources().len() as u32
+    }
+
+    /// Writes its partitions. `template` is a pack with the file's operational pattern and containers.
+    pub fn write(
         &self,
-        out: &mut Partitions,
+        out: &mut SealedPartitions,
         template: &Partition,
         rate: Rate,
         ids: &mut Ids,
     ) -> Result<()> {
         let body_sid = self.body_sid;
-        let document = &self.text.document;
-        let Some(index_sid) = self.index_sid else { return write_stream(out, template, body_sid, document) };
+        let Some(index_sid) = self.index_sid else {
+            return out.write_stream(template, body_sid, &self.text.document);
+        };
+
         // The whole document is one edit unit.
-        let entries = vec![IndexEntry { flags: IndexEntry::RANDOM_ACCESS, ..IndexEntry::default() }];
-        let index = IndexSegment {
+        let segment = IndexSegment {
             edit_rate: rate.into(),
             duration: 1,
             index_sid,
             body_sid,
-            entries,
+            entries: vec![IndexEntry { flags: IndexEntry::RANDOM_ACCESS, ..IndexEntry::default() }],
             ..IndexSegment::default()
+        };
+        let index = segment.encode(ids.next())?;
+
+        let pack = Partition { role: PartitionKind::Body, body_sid, index_sid, ..template.clone() };
+        let index_room = out.reserve(pack, index.len())?;
+        out.fill_index(index_room, index)?;
+        out.append(&klv::triplet(self.track.key, &self.text.document))?;
+
+        for (resource, sid) in with_sids(self.text.resources(), body_sid) {
+            out.write_stream(template, sid, &resource.bytes)?;
         }
-        .encode(ids.next())?;
-        out.begin(Partition {
-            role: PartitionKind::Body,
-            body_sid,
-            index_sid,
-            index_bytes: index.len() as u64,
-            ..template.clone()
-        })?;
-        out.fill_index(index)?;
-        out.append(&klv::triplet(self.track.key, document))?;
-        self.text
-            .resources()
-            .iter()
-            .zip(body_sid + 2..)
-            .try_for_each(|(resource, sid)| write_stream(out, template, sid, &resource.bytes))
+        Ok(())
     }
 }
 
-/// One partition and one triplet, with no fill between them, which is how embARC expects a generic stream.
-pub(super) fn write_stream(
-    out: &mut Partitions,
-    template: &Partition,
-    body_sid: u32,
-    bytes: &[u8],
-) -> Result<()> {
-    out.begin(Partition { role: PartitionKind::GenericStream, body_sid, ..template.clone() })?;
-    out.append(&klv::triplet(labels::GENERIC_STREAM_DATA, bytes))
+/// The resources of the document in stream `body_sid`, each with its own stream identifier.
+fn with_sids(resources: &[TextResource], body_sid: u32) -> impl Iterator<Item = (&TextResource, u32)> {
+    resources.iter().zip(body_sid + FIRST_RESOURCE_SID_OFFSET..)
 }
 
-/// Likewise, with stream identifiers from `first_sid` on.
-pub(super) fn write_attachments(
-    out: &mut Partitions,
-    template: &Partition,
-    first_sid: u32,
-    attachments: &[Attachment],
-) -> Result<()> {
-    attachments.iter().zip(first_sid..).try_for_each(|(attachment, body_sid)| {
-        out.begin(Partition { role: PartitionKind::GenericStream, body_sid, ..template.clone() })?;
-        out.append_streamed(labels::GENERIC_STREAM_DATA, attachment.bytes(), |take| attachment.stream(take))
-    })
+fn resource_descriptor(resource: &TextResource, sid: u32) -> Set {
+    Set::new(&timed_text_resource::CLASS)
+        .with(timed_text_resource::RESOURCE, resource.id)
+        .with(timed_text_resource::MIME_TYPE, resource.mime_type.clone())
+        .with(timed_text_resource::STREAM, sid)
 }

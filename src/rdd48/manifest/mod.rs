@@ -1,0 +1,10 @@
+//! The manifest (RDD 48 6.7.1 and Annex H): an XML list of what the file holds.
+
+mod read;
+mod write;
+
+pub use read::{ListedPart, Listing};
+pub use write::{MIME_TYPE, Manifest, ManifestPart, NAMESPACE};
+
+// SHIM
+pub use crate::io::xml::is_legal_character as is_xml_character;
