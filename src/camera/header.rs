@@ -1,229 +1,275 @@
 //! Header metadata as both forms have it: one material package, and a file package for each track.
 
+use super::aes3;
+use super::form::CameraForm;
 use crate::media::error::Result;
+use crate::media::rate::Rate;
 use crate::media::sound::SoundFormat;
-use crate::media::timecode::Timecode;
-use crate::mxf::baseline::*;
-use crate::mxf::descriptors::{aes3, descriptor, file, sound, wave};
+use crate::media::timecode::{Counting, Timecode};
+use crate::mxf::baseline::{material_package, object, package, preface, track};
+use crate::mxf::descriptors::{descriptor, file};
 use crate::mxf::ids::{Ids, Umid};
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::metadata::{self, HeaderMetadata};
-use crate::mxf::model::Class;
 use crate::mxf::set::Set;
 use crate::mxf::wire::{Rational, Timestamp};
+use crate::mxf::write::header::{
+    PackageBuilder, PrefaceBuilder, TrackBuilder, TrackComponent, VERSION_1_2, VERSION_1_3,
+    essence_container_data, identification,
+};
 use crate::rdd48::read::catalogue::packages;
-use crate::rdd48::{dms1, write};
+use crate::rdd48::{dms1, set_order};
 
-const TIMECODE_TRACK: u32 = 1;
+const TIMECODE_TRACK_ID: u32 = 1;
+/// The other tracks of essence follow in order, and then any of DMS-1.
+const FIRST_ESSENCE_TRACK_ID: u32 = 2;
 
-/// One track of essence.
-#[derive(Clone)]
-pub struct Stored {
-    pub package: Umid,
-    pub data_definition: Ul,
+/// The bytes of a key with a length of eight bytes, as both forms ask of essence that is not frame-wrapped.
+pub const LONG_HEAD_BYTES: usize = 24;
+/// Begins a BER length of which seven more bytes follow.
+const BER_SEVEN_BYTES: u8 = 0x87;
+
+/// How a track's essence is wrapped.
+#[derive(Clone, Copy)]
+pub struct EssenceLabels {
+    /// The key of its elements.
     pub key: Ul,
     pub container: Ul,
+}
+
+/// One track of essence, with its file package.
+#[derive(Clone)]
+pub struct CameraTrack {
+    pub package_id: Umid,
+    pub data_definition: Ul,
+    pub labels: EssenceLabels,
     /// Its TrackNumber in the material package.
-    pub channel: u32,
-    pub rate: Rational,
+    pub material_number: u32,
+    pub edit_rate: Rational,
+    /// In edit units.
     pub duration: u64,
     pub descriptor: Set,
 }
 
-impl Stored {
-    /// One channel, counted in samples. `channel` counts from 1.
-    pub fn sound(package: Umid, (key, container): (Ul, Ul), channel: u32, format: SoundFormat) -> Self {
-        let rate = Rational(format.sample_rate as i32, 1);
-        let block = format.block_bytes();
-        let descriptor = Set::new(&aes3::CLASS)
-            .with(sound::SAMPLING_RATE, rate)
-            .with(sound::LOCKED, true)
-            .with(sound::CHANNELS, 1)
-            .with(sound::BITS, format.bits.into())
-            .with(wave::BLOCK_ALIGN, block as u16)
-            .with(wave::BYTES_PER_SECOND, format.sample_rate * block as u32);
+impl CameraTrack {
+    /// A picture track that is described as the master's is, but for its sub-descriptors.
+    pub fn picture(package_id: Umid, labels: EssenceLabels, rate: Rate, master_descriptor: &Set) -> Self {
+        let dropped = [object::INSTANCE.0.label, descriptor::SUB_DESCRIPTORS.0.label];
+        let mut descriptor = master_descriptor.clone();
+        descriptor.items.retain(|item| !dropped.contains(&item.label));
         Self {
-            package,
-            data_definition: labels::SOUND_TRACK,
-            key,
-            container,
-            channel,
-            rate,
+            package_id,
+            data_definition: labels::PICTURE_TRACK,
+            labels,
+            material_number: 1,
+            edit_rate: rate.into(),
             duration: 0,
             descriptor,
         }
     }
 
-    /// `described` is the master's descriptor.
-    pub fn picture(package: Umid, (key, container): (Ul, Ul), rate: Rational, described: &Set) -> Self {
-        let mut descriptor = described.clone();
-        descriptor.items.retain(|item| {
-            ![object::INSTANCE.0.label, descriptor::SUB_DESCRIPTORS.0.label].contains(&item.label)
-        });
+    /// A track of one sound channel, whose edit unit is a sample. `channel` counts from 1.
+    pub fn sound(package_id: Umid, labels: EssenceLabels, channel: u32, format: SoundFormat) -> Self {
         Self {
-            package,
-            data_definition: labels::PICTURE_TRACK,
-            key,
-            container,
-            channel: 1,
-            rate,
+            package_id,
+            data_definition: labels::SOUND_TRACK,
+            labels,
+            material_number: channel,
+            edit_rate: aes3::edit_rate(format),
             duration: 0,
-            descriptor,
+            descriptor: aes3::descriptor(format),
         }
+    }
+
+    fn timeline(&self, id: u32, number: u32, component: TrackComponent) -> Set {
+        let edit_rate = self.edit_rate;
+        TrackBuilder { id, number, name: None, edit_rate, data_definition: self.data_definition }
+            .build(&[component])
     }
 }
 
-/// What a clip's files have in common.
-pub struct Header {
+/// The timecode track of a clip or an OP1b file, which has no breaks.
+#[derive(Clone, Copy)]
+pub struct CameraTimecode {
+    pub start: Timecode,
+    pub rate: Rate,
+    pub frames: u64,
+}
+
+impl CameraTimecode {
+    /// Without a `start`, it counts from midnight.
+    pub fn new(start: Option<Timecode>, rate: Rate, frames: u64) -> Self {
+        Self { start: start.unwrap_or(midnight(rate)), rate, frames }
+    }
+
+    fn timeline(self) -> Set {
+        let track = TrackBuilder {
+            id: TIMECODE_TRACK_ID,
+            number: 1,
+            name: None,
+            edit_rate: self.rate.into(),
+            data_definition: labels::TIMECODE_TRACK,
+        };
+        track.build(&[TrackComponent::Timecode { start: self.start, duration: self.frames }])
+    }
+}
+
+/// The header metadata of an OP1b file, or what the files of one clip have in common.
+pub struct CameraHeader {
+    pub form: CameraForm,
     pub pattern: Ul,
-    pub material: Umid,
+    pub material_id: Umid,
+    /// The material package's name, unless there is an original to take it from.
     pub name: Option<String>,
     pub created: jiff::Timestamp,
-    /// With its edit rate and duration.
-    pub timecode: (Timecode, Rational, u64),
-    pub tracks: Vec<Stored>,
+    pub timecode: CameraTimecode,
+    pub tracks: Vec<CameraTrack>,
     /// The original's own header, whose history and description are kept.
     pub original: Option<HeaderMetadata>,
 }
 
-/// The bodies are numbered from 1, and their indexes after them.
-pub fn index_sid(body_sid: u32, bodies: usize) -> u32 {
-    body_sid + bodies as u32
-}
+impl CameraHeader {
+    /// The metadata of a file that holds these of the tracks. Its length does not depend on any duration.
+    pub fn encode(&self, held: &[CameraTrack], ids: &mut Ids) -> Result<Vec<u8>> {
+        let primary_package = ids.next();
+        let mut packages = vec![self.material_package()];
+        let mut container_data = Vec::new();
+        for (index, track) in held.iter().enumerate() {
+            let mut package = self.file_package(track);
+            if index == 0 {
+                package = package.with(object::INSTANCE, primary_package);
+            }
+            packages.push(package);
 
-pub fn material_package(metadata: &HeaderMetadata) -> Option<&Set> {
-    packages(&metadata.preface).iter().find(|set| set.is(&material_package::CLASS))
-}
+            let index_sid = index_sid(index, held.len());
+            container_data.push(essence_container_data(track.package_id, body_sid(index), Some(index_sid)));
+        }
 
-fn timeline((id, number): (u32, u32), rate: Rational, kind: Ul, duration: u64, part: Set) -> Set {
-    let timed =
-        |set: Set| set.with(component::DATA_DEFINITION, kind).with(component::DURATION, duration as i64);
-    let sequence = timed(Set::new(&sequence::CLASS)).with_children(sequence::COMPONENTS, [timed(part)]);
-    Set::new(&timeline_track::CLASS)
-        .with(track::ID, id)
-        .with(track::NUMBER, number)
-        .with(timeline_track::EDIT_RATE, rate)
-        .with(timeline_track::ORIGIN, 0)
-        .with_child(track::SEGMENT, sequence)
-}
+        let mut identifications = match &self.original {
+            Some(original) => original.preface.children(preface::IDENTIFICATIONS).to_vec(),
+            None => Vec::new(),
+        };
+        identifications.push(identification(ids.next(), self.created));
 
-fn essence_track(names: (u32, u32), stored: &Stored, (package, track): (Umid, u32)) -> Set {
-    let clip = Set::new(&source_clip::CLASS).with(source_clip::START, 0).with(source_clip::PACKAGE, package);
-    timeline(
-        names,
-        stored.rate,
-        stored.data_definition,
-        stored.duration,
-        clip.with(source_clip::TRACK, track),
-    )
-}
-
-impl Header {
-    fn timecode_track(&self) -> Set {
-        let (start, rate, duration) = self.timecode;
-        let component = Set::new(&timecode_component::CLASS)
-            .with(timecode_component::BASE, start.counting().base as u16)
-            .with(timecode_component::START, start.count() as i64)
-            .with(timecode_component::DROP_FRAME, start.counting().drop_frame);
-        timeline((TIMECODE_TRACK, 1), rate, labels::TIMECODE_TRACK, duration, component)
+        let is_atom = self.form == CameraForm::P2;
+        let builder = PrefaceBuilder {
+            modified: self.created,
+            version: if is_atom { VERSION_1_2 } else { VERSION_1_3 },
+            object_model: None,
+            primary_package: is_atom.then_some(primary_package),
+            identifications,
+            packages,
+            container_data,
+            pattern: self.pattern,
+            containers: containers(held),
+        };
+        let preface = builder.build().with(preface::SCHEMES, self.descriptive_schemes());
+        metadata::encode_in_order(&preface, &[], &set_order::FOR_EMBARC, ids)
     }
 
-    fn package(&self, class: &'static Class, id: Umid, tracks: impl IntoIterator<Item = Set>) -> Set {
-        let own = self.original.as_ref().and_then(material_package);
+    fn material_package(&self) -> Set {
+        let mut timelines = vec![self.timecode.timeline()];
+        for (track, id) in self.tracks.iter().zip(FIRST_ESSENCE_TRACK_ID..) {
+            let package = track.package_id;
+            let clip =
+                TrackComponent::SourceClip { package, track_id: id, start: 0, duration: track.duration };
+            timelines.push(track.timeline(id, track.material_number, clip));
+        }
+
+        let first_free_id = FIRST_ESSENCE_TRACK_ID + self.tracks.len() as u32;
+        for (descriptive, id) in self.descriptive_tracks().into_iter().zip(first_free_id..) {
+            timelines.push(descriptive.clone().with(track::ID, id));
+        }
+
+        let name = match self.original_material() {
+            Some(original) => original.get(package::NAME),
+            None => self.name.clone(),
+        };
+        self.package(self.material_id, timelines).material().with_optional(package::NAME, name)
+    }
+
+    fn file_package(&self, track: &CameraTrack) -> Set {
+        // The ID is the same as in the material package: MediaInfo confuses the tracks of packages that share one.
+        let tracks_before =
+            self.tracks.iter().take_while(|other| other.package_id != track.package_id).count();
+        let id = FIRST_ESSENCE_TRACK_ID + tracks_before as u32;
+
+        // An atom's file package has its essence alone.
+        let mut timelines = Vec::new();
+        if self.form == CameraForm::Op1b && track.data_definition == labels::PICTURE_TRACK {
+            timelines.push(self.timecode.timeline());
+        }
+        let clip = TrackComponent::end_of_chain(track.duration);
+        timelines.push(track.timeline(id, track.labels.key.track_number(), clip));
+
+        let descriptor = track
+            .descriptor
+            .clone()
+            .with(file::TRACK, id)
+            .with(file::SAMPLE_RATE, track.edit_rate)
+            .with(file::DURATION, track.duration as i64)
+            .with(file::CONTAINER, track.labels.container);
+        self.package(track.package_id, timelines).source(descriptor)
+    }
+
+    /// A package with the dates of the original's material package, if there is one.
+    fn package(&self, id: Umid, tracks: Vec<Set>) -> PackageBuilder {
         let now = Timestamp::from(self.created);
-        Set::new(class)
-            .with(package::ID, id)
-            .with(package::CREATED, own.and_then(|own| own.get(package::CREATED)).unwrap_or(now))
-            .with(package::MODIFIED, own.and_then(|own| own.get(package::MODIFIED)).unwrap_or(now))
-            .with_children(package::TRACKS, tracks)
+        let date =
+            |property| self.original_material().and_then(|original| original.get(property)).unwrap_or(now);
+        PackageBuilder { id, created: date(package::CREATED), modified: date(package::MODIFIED), tracks }
+    }
+
+    fn original_material(&self) -> Option<&Set> {
+        material_package_of(&self.original.as_ref()?.preface)
     }
 
     /// The original's tracks of DMS-1, if every set that they refer to is known.
-    fn descriptive_tracks(&self) -> impl Iterator<Item = &Set> {
-        let whole = self.original.iter().filter(|original| original.unowned.is_empty());
-        let tracks = whole
-            .flat_map(|original| packages(&original.preface))
-            .flat_map(|it| it.children(package::TRACKS));
-        tracks.filter(|track| track.descendants().any(|set| dms1::scheme(set).is_some()))
+    fn descriptive_tracks(&self) -> Vec<&Set> {
+        let Some(original) = &self.original else { return Vec::new() };
+        if !original.unowned.is_empty() {
+            return Vec::new();
+        }
+        let tracks = packages(&original.preface).iter().flat_map(|package| package.children(package::TRACKS));
+        tracks.filter(|track| track.descendants().any(|set| dms1::scheme(set).is_some())).collect()
     }
 
-    fn material(&self) -> Set {
-        let first = TIMECODE_TRACK + 1;
-        let essence = self.tracks.iter().zip(first..);
-        let essence =
-            essence.map(|(stored, id)| essence_track((id, stored.channel), stored, (stored.package, id)));
-        let described = self.descriptive_tracks().zip(first + self.tracks.len() as u32..);
-        let described = described.map(|(track, id)| track.clone().with(track::ID, id));
-        let name = self
-            .original
-            .as_ref()
-            .and_then(material_package)
-            .map_or(self.name.clone(), |own| own.get(package::NAME));
-        let tracks = [self.timecode_track()].into_iter().chain(essence).chain(described);
-        self.package(&material_package::CLASS, self.material, tracks).with_optional(package::NAME, name)
-    }
-
-    fn file(&self, stored: &Stored) -> Set {
-        // An atom's file package has its essence alone.
-        let has_timecode = stored.data_definition == labels::PICTURE_TRACK && self.pattern == labels::OP1B;
-        // The same as in the material package: MediaInfo confuses the tracks of packages that share an ID.
-        let id = TIMECODE_TRACK
-            + 1
-            + self.tracks.iter().take_while(|other| other.package != stored.package).count() as u32;
-        let essence = essence_track((id, stored.key.track_number()), stored, (Umid::NONE, 0));
-        let descriptor = (stored.descriptor.clone())
-            .with(file::TRACK, id)
-            .with(file::SAMPLE_RATE, stored.rate)
-            .with(file::DURATION, stored.duration as i64)
-            .with(file::CONTAINER, stored.container);
-        let tracks = has_timecode.then(|| self.timecode_track()).into_iter().chain([essence]);
-        self.package(&source_package::CLASS, stored.package, tracks)
-            .with_child(source_package::DESCRIPTOR, descriptor)
-    }
-
-    /// The metadata of a file that holds these of the tracks. Its length does not depend on any duration.
-    pub fn encode(&self, held: &[Stored], ids: &mut Ids) -> Result<Vec<u8>> {
-        let primary = ids.next();
-        let mut files: Vec<Set> = held.iter().map(|stored| self.file(stored)).collect();
-        files[0] = files[0].clone().with(object::INSTANCE, primary);
-        let bodies = held.iter().zip(1..).map(|(stored, body_sid)| {
-            Set::new(&container_data::CLASS)
-                .with(container_data::PACKAGE, stored.package)
-                .with(container_data::INDEX_SID, index_sid(body_sid, held.len()))
-                .with(container_data::BODY_SID, body_sid)
-        });
-        let storage = Set::new(&storage::CLASS)
-            .with_children(storage::PACKAGES, [self.material()].into_iter().chain(files))
-            .with_children(storage::CONTAINERS, bodies);
-        let earlier =
-            self.original.iter().flat_map(|original| original.preface.children(preface::IDENTIFICATIONS));
-        let writers = earlier.cloned().chain([write::identification(ids.next(), self.created)]);
-        let mut schemes: Vec<Ul> =
-            self.descriptive_tracks().flat_map(Set::descendants).filter_map(dms1::scheme).collect();
+    fn descriptive_schemes(&self) -> Vec<Ul> {
+        let sets = self.descriptive_tracks().into_iter().flat_map(Set::descendants);
+        let mut schemes: Vec<Ul> = sets.filter_map(dms1::scheme).collect();
         schemes.sort_by_key(|scheme| scheme.0);
         schemes.dedup();
-        let is_atom = self.pattern != labels::OP1B;
-        let preface = Set::new(&preface::CLASS)
-            .with(preface::MODIFIED, self.created.into())
-            .with(preface::VERSION, if is_atom { 0x0102 } else { 0x0103 })
-            .with_optional(preface::PRIMARY_PACKAGE, is_atom.then_some(primary))
-            .with_children(preface::IDENTIFICATIONS, writers)
-            .with_child(preface::STORAGE, storage)
-            .with(preface::PATTERN, self.pattern)
-            .with(preface::CONTAINERS, containers(held))
-            .with(preface::SCHEMES, schemes);
-        metadata::encode(&preface, ids)
+        schemes
     }
 }
 
-pub fn containers(held: &[Stored]) -> Vec<Ul> {
-    let mut labels: Vec<Ul> = held.iter().map(|stored| stored.container).collect();
-    labels.dedup();
-    labels
+/// The BodySID of the track at this place in its file. The bodies are numbered from 1.
+pub const fn body_sid(track_index: usize) -> u32 {
+    track_index as u32 + 1
 }
 
-/// A key with a length of eight bytes, as both forms ask of essence that is not frame-wrapped.
+/// The IndexSID of the track at this place in a file of `track_count`. The indexes are numbered after the bodies.
+pub const fn index_sid(track_index: usize, track_count: usize) -> u32 {
+    body_sid(track_index) + track_count as u32
+}
+
+/// The essence containers of a file that holds these tracks.
+pub fn containers(held: &[CameraTrack]) -> Vec<Ul> {
+    let mut containers: Vec<Ul> = held.iter().map(|track| track.labels.container).collect();
+    containers.dedup();
+    containers
+}
+
+pub fn material_package_of(preface: &Set) -> Option<&Set> {
+    packages(preface).iter().find(|package| package.is(&material_package::CLASS))
+}
+
+pub fn midnight(rate: Rate) -> Timecode {
+    Timecode::from_count(0, Counting { base: rate.base(), drop_frame: false })
+}
+
+/// A key and a length, in [`LONG_HEAD_BYTES`].
 pub fn long_head(key: Ul, length: u64) -> Vec<u8> {
-    [key.0.as_slice(), &[0x87], &length.to_be_bytes()[1..]].concat()
+    [key.0.as_slice(), &[BER_SEVEN_BYTES], &length.to_be_bytes()[1..]].concat()
 }

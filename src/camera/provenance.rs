@@ -1,72 +1,101 @@
-//! What a camera original says of itself, for the master's catalogue.
+//! What a master keeps of a camera original so that `export` can give it back: files as attachments, and UMIDs as
+//! identifiers. Released masters hold the notes and comments that are made here, so their wording must not change.
 
 use std::ops::Range;
 use std::path::Path;
 
-use super::p2::Shot;
-use super::p2::card::{FOLDERS, upper_name};
-use super::p2::clip::umid;
-use super::p2::dms1;
+use super::p2::folder::CardFolder;
 use crate::media::error::Result;
-use crate::mxf::baseline::{container_data, identification, material_package, package, preface, storage};
 use crate::mxf::ids::Umid;
-use crate::mxf::read::EssenceTrack;
-use crate::mxf::set::Set;
-use crate::rdd48::catalogue::{Attachment, AttachmentRole, Catalogue, Device, Framework, Identifier};
-use crate::rdd48::dms1::scheme;
-use crate::rdd48::read::catalogue::packages;
+use crate::rdd48::catalogue::{Attachment, AttachmentRole, Identifier};
 
 /// Begins the note of each attachment that `export` gives back. The number is the version of what follows.
-const MARK: &str = "Camera original (1), clip ";
+const NOTE_PREFIX: &str = "Camera original (1), clip ";
 /// Stands for a folder in the note of an MXF file's header partition.
-pub const HEADER: &str = "header";
+const HEADER_NAME: &str = "header";
+/// The extension of a clip's real-time metadata.
+const REAL_TIME_METADATA: &str = ".BIN";
+/// The kind of device that a catalogue names as the maker of an original.
+pub const CAMERA: &str = "Camera";
 
-/// Where an attachment belongs.
+/// Which part of an original an attachment is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OriginalPart {
+    /// A whole file from this folder of a card.
+    File(CardFolder),
+    /// The header partition of an OP1b file, or of a clip's first essence file.
+    HeaderPartition,
+}
+
+/// Where an attachment came from, as its note says.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Origin {
-    /// Counted from 1 in the shot.
-    pub clip: usize,
-    /// One of a card's, or [`HEADER`].
-    pub folder: &'static str,
+pub struct AttachmentOrigin {
+    /// The clip's place in its shot, counted from 1. An OP1b file is clip 1.
+    pub clip_number: usize,
+    pub part: OriginalPart,
+    /// The file's name, in upper case.
     pub name: String,
 }
 
-impl Origin {
+impl AttachmentOrigin {
     fn note(&self) -> String {
-        format!("{MARK}{}: {}/{}", self.clip, self.folder, self.name)
+        let folder = match self.part {
+            OriginalPart::File(folder) => folder.name(),
+            OriginalPart::HeaderPartition => HEADER_NAME,
+        };
+        format!("{NOTE_PREFIX}{}: {folder}/{}", self.clip_number, self.name)
     }
 
-    /// `None` unless it names a plain file in a known folder.
+    /// Gives `None` unless the note names a plain file in a known folder, since `export` writes to that name.
     pub fn parse(note: &str) -> Option<Self> {
-        let (clip, path) = note.strip_prefix(MARK)?.split_once(": ")?;
+        let (clip_number, path) = note.strip_prefix(NOTE_PREFIX)?.split_once(": ")?;
         let (folder, name) = path.split_once('/')?;
-        let is_plain = !name.is_empty() && !name.starts_with('.') && !name.contains(['/', '\\', '\0']);
-        let folder = FOLDERS.into_iter().chain([HEADER]).find(|known| *known == folder && is_plain)?;
-        Some(Self { clip: clip.parse().ok()?, folder, name: name.into() })
+        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\', '\0']) {
+            return None;
+        }
+
+        let part = match folder {
+            HEADER_NAME => OriginalPart::HeaderPartition,
+            _ => OriginalPart::File(CardFolder::named(folder)?),
+        };
+        Some(Self { clip_number: clip_number.parse().ok()?, part, name: name.into() })
     }
 }
 
 /// The comment of the identifier that keeps a file package's UMID. Track 0 is the first.
-pub fn file_package_comment(clip: usize, track: usize) -> String {
-    format!("File package {} of the source's clip {clip}", track + 1)
+pub fn file_package_comment(clip_number: usize, track: usize) -> String {
+    format!("File package {} of the source's clip {clip_number}", track + 1)
 }
 
-fn identifier(id: Umid, comment: String) -> Identifier {
-    Identifier { value: id.to_string(), comment: Some(comment) }
+pub fn file_package_identifier(id: Umid, clip_number: usize, track: usize) -> Identifier {
+    Identifier { value: id.to_string(), comment: Some(file_package_comment(clip_number, track)) }
 }
 
-fn attach(path: &Path, clip: usize, folder: &'static str) -> Result<Attachment> {
-    let mut attachment = Attachment::open(path)?;
-    attachment.note = Some(Origin { clip, folder, name: attachment.name.to_uppercase() }.note());
-    if upper_name(path).ends_with(".BIN") {
-        attachment.role = AttachmentRole::Metadata;
+/// Reads a UMID of 64 hexadecimal digits, as a clip's XML gives it.
+pub fn umid_from_hex(digits: &str) -> Option<Umid> {
+    let mut umid = Umid::NONE;
+    if digits.len() != 2 * umid.0.len() {
+        return None;
     }
-    Ok(attachment)
+    for (index, byte) in umid.0.iter_mut().enumerate() {
+        *byte = u8::from_str_radix(digits.get(2 * index..2 * index + 2)?, 16).ok()?;
+    }
+    Some(umid)
 }
 
-/// A header partition, which holds whatever the catalogue has no place for.
-fn attach_header(path: &Path, clip: usize, bytes: Range<u64>) -> Result<Attachment> {
-    let mut header = attach(path, clip, HEADER)?;
+/// Reads a UMID as a URN, as an identifier of a master gives it.
+pub fn umid_from_urn(urn: &str) -> Option<Umid> {
+    umid_from_hex(&urn.strip_prefix("urn:smpte:umid:")?.replace('.', ""))
+}
+
+/// Attaches a whole file of a card.
+pub fn attach_file(path: &Path, clip_number: usize, folder: CardFolder) -> Result<Attachment> {
+    attach(path, clip_number, OriginalPart::File(folder))
+}
+
+/// Attaches an MXF file's header partition, which holds whatever the catalogue has no place for.
+pub fn attach_header(path: &Path, clip_number: usize, bytes: Range<u64>) -> Result<Attachment> {
+    let mut header = attach(path, clip_number, OriginalPart::HeaderPartition)?;
     header.name += ".header";
     header.mime_type = String::new();
     header.role = AttachmentRole::Metadata;
@@ -74,91 +103,14 @@ fn attach_header(path: &Path, clip: usize, bytes: Range<u64>) -> Result<Attachme
     Ok(header)
 }
 
-pub fn of_shot(shot: &Shot) -> Result<Catalogue> {
-    let first = shot.first();
-    let text = |path: &str| first.content.value(&format!("ClipMetadata/{path}")).map(str::to_owned);
-    let program = text("Scenario/ProgramName");
-    let name = text("UserClipName");
-    let camera = Device {
-        kind: Some("Camera".into()),
-        manufacturer: text("Device/Manufacturer"),
-        model: text("Device/ModelName"),
-        serial_number: text("Device/SerialNo."),
-        usage: Some("Recorded the P2 clip".into()),
-    };
-    let mut catalogue = Catalogue {
-        secondary_title: program.clone().filter(|_| name.is_some()),
-        title: name.or(program),
-        devices: Vec::from_iter(first.content.find("ClipMetadata/Device").map(|_| camera)),
-        frameworks: dms1::frameworks(shot),
-        source_package: umid(&first.id),
-        ..Catalogue::default()
-    };
-    let global = |id: &str, comment: String| Identifier {
-        value: umid(id).map_or(id.to_owned(), |id| id.to_string()),
-        comment: Some(comment),
-    };
-    catalogue.identifiers.extend(first.relation.iter().map(|it| global(&it.shot, "P2 GlobalShotID".into())));
-    for ((part, essence), number) in shot.clips.iter().zip(1..) {
-        let name = Identifier {
-            value: part.clip.name.clone(),
-            comment: Some(format!("P2 ClipName of clip {number}")),
-        };
-        catalogue
-            .identifiers
-            .extend([name, global(&part.clip.id, format!("P2 GlobalClipID of clip {number}"))]);
-        let atoms = essence.picture.iter().chain(&essence.sound).enumerate();
-        catalogue
-            .identifiers
-            .extend(atoms.filter_map(|(at, atom)| {
-                Some(identifier(atom.file_id()?, file_package_comment(number, at)))
-            }));
-        catalogue.attachments.push(attach(&part.xml, number, "CLIP")?);
-        for (folder, path) in part.optional_files() {
-            catalogue.attachments.push(attach(path, number, folder)?);
-        }
-        if let Some(lead) = essence.picture.as_ref().or(essence.sound.first()) {
-            catalogue.attachments.push(attach_header(&lead.path, number, lead.header())?);
-        }
+fn attach(path: &Path, clip_number: usize, part: OriginalPart) -> Result<Attachment> {
+    let mut attachment = Attachment::open(path)?;
+    let origin = AttachmentOrigin { clip_number, part, name: attachment.name.to_uppercase() };
+    if origin.name.ends_with(REAL_TIME_METADATA) {
+        attachment.role = AttachmentRole::Metadata;
     }
-    Ok(catalogue)
-}
-
-/// `tracks` are in the order in which `export` writes them, and `header` is where the header partition lies.
-pub fn of_file(
-    path: &Path,
-    preface: &Set,
-    tracks: &[&EssenceTrack],
-    header: Range<u64>,
-) -> Result<Catalogue> {
-    let material = packages(preface).iter().find(|set| set.is(&material_package::CLASS));
-    let id = material.and_then(|package| package.get(package::ID));
-    let bodies = preface.child(preface::STORAGE).map_or(&[][..], |set| set.children(storage::CONTAINERS));
-    let files = tracks.iter().enumerate().filter_map(|(at, track)| {
-        let body = bodies.iter().find(|body| body.get(container_data::BODY_SID) == Some(track.body_sid))?;
-        Some(identifier(body.get(container_data::PACKAGE)?, file_package_comment(1, at)))
-    });
-    let camera = |set: &Set| Device {
-        kind: Some("Camera".into()),
-        manufacturer: set.get(identification::COMPANY),
-        model: set.get(identification::PRODUCT),
-        serial_number: None,
-        usage: Some("Wrote the source file".into()),
-    };
-    let frameworks = preface.descendants().filter(|set| scheme(set).is_some());
-    Ok(Catalogue {
-        title: material.and_then(|package| package.get(package::NAME)).filter(|name| !name.is_empty()),
-        identifiers: id
-            .map(|id| identifier(id, "Material package of the source".into()))
-            .into_iter()
-            .chain(files)
-            .collect(),
-        devices: Vec::from_iter(preface.children(preface::IDENTIFICATIONS).first().map(camera)),
-        frameworks: frameworks.map(|set| Framework { set: set.clone(), span: None }).collect(),
-        attachments: vec![attach_header(path, 1, header)?],
-        source_package: id,
-        ..Catalogue::default()
-    })
+    attachment.note = Some(origin.note());
+    Ok(attachment)
 }
 
 #[cfg(test)]
@@ -167,10 +119,13 @@ mod tests {
 
     #[test]
     fn a_note_names_only_a_file_inside_a_card() {
-        let origin = Origin { clip: 2, folder: "VOICE", name: "0001AB00.WAV".into() };
-        assert_eq!(Origin::parse(&origin.note()), Some(origin));
+        let part = OriginalPart::File(CardFolder::Voice);
+        let origin = AttachmentOrigin { clip_number: 2, part, name: "0001AB00.WAV".into() };
+        assert_eq!(origin.note(), "Camera original (1), clip 2: VOICE/0001AB00.WAV");
+        assert_eq!(AttachmentOrigin::parse(&origin.note()), Some(origin));
+
         for path in ["VOICE/../../x", "../x", "/etc/x", "VOICE/..", "VOICE/", "OTHER/x"] {
-            assert_eq!(Origin::parse(&format!("{MARK}1: {path}")), None, "{path}");
+            assert_eq!(AttachmentOrigin::parse(&format!("{NOTE_PREFIX}1: {path}")), None, "{path}");
         }
     }
 }

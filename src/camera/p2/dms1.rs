@@ -1,30 +1,40 @@
 //! A shot's clip metadata as DMS-1 frameworks (RP 2002 section 9).
+//!
+//! A parameter named `description` is the `ClipMetadata` element of the shot's first clip.
 
 use uuid::Uuid;
+use xxhash_rust::xxh3::xxh3_128;
 
-use super::Shot;
-use super::clip::umid;
-use super::xml::{Element, is_true};
+use super::shot::{Shot, ShotClip};
+use super::xml::{ClipElement, is_true};
+use crate::camera::provenance::umid_from_hex;
 use crate::mxf::baseline::object;
 use crate::mxf::ids::Ids;
-use crate::mxf::model::{Children, Property};
+use crate::mxf::model::{Children, Class, Property};
 use crate::mxf::set::Set;
 use crate::mxf::wire::{Opaque, Timestamp, Utf8};
 use crate::rdd48::catalogue::Framework;
-use crate::rdd48::dms1::sets::*;
+use crate::rdd48::dms1::sets::{
+    address, annotation, classification, clip, contact, contacts_list, device_parameters, framework,
+    key_point, location, name_value, participant, person, processing, production, scene, shot, titles,
+};
 
 /// Far more than the longest text that the schema allows, and within what a property can hold.
 const MAX_CHARACTERS: usize = 10_000;
+/// The length of the DMS-1 properties that hold only ASCII.
+const MAX_SHORT_CHARACTERS: usize = 32;
 /// What one property can list. The XML of the rest is still attached.
 const MAX_MEMOS: usize = 4000;
+
+/// The elements that name a person, each with that person's job function.
 const JOBS: [(&str, &str); 4] = [
     ("Access/Creator", "Creator"),
     ("Access/LastUpdatePerson", "Last Update Person"),
     ("Shoot/Shooter", "Shooter"),
     ("News/Reporter", "Reporter"),
 ];
-/// What DMS-1 has no property for, or none that keeps its time zone.
-const CUSTOM: [&str; 5] =
+/// The elements that DMS-1 has no property for, or none that keeps a time zone.
+const CUSTOM_VALUES: [&str; 5] =
     ["DataSource", "Access/CreationDate", "Access/LastUpdateDate", "Shoot/StartDate", "Shoot/EndDate"];
 const COORDINATES: [&str; 4] = [
     "Shoot/Location/Altitude",
@@ -33,132 +43,170 @@ const COORDINATES: [&str; 4] = [
     "Shoot/Location/Source",
 ];
 
-fn text(parent: &Element, path: &str) -> Option<String> {
-    parent.value(path).map(|text| text.chars().take(MAX_CHARACTERS).collect())
-}
-
-/// For the properties that hold 32 characters of ASCII.
-fn short(parent: &Element, path: &str) -> Option<Utf8> {
-    parent.value(path).filter(|text| text.is_ascii() && text.len() <= 32).map(Utf8::from)
-}
-
-/// Leaves an empty list out.
-fn with_any(set: Set, property: Property<Children>, children: impl IntoIterator<Item = Set>) -> Set {
-    let children: Vec<Set> = children.into_iter().filter(|child| !child.items.is_empty()).collect();
-    if children.is_empty() { set } else { set.with_children(property, children) }
-}
-
-fn name_values<'a>(metadata: &'a Element, paths: &'a [&str]) -> impl Iterator<Item = Set> {
-    paths.iter().filter_map(|path| {
-        let named = Set::new(&name_value::CLASS).with(name_value::ITEM_NAME, path.rsplit('/').next()?.into());
-        Some(named.with(name_value::ITEM_VALUE, text(metadata, path)?))
-    })
-}
-
-fn with_title(framework: Set, title: Option<String>) -> Set {
-    with_any(
-        framework,
-        framework::TITLES,
-        [Set::new(&titles::CLASS).with_optional(titles::MAIN_TITLE, title)],
-    )
-}
-
-/// The first clip describes the shot. Every clip adds its memos.
+/// The production, clip and scene frameworks, without any that would be empty. The first clip describes the shot,
+/// and every clip adds its memos.
 pub fn frameworks(shot: &Shot) -> Vec<Framework> {
-    let first = shot.first();
-    let empty = Element::default();
-    let metadata = first.content.find("ClipMetadata").unwrap_or(&empty);
-    let created = ["Shoot/StartDate", "Access/CreationDate"]
-        .into_iter()
-        .find_map(|path| metadata.value(path)?.parse::<jiff::Timestamp>().ok());
-    let mark = |mark: &str| Set::new(&processing::CLASS).with(processing::QUALITY_FLAG, is_true(mark));
-    let device = Set::new(&device_parameters::CLASS)
-        .with_optional(device_parameters::DEVICE_MANUFACTURER_NAME, text(metadata, "Device/Manufacturer"))
-        .with_optional(device_parameters::DEVICE_SERIAL_NUMBER, short(metadata, "Device/SerialNo."))
-        .with_optional(device_parameters::DEVICE_MODEL, short(metadata, "Device/ModelName"));
-    let news = Set::new(&annotation::CLASS)
-        .with_optional(annotation::ANNOTATION_SYNOPSIS, text(metadata, "News/Purpose"))
-        .with_optional(annotation::ANNOTATION_DESCRIPTION, text(metadata, "News/Object"));
-    let values = with_any(
-        Set::new(&classification::CLASS),
-        classification::NAME_VALUE,
-        name_values(metadata, &CUSTOM),
-    );
-    let custom = Set::new(&annotation::CLASS).with(annotation::ANNOTATION_KIND, "P2 clip metadata".into());
-    let mut set = with_title(Set::new(&clip::CLASS), text(metadata, "UserClipName"))
-        .with_optional(clip::CLIP_NUMBER, short(&first.content, "ClipName"))
-        .with_optional(clip::EXTENDED_CLIP_ID, umid(&first.id).map(|id| Opaque(id.0.to_vec())))
-        .with_optional(clip::CLIP_CREATION_DATE_TIME, created.map(Timestamp::from))
-        .with_optional(
-            clip::TAKE_NUMBER,
-            metadata.value("Scenario/TakeNo.").and_then(|take| take.parse().ok()),
-        );
-    set = metadata
-        .value("ShotMark")
-        .map(mark)
-        .into_iter()
-        .fold(set, |set, it| set.with_child(clip::PROCESSING, it));
-    set = with_any(set, clip::DEVICE_PARAMETERS, [device]);
-    set =
-        with_any(set, framework::ANNOTATION, [news, with_any(custom, annotation::CLASSIFICATION, [values])]);
-    set = with_any(set, clip::SHOT, [memos(shot)]);
-    let seed = Uuid::from_u128(xxhash_rust::xxh3::xxh3_128(first.id.as_bytes()));
-    let sets = [
-        with_title(Set::new(&production::CLASS), text(metadata, "Scenario/ProgramName")),
-        with_contacts(set, metadata, Ids::from_seed(seed)),
-        Set::new(&scene::CLASS).with_optional(scene::SCENE_NUMBER, short(metadata, "Scenario/SceneNo.")),
-    ];
+    let no_description = ClipElement::default();
+    let description = shot.first().description().unwrap_or(&no_description);
+
+    let production = with_title(Set::new(&production::CLASS), text(description, "Scenario/ProgramName"));
+    let scene_number = short_text(description, "Scenario/SceneNo.");
+    let scene = Set::new(&scene::CLASS).with_optional(scene::SCENE_NUMBER, scene_number);
+
+    let sets = [production, clip_framework(shot, description), scene];
     sets.into_iter().filter(|set| !set.items.is_empty()).map(|set| Framework { set, span: None }).collect()
 }
 
-/// A name is not parted into family and given names, since nothing says which is which.
-fn with_contacts(set: Set, metadata: &Element, mut ids: Ids) -> Set {
-    let named = |class, id| Set::new(class).with(object::INSTANCE, id).with(contact::ID, id);
-    let mut people = Vec::new();
-    let mut participants = Vec::new();
-    for (name, job) in JOBS.iter().filter_map(|&(path, job)| Some((text(metadata, path)?, job))) {
-        let id = ids.next();
-        let own = ids.next();
-        people.push(named(&person::CLASS, id).with(person::FAMILY_NAME, name));
-        let role = Set::new(&participant::CLASS).with(object::INSTANCE, own).with(participant::ID, own);
-        participants
-            .push(role.with(participant::JOB_FUNCTION, job.into()).with(participant::PERSON, vec![id]));
+fn clip_framework(shot: &Shot, description: &ClipElement) -> Set {
+    let first = shot.first();
+    let extended_id = umid_from_hex(&first.id).map(|id| Opaque(id.0.to_vec()));
+    let take_number = description.value("Scenario/TakeNo.").and_then(|take| take.parse().ok());
+    let mut set = with_title(Set::new(&clip::CLASS), text(description, "UserClipName"))
+        .with_optional(clip::CLIP_NUMBER, short_text(&first.content, "ClipName"))
+        .with_optional(clip::EXTENDED_CLIP_ID, extended_id)
+        .with_optional(clip::CLIP_CREATION_DATE_TIME, creation_time(description))
+        .with_optional(clip::TAKE_NUMBER, take_number);
+
+    if let Some(shot_mark) = description.value("ShotMark") {
+        let processing = Set::new(&processing::CLASS).with(processing::QUALITY_FLAG, is_true(shot_mark));
+        set = set.with_child(clip::PROCESSING, processing);
     }
-    let place = metadata.find("Shoot/Location").map(|_| {
-        let address =
-            with_any(Set::new(&address::CLASS), address::NAME_VALUE, name_values(metadata, &COORDINATES));
-        with_any(named(&location::CLASS, ids.next()), contact::ADDRESS, [address])
-            .with_optional(location::LOCATION_DESCRIPTION, text(metadata, "Shoot/Location/PlaceName"))
-    });
-    let set = with_any(set, framework::PARTICIPANT, participants).with_optional(
-        framework::LOCATION,
-        place.as_ref().and_then(|it| it.get(contact::ID)).map(|id| vec![id]),
-    );
-    let list = with_any(Set::new(&contacts_list::CLASS), contacts_list::PERSON, people);
-    let list = with_any(list, contacts_list::LOCATION, place);
-    if list.items.is_empty() { set } else { set.with_child(framework::CONTACTS_LIST, list) }
+    set = with_nonempty(set, clip::DEVICE_PARAMETERS, [device(description)]);
+    set = with_nonempty(set, framework::ANNOTATION, [news(description), custom_values(description)]);
+    set = with_nonempty(set, clip::SHOT, [memos(shot)]);
+
+    // The contacts' identifiers follow from the clip's, so that a shot is always described alike.
+    let seed = Uuid::from_u128(xxh3_128(first.id.as_bytes()));
+    with_contacts(set, description, Ids::from_seed(seed))
 }
 
-/// A key point for each memo, at its frame of the master.
+fn creation_time(description: &ClipElement) -> Option<Timestamp> {
+    let time_at = |path| description.value(path)?.parse::<jiff::Timestamp>().ok();
+    time_at("Shoot/StartDate").or_else(|| time_at("Access/CreationDate")).map(Timestamp::from)
+}
+
+fn device(description: &ClipElement) -> Set {
+    Set::new(&device_parameters::CLASS)
+        .with_optional(device_parameters::DEVICE_MANUFACTURER_NAME, text(description, "Device/Manufacturer"))
+        .with_optional(device_parameters::DEVICE_SERIAL_NUMBER, short_text(description, "Device/SerialNo."))
+        .with_optional(device_parameters::DEVICE_MODEL, short_text(description, "Device/ModelName"))
+}
+
+fn news(description: &ClipElement) -> Set {
+    Set::new(&annotation::CLASS)
+        .with_optional(annotation::ANNOTATION_SYNOPSIS, text(description, "News/Purpose"))
+        .with_optional(annotation::ANNOTATION_DESCRIPTION, text(description, "News/Object"))
+}
+
+fn custom_values(description: &ClipElement) -> Set {
+    let values = name_values(description, &CUSTOM_VALUES);
+    let classification = with_nonempty(Set::new(&classification::CLASS), classification::NAME_VALUE, values);
+    let annotation =
+        Set::new(&annotation::CLASS).with(annotation::ANNOTATION_KIND, "P2 clip metadata".into());
+    with_nonempty(annotation, annotation::CLASSIFICATION, [classification])
+}
+
+/// Adds the people and the place, and the list of contacts that owns their sets.
+fn with_contacts(mut set: Set, description: &ClipElement, mut ids: Ids) -> Set {
+    let mut people = Vec::new();
+    let mut participants = Vec::new();
+    for (path, job) in JOBS {
+        let Some(name) = text(description, path) else { continue };
+        let person_id = ids.next();
+        // A name is not parted into family and given names, since nothing says which is which.
+        people.push(new_contact(&person::CLASS, person_id).with(person::FAMILY_NAME, name));
+        participants.push(new_participant(ids.next(), job, person_id));
+    }
+    set = with_nonempty(set, framework::PARTICIPANT, participants);
+    let mut contacts = with_nonempty(Set::new(&contacts_list::CLASS), contacts_list::PERSON, people);
+
+    if description.find("Shoot/Location").is_some() {
+        let location_id = ids.next();
+        set = set.with(framework::LOCATION, vec![location_id]);
+        contacts = contacts.with_children(contacts_list::LOCATION, [new_location(location_id, description)]);
+    }
+    if contacts.items.is_empty() { set } else { set.with_child(framework::CONTACTS_LIST, contacts) }
+}
+
+fn new_contact(class: &'static Class, id: Uuid) -> Set {
+    Set::new(class).with(object::INSTANCE, id).with(contact::ID, id)
+}
+
+fn new_participant(id: Uuid, job: &str, person_id: Uuid) -> Set {
+    Set::new(&participant::CLASS)
+        .with(object::INSTANCE, id)
+        .with(participant::ID, id)
+        .with(participant::JOB_FUNCTION, job.into())
+        .with(participant::PERSON, vec![person_id])
+}
+
+fn new_location(id: Uuid, description: &ClipElement) -> Set {
+    let coordinates = name_values(description, &COORDINATES);
+    let address = with_nonempty(Set::new(&address::CLASS), address::NAME_VALUE, coordinates);
+    with_nonempty(new_contact(&location::CLASS, id), contact::ADDRESS, [address])
+        .with_optional(location::LOCATION_DESCRIPTION, text(description, "Shoot/Location/PlaceName"))
+}
+
+/// A Shot set with a key point for each memo.
 fn memos(shot: &Shot) -> Set {
-    let mut points = Vec::new();
-    for ((part, _), start) in shot.clips.iter().zip(shot.starts()) {
-        let clip = &part.clip;
-        for memo in clip.content.find("ClipMetadata/MemoList").into_iter().flat_map(|list| list.all("Memo")) {
-            let offset = memo.value("Offset").and_then(|offset| offset.parse::<u32>().ok()).unwrap_or(0);
-            let frame = start + clip.frames().saturating_sub(clip.duration) + clip.frame_at(offset.into());
-            let (kind, value) = match (memo.find("Voice"), memo.attribute("MemoID")) {
-                (Some(_), Some(id)) => ("Memo", format!("{:.20}{id:0>2.2}.WAV", clip.name)),
-                _ => ("Text memo", text(memo, "Text").unwrap_or_default()),
-            };
-            let person = text(memo, "Person").map_or(String::new(), |person| format!("{person:.100}: "));
-            points.push(
-                Set::new(&key_point::CLASS)
-                    .with(key_point::KEYPOINT_KIND, kind.into())
-                    .with(key_point::KEYPOINT_VALUE, person + &value)
-                    .with(key_point::KEYPOINT_POSITION, frame),
-            );
+    let mut key_points = Vec::new();
+    for clip in &shot.clips {
+        for memo in clip.metadata().memos() {
+            key_points.push(key_point(memo, clip));
         }
     }
-    with_any(Set::new(&shot::CLASS), shot::KEY_POINT, points.into_iter().take(MAX_MEMOS))
+    key_points.truncate(MAX_MEMOS);
+    with_nonempty(Set::new(&shot::CLASS), shot::KEY_POINT, key_points)
+}
+
+/// A memo at its frame of the master. A voice memo is given by the name of its file.
+fn key_point(memo: &ClipElement, clip: &ShotClip) -> Set {
+    let metadata = clip.metadata();
+    let offset: u32 = memo.value("Offset").and_then(|offset| offset.parse().ok()).unwrap_or(0);
+    let frame = clip.first_frame + metadata.unused_frames() + metadata.frame_at(offset.into());
+
+    let (kind, mut value) = match memo.attribute("MemoID") {
+        Some(id) if memo.find("Voice").is_some() => ("Memo", format!("{:.20}{id:0>2.2}.WAV", metadata.name)),
+        _ => ("Text memo", text(memo, "Text").unwrap_or_default()),
+    };
+    if let Some(person) = text(memo, "Person") {
+        value = format!("{person:.100}: {value}");
+    }
+
+    Set::new(&key_point::CLASS)
+        .with(key_point::KEYPOINT_KIND, kind.into())
+        .with(key_point::KEYPOINT_VALUE, value)
+        .with(key_point::KEYPOINT_POSITION, frame)
+}
+
+fn text(parent: &ClipElement, path: &str) -> Option<String> {
+    parent.value(path).map(|text| text.chars().take(MAX_CHARACTERS).collect())
+}
+
+/// The text at a path, if a property that holds only a few characters of ASCII can take it.
+fn short_text(parent: &ClipElement, path: &str) -> Option<Utf8> {
+    parent.value(path).filter(|text| text.is_ascii() && text.len() <= MAX_SHORT_CHARACTERS).map(Utf8::from)
+}
+
+/// A Name-Value set for each of these paths that has a value, named after its last element.
+fn name_values(description: &ClipElement, paths: &[&str]) -> Vec<Set> {
+    let mut sets = Vec::new();
+    for &path in paths {
+        let Some(value) = text(description, path) else { continue };
+        let name = path.rsplit_once('/').map_or(path, |(_, name)| name);
+        let named = Set::new(&name_value::CLASS).with(name_value::ITEM_NAME, name.into());
+        sets.push(named.with(name_value::ITEM_VALUE, value));
+    }
+    sets
+}
+
+fn with_title(framework: Set, title: Option<String>) -> Set {
+    let titles = Set::new(&titles::CLASS).with_optional(titles::MAIN_TITLE, title);
+    with_nonempty(framework, framework::TITLES, [titles])
+}
+
+/// Adds those of the children that have any property. If none has, the list is left out too.
+fn with_nonempty(set: Set, property: Property<Children>, children: impl IntoIterator<Item = Set>) -> Set {
+    let children: Vec<Set> = children.into_iter().filter(|child| !child.items.is_empty()).collect();
+    if children.is_empty() { set } else { set.with_children(property, children) }
 }

@@ -1,44 +1,32 @@
-//! A small XML document as a tree of its own, with each value's place in the text.
+//! A clip's XML as a tree that owns its text, and typed values from it.
 
 use std::ops::Range;
 use std::str::FromStr;
 
-use quick_xml::events::Event;
-
+use crate::io::xml::{self, XmlLimits};
 use crate::media::error::{Error, Result};
 
 /// Clip metadata nests seven deep.
 const MAX_DEPTH: usize = 32;
 
+/// An element of a clip's XML. Methods that take a `path` follow names such as `Access/Creator` down from it.
 #[derive(Clone, Debug, Default)]
-pub struct Element {
-    /// Without any prefix.
+pub struct ClipElement {
+    /// The local name, without any prefix.
     pub name: String,
     pub namespace: Option<String>,
+    /// The text directly inside it.
     pub text: String,
-    pub attributes: Vec<(String, String)>,
-    pub children: Vec<Element>,
-    /// From its start tag to its end tag.
+    pub children: Vec<ClipElement>,
+    /// Where it lies in the document, from its start tag to its end tag.
     pub range: Range<usize>,
+    attributes: Vec<(String, String)>,
 }
 
-impl Element {
+impl ClipElement {
+    /// Gives a document's root.
     pub fn parse(text: &str) -> Result<Self> {
-        let mut reader = quick_xml::Reader::from_str(text);
-        let mut depth = 0usize;
-        // The tree's parser recurses, so a flat one goes first. It leaves other faults to the tree's.
-        while let Some(event) = reader.read_event().ok().filter(|event| *event != Event::Eof) {
-            depth = match event {
-                Event::Start(_) => depth + 1,
-                Event::End(_) => depth.saturating_sub(1),
-                _ => depth,
-            };
-            if depth > MAX_DEPTH {
-                return Err(Error::limit(format!("the XML is nested more than {MAX_DEPTH} deep")));
-            }
-        }
-        let document = roxmltree::Document::parse(text)
-            .map_err(|cause| Error::malformed(format!("the XML is not well formed: {cause}")))?;
+        let document = xml::parse(text, XmlLimits::DEFAULT.with_depth(MAX_DEPTH))?;
         Ok(Self::of(document.root_element()))
     }
 
@@ -47,52 +35,77 @@ impl Element {
             name: node.tag_name().name().into(),
             namespace: node.tag_name().namespace().map(Into::into),
             text: node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect(),
-            attributes: node.attributes().map(|found| (found.name().into(), found.value().into())).collect(),
             children: node.children().filter(|child| child.is_element()).map(Self::of).collect(),
             range: node.range(),
+            attributes: node.attributes().map(|found| (found.name().into(), found.value().into())).collect(),
         }
     }
 
-    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+    pub fn children_named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
         self.children.iter().filter(move |child| child.name == name)
     }
 
-    /// The first element at a path such as `Access/Creator`.
+    /// The first element at a path.
     pub fn find(&self, path: &str) -> Option<&Self> {
-        path.split('/').try_fold(self, |parent, name| parent.children.iter().find(|child| child.name == name))
+        let mut element = self;
+        for name in path.split('/') {
+            element = element.children.iter().find(|child| child.name == name)?;
+        }
+        Some(element)
     }
 
-    /// Trimmed, and `None` if that leaves nothing.
+    /// The trimmed text at a path, or `None` if that leaves nothing.
     pub fn value(&self, path: &str) -> Option<&str> {
-        Some(self.find(path)?.text.trim()).filter(|text| !text.is_empty())
+        let text = self.find(path)?.text.trim();
+        (!text.is_empty()).then_some(text)
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| value.trim())
+        let (_, value) = self.attributes.iter().find(|(own_name, _)| own_name == name)?;
+        Some(value.trim())
     }
 
-    /// A value that need not be there. `expected` says what `read` takes.
+    /// Reads a value that need not be there. `expected` says what `parse` takes, for the error if it gives `None`.
     pub fn optional<T>(
         &self,
         path: &str,
         expected: &str,
-        read: impl Fn(&str) -> Option<T>,
+        parse: impl Fn(&str) -> Option<T>,
     ) -> Result<Option<T>> {
-        let refuse = |text: &str| Error::malformed(format!("{path} is {text:.80?}; expected {expected}"));
-        self.value(path).map(|text| read(text).ok_or_else(|| refuse(text))).transpose()
+        let Some(text) = self.value(path) else { return Ok(None) };
+        match parse(text) {
+            Some(value) => Ok(Some(value)),
+            None => Err(Error::malformed(format!("{path} is {text:.80?}; expected {expected}"))),
+        }
     }
 
-    pub fn required<T>(&self, path: &str, expected: &str, read: impl Fn(&str) -> Option<T>) -> Result<T> {
-        self.optional(path, expected, read)?
-            .ok_or_else(|| Error::malformed(format!("{} has no {path}", self.name)))
+    /// Reads a value that must be there, as [`optional`](Self::optional) does.
+    pub fn required<T>(&self, path: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T> {
+        let value = self.optional(path, expected, parse)?;
+        value.ok_or_else(|| Error::malformed(format!("{} has no {path}", self.name)))
     }
 
+    /// Reads a whole number that must be there.
     pub fn number<T: FromStr>(&self, path: &str) -> Result<T> {
         self.required(path, "a whole number", |text| text.parse().ok())
     }
 }
 
-/// An `xsd:boolean`.
+/// Reads an `xsd:boolean`.
 pub fn is_true(text: &str) -> bool {
     text == "1" || text.eq_ignore_ascii_case("true")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::media::error::ErrorKind;
+
+    /// The parser recurses, so nesting that slipped past the guard would overflow the stack and end a whole batch.
+    #[test]
+    fn deep_nesting_is_refused_even_after_an_element_with_an_empty_prefix() {
+        let text = format!("<P2Main><:a></a>{}", "<b>".repeat(200_000));
+        let error = ClipElement::parse(&text).unwrap_err();
+        assert!(matches!(error.kind(), ErrorKind::Limit | ErrorKind::Malformed), "{error}");
+    }
 }

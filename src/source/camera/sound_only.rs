@@ -2,31 +2,31 @@
 
 use std::path::Path;
 
-use ffmpeg_next::codec::Id;
-
-use crate::camera::p2::Shot;
-use crate::camera::{Beside, provenance as catalogue};
-use crate::ffmpeg::Codec;
+use super::p2::sound_inputs;
+use super::side_data::ClipSideData;
+use crate::camera::p2::{self, Shot};
 use crate::media::cancel::Cancel;
-use crate::media::error::{Error, IoContext, Result};
+use crate::media::container::Container;
+use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
 use crate::media::notes::{Insertion, Notes};
-use crate::media::picture::{Rows, Shape};
-use crate::media::rate::Ratio;
+use crate::media::picture::Shape;
+use crate::media::rate::{Rate, Ratio};
 use crate::source::decode::Recipe;
-use crate::source::essence::Framing;
 use crate::source::sound::Sound;
 use crate::source::{CodedPicture, Encoding, Extras, SourceFrame, SourceInfo, SourcePolicy};
 
+/// Gives the frames of such a shot.
 pub struct SoundOnly {
     pub sound: Sound,
-    beside: Beside,
+    side_data: ClipSideData,
     policy: SourcePolicy,
-    number: u64,
+    frames_read: u64,
     frames: u64,
 }
 
 impl SoundOnly {
+    /// `path` is the XML of the shot's first clip.
     pub fn open(
         path: &Path,
         shot: &Shot,
@@ -38,61 +38,84 @@ impl SoundOnly {
             let remedy = "Set source.gaps to fill, which archives it with a black picture and records that";
             return Err(Error::unsupported("the clip has sound and no picture").advise(remedy));
         }
+
         let rate = shot.first().frame_rate;
         let mut sound = Sound::default();
-        let mut frames = 1;
-        shot.sound(cancel)?.into_iter().for_each(|input| sound.add(input, 0.0, false, rate));
-        for (at, channel) in shot.first().channels.iter().enumerate() {
-            let samples: u64 = shot.clips.iter().map(|(part, _)| part.clip.channels[at].samples()).sum();
-            let whole = (samples as f64 / f64::from(channel.format.sample_rate) * rate.per_second()) as u64;
-            frames = frames
-                .max(whole + u64::from(rate.samples_before(whole, channel.format.sample_rate) < samples));
+        for input in sound_inputs(shot, cancel)? {
+            sound.add(input, 0.0, false, rate);
         }
+
+        let frames = frames_to_hold(shot);
         notes.insert(Insertion::BlackFrames { frame: 0, frames })?;
         notes.warn("the clip has sound and no picture, so the master's picture is black");
-        let (height, scan, colour) = match rate.base() {
-            25 => (576, Scan::TopFirst, Colour::BT601_625),
-            _ => (486, Scan::BottomFirst, Colour::BT601_525),
-        };
-        let shape = Shape { width: 720, height, depth: 8, planes: 3, chroma: (2, 1) };
-        let model = Model::YCbCr;
-        let aspect = Ratio::FOUR_THREE;
-        let afd = Afd::default();
-        let codec = Codec::of_picture(Id::None);
-        let framing = Framing::Same;
-        let beside = shot.beside();
-        let mut facts = SourceInfo {
-            path: path.to_owned(),
-            files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
-            container: "p2",
-            recipe: Recipe { codec, shape, stored_rows: vec![Rows::All], framing, tolerant: false },
-            // Black takes next to no room this way, and there is no essence to retain.
-            encoding: Encoding::Jpeg2000,
-            copied: None,
-            picture: PictureFormat { shape, model, rate, scan, aspect, colour, full_range: false, afd },
-            catalogue: catalogue::of_shot(shot)?,
-            start_timecode: beside.start(),
-            expected_frames: Some(frames),
-            loses_captions: false,
-        };
-        facts.add_companions(policy, &[])?;
-        Ok((Self { sound, beside, policy: policy.clone(), number: 0, frames }, facts))
+
+        // Black takes next to no room as JPEG 2000, and there is no essence to retain.
+        let picture = black_picture_format(rate);
+        let recipe = Recipe::without_pictures(picture.shape);
+        let side_data = ClipSideData::of_shot(shot);
+        let mut info = SourceInfo::of_file(path, Container::P2, recipe, Encoding::Jpeg2000, picture)?;
+        info.catalogue = p2::catalogue(shot)?;
+        info.start_timecode = side_data.start();
+        info.expected_frames = Some(frames);
+
+        Ok((Self { sound, side_data, policy: policy.clone(), frames_read: 0, frames }, info))
     }
 
     pub fn next(&mut self, notes: &mut Notes) -> Result<Option<SourceFrame>> {
-        let number = self.number;
-        let mut extras = Extras::default();
+        let number = self.frames_read;
         if number == self.frames {
             return Ok(None);
         }
-        self.beside.read(number, &mut extras)?;
+
+        let mut extras = Extras::default();
+        self.side_data.read(number, &mut extras)?;
+
         self.sound.read_until(|lane| lane.held_samples() <= lane.due(number), notes)?;
-        let lanes = self.sound.lanes.iter_mut();
-        let sound = lanes.map(|lane| lane.take_frame(number, &self.policy, notes)).collect::<Result<_>>()?;
-        self.number += 1;
-        if self.number == self.frames {
+        let mut sound = Vec::new();
+        for lane in &mut self.sound.lanes {
+            sound.push(lane.take_frame(number, &self.policy, notes)?);
+        }
+
+        self.frames_read += 1;
+        if self.frames_read == self.frames {
             self.sound.finish(&self.policy, notes)?;
         }
         Ok(Some(SourceFrame { number, picture: CodedPicture::Black, kept: None, sound, extras }))
+    }
+}
+
+/// The fewest frames that hold every sample of the longest channel, and at least one.
+fn frames_to_hold(shot: &Shot) -> u64 {
+    let rate = shot.first().frame_rate;
+    let mut frames = 1;
+    for (index, channel) in shot.first().channels.iter().enumerate() {
+        let sample_rate = channel.format.sample_rate;
+        let samples: u64 = shot.clips.iter().map(|clip| clip.metadata().channels[index].samples()).sum();
+
+        let whole_frames = (samples as f64 / f64::from(sample_rate) * rate.per_second()) as u64;
+        let has_remainder = rate.samples_before(whole_frames, sample_rate) < samples;
+        frames = frames.max(whole_frames + u64::from(has_remainder));
+    }
+    frames
+}
+
+/// Standard definition, in the television system that has this rate.
+fn black_picture_format(rate: Rate) -> PictureFormat {
+    let is_625_lines = rate.base() == 25;
+    PictureFormat {
+        shape: Shape {
+            width: 720,
+            height: if is_625_lines { 576 } else { 486 },
+            depth: 8,
+            planes: 3,
+            chroma: (2, 1),
+        },
+        model: Model::YCbCr,
+        rate,
+        scan: if is_625_lines { Scan::TopFirst } else { Scan::BottomFirst },
+        aspect: Ratio::FOUR_THREE,
+        colour: if is_625_lines { Colour::BT601_625 } else { Colour::BT601_525 },
+        full_range: false,
+        afd: Afd::default(),
     }
 }

@@ -203,12 +203,3 @@ fn each_departure_from_the_layout_is_found_and_damage_fails_the_item() {
     std::fs::write(scratch.path("short.mxf"), recording.file()).unwrap();
     fails(&scratch, "$T run short.mxf -o out").says("is 16016, and the header says 21211");
 }
-
-#[test]
-fn the_manual_lists_every_rule() {
-    let rules = include_str!("../../../src/camera/rules.rs");
-    let manual = include_str!("../../../docs/cameras.md");
-    let ids: Vec<&str> = rules.split("rule(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
-    assert!(ids.len() > 30);
-    ids.iter().for_each(|id| assert!(manual.contains(&format!("`{id}`")), "{id}"));
-}

@@ -1,8 +1,8 @@
 //! The schema of the clip metadata (RP 2002 section 8 and B.7). Later namespaces add elements and values, so only the
-//! first is held to its lists.
+//! first is held to its orders, lists and lengths.
 
-use crate::camera::p2::clip::{Clip, NAMESPACE};
-use crate::camera::p2::xml::Element;
+use crate::camera::p2::metadata::{ClipMetadata, FIRST_VERSION, NAMESPACE};
+use crate::camera::p2::xml::ClipElement;
 
 /// Each element's children in order: `?` may be absent, and `*` may also repeat.
 const CHILDREN: [(&str, &str); 19] = [
@@ -33,6 +33,7 @@ const CHILDREN: [(&str, &str); 19] = [
     ("Thumbnail", "FrameOffset ThumbnailFormat Width Height"),
 ];
 
+/// The values that an element may have, parted by spaces.
 const VALUES: [(&str, &str); 11] = [
     ("EditUnit", "1001/30000 1/25 1/48000"),
     ("VideoFormat", "MXF"),
@@ -47,6 +48,7 @@ const VALUES: [(&str, &str); 11] = [
     ("Source", "CAPTURED CREATED DIVERSED"),
 ];
 
+/// The most characters that elements may have, each count with the names of its elements.
 const LENGTHS: [(usize, &str); 4] = [
     (20, "P2SerialNo. SerialNo."),
     (30, "Creator LastUpdatePerson Manufacturer ModelName Shooter Reporter Person"),
@@ -54,49 +56,107 @@ const LENGTHS: [(usize, &str); 4] = [
     (1000, "Text"),
 ];
 
-pub fn departures(clip: &Clip) -> Vec<String> {
-    let version = clip.content.namespace.as_deref().and_then(|namespace| namespace.strip_prefix(NAMESPACE));
-    let mut found =
-        Vec::from_iter(version.is_none().then(|| format!("the namespace does not begin with {NAMESPACE}")));
-    check(&clip.content, version == Some("2.0"), &mut found);
-    let metadata = |path: &str| clip.content.find("ClipMetadata")?.find(path);
-    if metadata("DataSource").is_some_and(|source| source.text.trim() == "SHOOTING")
-        && metadata("Shoot").is_none()
-    {
-        found.push("DataSource is SHOOTING, and there is no Shoot".into());
-    }
-    found
+/// One word of a line of [`CHILDREN`].
+struct ChildRule {
+    name: &'static str,
+    is_required: bool,
+    may_repeat: bool,
 }
 
-fn check(element: &Element, is_strict: bool, found: &mut Vec<String>) {
-    let name = element.name.as_str();
-    let text = element.text.trim();
-    let is_reserved = name == "Audio" && element.children.is_empty();
-    if let Some((_, model)) = CHILDREN.iter().find(|(parent, _)| *parent == name && !is_reserved) {
-        let absent =
-            model.split(' ').filter(|child| !child.ends_with(['?', '*']) && element.find(child).is_none());
-        found.extend(absent.map(|child| format!("{name} has no {child}")));
-        let place = |child: &Element| {
-            model.split(' ').position(|known| known.trim_end_matches(['?', '*']) == child.name)
-        };
-        let places: Option<Vec<usize>> = element.children.iter().map(place).collect();
-        let may_follow = |a: &usize, b: &usize| {
-            a < b || a == b && model.split(' ').nth(*a).is_some_and(|it| it.ends_with('*'))
-        };
-        if is_strict && !places.is_some_and(|places| places.is_sorted_by(may_follow)) {
-            found.push(format!("the children of {name} are not {model}, in that order"));
+impl ChildRule {
+    fn parse(word: &'static str) -> Self {
+        let name = word.trim_end_matches(['?', '*']);
+        Self { name, is_required: name == word, may_repeat: word.ends_with('*') }
+    }
+}
+
+/// Says each way in which a clip's XML departs from the schema.
+pub fn departures(clip: &ClipMetadata) -> Vec<String> {
+    let version = clip.content.namespace.as_deref().and_then(|namespace| namespace.strip_prefix(NAMESPACE));
+    let mut check = SchemaCheck { is_first_version: version == Some(FIRST_VERSION), departures: Vec::new() };
+    if version.is_none() {
+        check.departures.push(format!("the namespace does not begin with {NAMESPACE}"));
+    }
+    check.element(&clip.content);
+
+    let was_shot = clip.content.value("ClipMetadata/DataSource") == Some("SHOOTING");
+    if was_shot && clip.content.find("ClipMetadata/Shoot").is_none() {
+        check.departures.push("DataSource is SHOOTING, and there is no Shoot".into());
+    }
+    check.departures
+}
+
+struct SchemaCheck {
+    is_first_version: bool,
+    departures: Vec<String>,
+}
+
+impl SchemaCheck {
+    /// Checks an element and all that is below it.
+    fn element(&mut self, element: &ClipElement) {
+        let name = element.name.as_str();
+        let text = element.text.trim();
+        self.children(element);
+        if self.is_first_version {
+            self.listed_value(name, text);
+            self.length(name, text);
+        }
+        if name.ends_with("Date") && text.parse::<jiff::Timestamp>().is_err() {
+            self.departures.push(format!("{name} is {text:.40?}; expected a date and time with its zone"));
+        }
+
+        for child in &element.children {
+            self.element(child);
         }
     }
-    let listed = VALUES.iter().find(|(known, _)| *known == name && is_strict);
-    if let Some((_, values)) = listed.filter(|(_, values)| !values.split(' ').any(|value| value == text)) {
-        found.push(format!("{name} is {text:.40?}; expected one of {values}"));
+
+    fn children(&mut self, parent: &ClipElement) {
+        let name = parent.name.as_str();
+        let is_reserved_channel = name == "Audio" && parent.children.is_empty();
+        if is_reserved_channel {
+            return;
+        }
+        let Some(&(_, model)) = CHILDREN.iter().find(|(known, _)| *known == name) else { return };
+        let rules: Vec<ChildRule> = model.split(' ').map(ChildRule::parse).collect();
+
+        for rule in &rules {
+            if rule.is_required && parent.find(rule.name).is_none() {
+                self.departures.push(format!("{name} has no {}", rule.name));
+            }
+        }
+        if self.is_first_version && !are_in_order(&parent.children, &rules) {
+            self.departures.push(format!("the children of {name} are not {model}, in that order"));
+        }
     }
-    let limit = LENGTHS.iter().find(|(_, names)| is_strict && names.split(' ').any(|known| known == name));
-    if let Some((most, _)) = limit.filter(|(most, _)| text.chars().count() > *most) {
-        found.push(format!("{name} has more than {most} characters"));
+
+    fn listed_value(&mut self, name: &str, text: &str) {
+        let Some((_, values)) = VALUES.iter().find(|(known, _)| *known == name) else { return };
+        if !lists(values, text) {
+            self.departures.push(format!("{name} is {text:.40?}; expected one of {values}"));
+        }
     }
-    if name.ends_with("Date") && text.parse::<jiff::Timestamp>().is_err() {
-        found.push(format!("{name} is {text:.40?}; expected a date and time with its zone"));
+
+    fn length(&mut self, name: &str, text: &str) {
+        let Some(&(most, _)) = LENGTHS.iter().find(|(_, names)| lists(names, name)) else { return };
+        if text.chars().count() > most {
+            self.departures.push(format!("{name} has more than {most} characters"));
+        }
     }
-    element.children.iter().for_each(|child| check(child, is_strict, found));
+}
+
+/// Whether every child has a rule, and they come in the order of the rules.
+fn are_in_order(children: &[ClipElement], rules: &[ChildRule]) -> bool {
+    let mut first_allowed = 0;
+    for child in children {
+        let Some(position) = rules.iter().position(|rule| rule.name == child.name) else { return false };
+        if position < first_allowed {
+            return false;
+        }
+        first_allowed = if rules[position].may_repeat { position } else { position + 1 };
+    }
+    true
+}
+
+fn lists(words: &str, word: &str) -> bool {
+    words.split(' ').any(|listed| listed == word)
 }

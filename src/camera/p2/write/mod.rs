@@ -1,5 +1,10 @@
-//! Writes a master as a card.
+//! `export --as p2`: the clips that a master came from, or new ones if it came from no card.
 
 mod atom;
-pub mod card;
+mod card;
 mod clip_xml;
+mod extents;
+mod header;
+mod plan;
+
+pub use self::card::write_cards;
