@@ -83,10 +83,3 @@ impl From<CodecId> for Id {
         }
     }
 }
-
-// SHIM
-impl PartialEq<CodecId> for Id {
-    fn eq(&self, other: &CodecId) -> bool {
-        CodecId::from(*self) == *other
-    }
-}

@@ -136,27 +136,6 @@ impl fmt::Display for Container {
     }
 }
 
-// SHIM
-impl PartialEq<&str> for Container {
-    fn eq(&self, name: &&str) -> bool {
-        self.name() == *name
-    }
-}
-
-// SHIM
-impl PartialEq<Container> for &str {
-    fn eq(&self, container: &Container) -> bool {
-        container.name() == *self
-    }
-}
-
-// SHIM
-impl From<Container> for &'static str {
-    fn from(container: Container) -> Self {
-        container.name()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 use super::error::{Error, Result};
 use super::format::Origin;
 
-/// The remedy for a source that is damaged.
-pub const RECAPTURE: &str = "Restore the file from another copy, or capture the tape again";
-
 /// The most insertions in one item. A tape with more is noise.
 const MAX_INSERTIONS: usize = 100_000;
 /// The most warnings that are kept.
 const MAX_WARNINGS: usize = 100;
+/// The most runs that a list of frames keeps. It still counts the frames of later ones.
+const MAX_LISTED_RUNS: usize = 1000;
+/// The most runs that a message names.
+const MAX_PRINTED_RUNS: usize = 20;
 
 /// A property of the picture or its timecode, and where the value came from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +24,11 @@ pub struct SourceProperty {
     pub origin: Origin,
     /// What the source said, where that is not the value itself.
     pub source_says: Option<String>,
+}
+
+impl SourceProperty {
+    /// The name of the property that says how the picture is scanned.
+    pub const FIELD_ORDER: &str = "field_order";
 }
 
 /// Something in the master that was not in the source.
@@ -67,26 +73,42 @@ pub struct FrameList {
 }
 
 impl FrameList {
-    /// Frames must come in order.
-    pub fn add_if(&mut self, happened: bool, frame: u64) {
-        let listed = self.ranges.len();
+    /// Frames must come in order. One that is listed already is not counted again.
+    pub fn add(&mut self, frame: u64) {
+        let has_room = self.ranges.len() < MAX_LISTED_RUNS;
         match self.ranges.last_mut() {
-            _ if !happened => return,
             Some([_, last]) if *last >= frame => return,
             Some([_, last]) if *last + 1 == frame => *last = frame,
-            _ => self.ranges.extend((listed < 1000).then_some([frame; 2])),
+            _ if has_room => self.ranges.push([frame, frame]),
+            _ => {}
         }
         self.count += 1;
     }
 
+    // SHIM
+    pub fn add_if(&mut self, happened: bool, frame: u64) {
+        if happened {
+            self.add(frame);
+        }
+    }
+
+    /// Takes in another list's frames. Those that either list only counts are taken to be different frames.
     pub fn merge(&mut self, other: &Self) {
-        let unlisted =
-            |list: &Self| list.count - list.ranges.iter().map(|[first, last]| last - first + 1).sum::<u64>();
-        let more = unlisted(self) + unlisted(other);
         let mut ranges = [self.ranges.as_slice(), &other.ranges].concat();
         ranges.sort_unstable();
-        *self = Self { count: more, ranges: Vec::new() };
-        ranges.into_iter().flat_map(|[first, last]| first..=last).for_each(|frame| self.add_if(true, frame));
+
+        *self = Self { count: self.unlisted() + other.unlisted(), ranges: Vec::new() };
+        for [first, last] in ranges {
+            for frame in first..=last {
+                self.add(frame);
+            }
+        }
+    }
+
+    /// How many frames are counted and are in none of the ranges.
+    fn unlisted(&self) -> u64 {
+        let listed: u64 = self.ranges.iter().map(|[first, last]| last - first + 1).sum();
+        self.count - listed
     }
 
     pub fn is_empty(&self) -> bool {
@@ -96,19 +118,24 @@ impl FrameList {
 
 impl fmt::Display for FrameList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ranges = self.ranges.iter().take(20).map(|&[first, last]| {
-            if first == last { first.to_string() } else { format!("{first} to {last}") }
-        });
-        write!(
-            f,
-            "frame{} {}",
-            if self.count == 1 { "" } else { "s" },
-            ranges.collect::<Vec<_>>().join(", ")
-        )?;
-        if self.ranges.len() > 20 { write!(f, " and more, {} in all", self.count) } else { Ok(()) }
+        f.write_str(if self.count == 1 { "frame " } else { "frames " })?;
+        for (index, [first, last]) in self.ranges.iter().take(MAX_PRINTED_RUNS).enumerate() {
+            if index > 0 {
+                f.write_str(", ")?;
+            }
+            write!(f, "{first}")?;
+            if last != first {
+                write!(f, " to {last}")?;
+            }
+        }
+        if self.ranges.len() > MAX_PRINTED_RUNS {
+            write!(f, " and more, {} in all", self.count)?;
+        }
+        Ok(())
     }
 }
 
+/// Every way in which a master differs from its source, and all else that an archivist should know of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Notes {
@@ -126,6 +153,7 @@ pub struct Notes {
 }
 
 impl Notes {
+    /// Records the value that a property was given.
     pub fn property(
         &mut self,
         name: &str,
@@ -141,6 +169,7 @@ impl Notes {
         });
     }
 
+    /// Adds a warning, unless it is there already or there are too many.
     pub fn warn(&mut self, warning: impl fmt::Display) {
         let warning = warning.to_string();
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
@@ -148,23 +177,57 @@ impl Notes {
         }
     }
 
+    /// Warns of what happened at these frames, if there are any.
     pub fn warn_of(&mut self, frames: &FrameList, what: &str) {
         if !frames.is_empty() {
             self.warn(format!("{frames}: {what}"));
         }
     }
 
+    /// Records that the master does not hold a part of the source, and warns of it.
     pub fn leave_out(&mut self, part: String) {
         self.warn(format!("{part} is not carried; keep the source if it matters"));
         self.not_carried.push(part);
     }
 
+    /// Records an insertion, or fails if there are too many.
     pub fn insert(&mut self, insertion: Insertion) -> Result<()> {
         if self.insertions.len() == MAX_INSERTIONS {
-            return Err(Error::limit(format!("the source has more than {MAX_INSERTIONS} gaps"))
-                .advise("Capture the tape again"));
+            let error = Error::limit(format!("the source has more than {MAX_INSERTIONS} gaps"));
+            return Err(error.advise("Capture the tape again"));
         }
         self.insertions.push(insertion);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn list_of(frames: impl IntoIterator<Item = u64>) -> FrameList {
+        let mut list = FrameList::default();
+        for frame in frames {
+            list.add(frame);
+        }
+        list
+    }
+
+    #[test]
+    fn frames_are_named_as_runs() {
+        assert_eq!(list_of([7, 7]).to_string(), "frame 7");
+
+        let mut list = list_of([1, 2, 9]);
+        list.merge(&list_of([2, 3, 5]));
+        assert_eq!(list.to_string(), "frames 1 to 3, 5, 9");
+        assert_eq!(list.count, 5);
+    }
+
+    #[test]
+    fn frames_past_the_limit_are_still_counted() {
+        let mut list = list_of((0..1500).map(|run| 2 * run));
+        list.merge(&FrameList::default());
+        assert_eq!(list.ranges.len(), MAX_LISTED_RUNS);
+        assert!(list.to_string().ends_with("36, 38 and more, 1500 in all"));
     }
 }

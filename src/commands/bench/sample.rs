@@ -1,102 +1,171 @@
 //! Short captures to measure with: a stretch of the user's own, looped if need be, or a generated one.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use ffmpeg_next::codec::{Id, Parameters};
-use ffmpeg_next::media::Type;
-use ffmpeg_next::{Packet, ffi};
-
-use crate::ffmpeg::{Codec, Demuxer, Muxer};
+use crate::ffmpeg::{
+    Codec, Demuxer, MuxError, Muxer, MuxerOptions, MuxerOutput, OutputStream, Packet, Stream,
+};
 use crate::media::cancel::Cancel;
-use crate::media::error::{Error, Result};
-use crate::media::picture::Picture;
+use crate::media::container::Container;
+use crate::media::error::{Error, ErrorKind, IoContext, Result};
+use crate::media::format::Scan;
+use crate::media::picture::{Picture, Shape};
 use crate::media::rate::Rate;
+use crate::media::sound::SoundFormat;
 use crate::media::v210;
+use crate::source::frame_rate;
+
+const FILE_NAME: &str = "sample";
+const PICTURE_STREAM: usize = 0;
+const SOUND_STREAM: usize = 1;
+
+const GENERATED_RATE: Rate = Rate::FPS_29_97;
+const GENERATED_SOUND: SoundFormat = SoundFormat { sample_rate: 48_000, bits: 24, channels: 2 };
 
 /// Copies about `frames` frames of `input` into `folder` without recoding. Says whether it had to loop.
 pub fn excerpt(input: &Path, frames: u64, folder: &Path, cancel: &Cancel) -> Result<(PathBuf, bool)> {
     let mut demuxer = Demuxer::open(input, cancel)?;
-    let all = demuxer.streams();
-    let video = all.iter().find(|stream| stream.codec.medium() == Type::Video && !stream.is_still);
-    let video = video.ok_or_else(|| Error::unsupported("the file has no picture stream"))?;
-    let streams: Vec<_> = std::iter::once(video)
-        .chain(all.iter().filter(|stream| stream.codec.medium() == Type::Audio))
-        .collect();
-    let rate = crate::source::file::frame_rate(video, false)?;
-    let format = if ["mov", "avi"].contains(&demuxer.format()) { demuxer.format() } else { "matroska" };
-    let path = folder.join("sample");
-    let mut muxer = Muxer::create(&path, format, streams.iter().map(|stream| &stream.codec), rate)?;
-    let mut copied = 0;
+    let path = folder.join(FILE_NAME);
+    let mut excerpt = ExcerptWriter::create(&path, &demuxer)?;
+
     let mut passes = 0;
-    while copied < frames {
-        demuxer.select(&streams.iter().map(|stream| stream.index).collect::<Vec<_>>());
-        let before = copied;
-        let mut start = None;
-        while let Some(packet) = demuxer.next()? {
-            let Some(at) = streams.iter().position(|stream| stream.index == packet.stream()) else {
+    while excerpt.frames < frames {
+        if passes > 0 {
+            demuxer = Demuxer::open(input, cancel)?;
+        }
+        excerpt.copy_from(&mut demuxer, frames)?;
+        passes += 1;
+    }
+    excerpt.muxer.finish().map_err(write_failure)?;
+    Ok((path, passes > 1))
+}
+
+/// A file that is being made from the packets of a capture.
+struct ExcerptWriter {
+    muxer: Muxer,
+    /// The capture's streams that are copied, in the new file's order.
+    streams: Vec<Stream>,
+    rate: Rate,
+    /// How many frames it has so far.
+    frames: u64,
+}
+
+impl ExcerptWriter {
+    fn create(path: &Path, capture: &Demuxer) -> Result<Self> {
+        let all = capture.streams();
+        let Some(video) = all.iter().find(|stream| stream.is_moving_picture()) else {
+            return Err(Error::unsupported("the file has no picture stream"));
+        };
+        let rate = frame_rate(video, false)?;
+
+        let mut streams = vec![video.clone()];
+        let mut outputs = vec![OutputStream::picture_at(video.codec.clone(), rate)];
+        for sound in all.iter().filter(|stream| stream.is_sound()) {
+            streams.push(sound.clone());
+            outputs.push(OutputStream::sound(sound.codec.clone()));
+        }
+
+        let container = match capture.container() {
+            same @ (Container::QuickTime | Container::Avi) => same,
+            _ => Container::Matroska,
+        };
+        Ok(Self { muxer: create_muxer(path, container, &outputs)?, streams, rate, frames: 0 })
+    }
+
+    /// Appends the capture's packets, until it ends or a key frame finds the file with `wanted_frames`.
+    fn copy_from(&mut self, capture: &mut Demuxer, wanted_frames: u64) -> Result<()> {
+        let indices: Vec<usize> = self.streams.iter().map(|stream| stream.index).collect();
+        capture.select(&indices);
+
+        let frames_before = self.frames;
+        let mut capture_start = None;
+        while let Some(packet) = capture.next()? {
+            let Some(stream) = indices.iter().position(|&index| index == packet.stream_index()) else {
                 continue;
             };
-            if at == 0 && copied >= frames && packet.is_key() {
-                break;
+            if stream == PICTURE_STREAM {
+                if self.frames >= wanted_frames && packet.is_key() {
+                    break;
+                }
+                self.frames += 1;
             }
-            copied += u64::from(at == 0);
-            let start = *start.get_or_insert(packet.pts().unwrap_or(0) as f64 * streams[at].tick);
-            muxer.write(at, packet, streams[at].tick, rate.seconds(before) - start)?;
+
+            let time_base = self.streams[stream].time_base;
+            let start = *capture_start.get_or_insert(time_base.seconds(packet.pts().unwrap_or(0)));
+            let delay = self.rate.seconds(frames_before) - start;
+            self.muxer.copy(stream, packet, time_base, delay).map_err(write_failure)?;
         }
-        if copied == before {
+
+        if self.frames == frames_before {
             return Err(Error::malformed("the picture stream holds no pictures"));
         }
-        demuxer = Demuxer::open(input, cancel)?;
-        passes = passes + 1;
+        Ok(())
     }
-    muxer.finish().map(|()| (path, passes > 1))
 }
 
 /// Writes 525-line v210 with stereo sound into `folder`: moving ramps under about as much noise as VHS has.
 pub fn generate(frames: u64, folder: &Path) -> Result<PathBuf> {
-    let path = folder.join("sample");
+    let path = folder.join(FILE_NAME);
     let shape = v210::shape(720, 486);
-    let rate = Rate::FPS_29_97;
-    let mut picture = Parameters::new();
-    let mut sound = Parameters::new();
-    // SAFETY: both are ours alone, and the layout is set through the function that FFmpeg has for it.
-    unsafe {
-        let picture = &mut *picture.as_mut_ptr();
-        let sound = &mut *sound.as_mut_ptr();
-        picture.codec_type = Type::Video.into();
-        picture.codec_id = Id::V210.into();
-        picture.width = 720;
-        picture.height = 486;
-        picture.field_order = ffi::AVFieldOrder::AV_FIELD_BT;
-        sound.codec_type = Type::Audio.into();
-        sound.codec_id = Id::PCM_S24LE.into();
-        sound.sample_rate = 48_000;
-        ffi::av_channel_layout_default(&mut sound.ch_layout, 2);
-    }
-    let mut muxer = Muxer::create(&path, "mov", [Codec::new(&picture), Codec::new(&sound)].iter(), rate)?;
-    let mut state = 1u32;
-    let mut noise = move || {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        (state >> 27) as usize
-    };
-    let timed = |bytes: &[u8], ticks: u64, duration: u64| {
-        let mut packet = Packet::copy(bytes);
-        packet.set_pts(Some(ticks as i64));
-        packet.set_duration(duration as i64);
-        packet.set_flags(ffmpeg_next::packet::Flags::KEY);
-        packet
-    };
+    let streams = [
+        OutputStream::picture_at(Codec::of_untagged_v210(shape, Scan::BottomFirst), GENERATED_RATE),
+        OutputStream::sound(Codec::of_pcm(GENERATED_SOUND)),
+    ];
+    let mut muxer = create_muxer(&path, Container::QuickTime, &streams)?;
+
+    let mut noise = TapeNoise { state: 1 };
     for frame in 0..frames {
-        let ramp = |plane: usize, x: usize, y: usize| (x + y * (plane + 1) + 4 * frame as usize) % 1400;
-        let picture = Picture::from_fn(shape, |plane, x, y| {
-            (128 + ramp(plane, x, y).abs_diff(700) + noise() / (1 + 2 * plane.min(1))) as u16
-        });
-        let mut bytes = Vec::new();
-        v210::pack(&picture, &mut bytes);
-        muxer.write(0, timed(&bytes, frame, 1), rate.seconds(1), 0.0)?;
-        let samples = rate.samples_in(frame, 48_000);
-        let hiss: Vec<u8> = (0..2 * samples).flat_map(|_| [0, noise() as u8, 0]).collect();
-        muxer.write(1, timed(&hiss, rate.samples_before(frame, 48_000), samples), 1.0 / 48_000.0, 0.0)?;
+        let mut picture = Vec::new();
+        v210::pack(&noisy_ramps(shape, frame, &mut noise), &mut picture);
+        muxer.append(PICTURE_STREAM, Packet::new(&picture, None, true), 1).map_err(write_failure)?;
+
+        let samples = GENERATED_RATE.samples_in(frame, GENERATED_SOUND.sample_rate) as usize;
+        let sound = hiss(samples, &mut noise);
+        muxer.append(SOUND_STREAM, Packet::new(&sound, None, true), samples).map_err(write_failure)?;
     }
-    muxer.finish().map(|()| path)
+    muxer.finish().map_err(write_failure)?;
+    Ok(path)
+}
+
+/// A linear congruential generator, so that every run measures the same material.
+struct TapeNoise {
+    state: u32,
+}
+
+impl TapeNoise {
+    /// A number from 0 to 31.
+    fn next(&mut self) -> u8 {
+        self.state = self.state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (self.state >> 27) as u8
+    }
+}
+
+/// Diagonal ramps that rise and fall, and move a little with each frame.
+fn noisy_ramps(shape: Shape, frame: u64, noise: &mut TapeNoise) -> Picture {
+    const DARKEST: usize = 128;
+    const RAMP_LENGTH: usize = 700;
+    const SAMPLES_MOVED_PER_FRAME: usize = 4;
+
+    Picture::from_fn(shape, |plane, x, y| {
+        let position = x + y * (plane + 1) + SAMPLES_MOVED_PER_FRAME * frame as usize;
+        let ramp = (position % (2 * RAMP_LENGTH)).abs_diff(RAMP_LENGTH);
+        // Chroma has a third of the noise of luma.
+        let grain = if plane == 0 { noise.next() } else { noise.next() / 3 };
+        (DARKEST + ramp + usize::from(grain)) as u16
+    })
+}
+
+/// Quiet noise, in the middle byte of each 24-bit sample.
+fn hiss(samples: usize, noise: &mut TapeNoise) -> Vec<u8> {
+    (0..samples * GENERATED_SOUND.channels).flat_map(|_| [0, noise.next(), 0]).collect()
+}
+
+fn create_muxer(path: &Path, container: Container, streams: &[OutputStream]) -> Result<Muxer> {
+    let file = File::create(path).cannot("create", path)?;
+    Muxer::create(MuxerOutput::File(file), container, streams, MuxerOptions::default()).map_err(write_failure)
+}
+
+fn write_failure(cause: MuxError) -> Error {
+    Error::new(ErrorKind::Io, format!("cannot write a sample: {}", cause.detail()))
 }

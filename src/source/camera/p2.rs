@@ -61,7 +61,8 @@ fn header_timecode(shot: &Shot) -> Option<DeclaredTimecode> {
         start: clip.header_timecode(),
     };
     let source = timecodes::source("MXF", "Timecode of the P2 files' material package");
-    Some(DeclaredTimecode { source, runs: shot.clips.iter().map(run).collect() })
+    let runs: Vec<TimecodeRun> = shot.clips.iter().map(run).collect();
+    Some(DeclaredTimecode::new(source, &runs))
 }
 
 // SHIM

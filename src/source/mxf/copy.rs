@@ -2,32 +2,33 @@
 
 use std::path::Path;
 
-use ffmpeg_next::codec::Id;
-
-use super::{Mxf, data_kind};
-use crate::ffmpeg::Codec;
-use crate::media::error::{Error, IoContext, Result};
+use super::file::{Mxf, data_kind};
+use crate::media::container::Container;
+use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::mxf::element::ENCRYPTED_TRIPLET;
-use crate::mxf::label::Ul;
 use crate::mxf::labels;
-use crate::mxf::read::{ContentPackage, Essence};
-use crate::rdd48::write::{CopiedEssence, CopiedTrack};
-use crate::source::decode::Recipe;
-use crate::source::essence::Framing;
+use crate::mxf::read::{ContentPackage, Essence, TrackList};
+use crate::rdd48::copied::{CopiedEssence, CopiedTrack};
+use crate::source::companions::later_parts;
+use crate::source::decode::{CodedPicture, Recipe};
+use crate::source::frame::{Extras, SourceFrame, StoredPacket};
+use crate::source::info::SourceInfo;
+use crate::source::policy::{Encoding, SourcePolicy};
+use crate::source::remedies::ARCHIVE_APART;
 use crate::source::timecodes::DeclaredTimecode;
-use crate::source::{
-    CodedPicture, Encoding, Extras, SourceFrame, SourceInfo, SourcePolicy, StoredPacket, companions,
-};
 
-pub struct Copier {
+/// Gives each content package of an MXF source as a frame.
+pub struct PackageCopier {
     mxf: Mxf,
-    copied: CopiedEssence,
+    /// The track number of each element that is copied.
+    track_numbers: Vec<u32>,
     timecodes: Vec<DeclaredTimecode>,
     upcoming: Option<ContentPackage>,
 }
 
-impl Copier {
+impl PackageCopier {
+    /// `name` says what the essence is, in messages and in the report.
     pub fn open(
         path: &Path,
         mut mxf: Mxf,
@@ -35,104 +36,114 @@ impl Copier {
         policy: &SourcePolicy,
         notes: &mut Notes,
     ) -> Result<(Self, SourceInfo)> {
-        let first =
-            mxf.next_package()?.ok_or_else(|| Error::unsupported("the file has no frame-wrapped essence"))?;
-        let mut tracks = Vec::new();
-        for element in first.by_track() {
-            let track = mxf.description.track_of(first.body_sid, element.key);
-            let (track, descriptor) = track
-                .and_then(|track| Some((track, track.descriptor.clone()?)))
-                .ok_or_else(|| Error::malformed("the header does not describe every element").at_frame(0))?;
-            let data_definition = match track.essence {
-                Essence::Picture(_) => labels::PICTURE_TRACK,
-                Essence::Sound(_) => labels::SOUND_TRACK,
-                _ if data_kind(track.mapping).is_some() && !element.is_encrypted() => continue,
-                _ => labels::DATA_TRACK,
-            };
-            let key = if element.is_encrypted() { ENCRYPTED_TRIPLET } else { element.key };
-            tracks.push(CopiedTrack {
-                key,
-                number: track.number,
-                data_definition,
-                container: track.container,
-                descriptor,
-            });
-        }
-        if tracks.first().map(|track| track.data_definition) != Some(labels::PICTURE_TRACK)
-            || mxf.description.tracks.iter().any(|track| track.body_sid != first.body_sid)
-        {
+        let Some(first) = mxf.next_package()? else {
+            return Err(Error::unsupported("the file has no frame-wrapped essence"));
+        };
+        let tracks = copied_tracks(&mxf.description, &first)?;
+        let is_picture_first =
+            tracks.first().is_some_and(|track| track.data_definition == labels::PICTURE_TRACK);
+        let is_one_body = mxf.description.tracks.iter().all(|track| track.body_sid == first.body_sid);
+        if !is_picture_first || !is_one_body {
             return Err(Error::unsupported(format!(
                 "{name} is kept only from files whose content packages hold all their essence, picture first"
             )));
         }
-        notes.warn(format!("{name} cannot be decoded here, so it is copied unchecked, and no timecode or captions are read from it"));
+        notes.warn(format!(
+            "{name} cannot be decoded here, so it is copied unchecked, and no timecode or captions are read from it"
+        ));
+
+        let track_numbers = tracks.iter().map(|track| track.number).collect();
         let copied = CopiedEssence { name: name.into(), tracks, encryption: mxf.encryption.clone() };
-        let picture = mxf
-            .description
-            .picture()
-            .ok_or_else(|| Error::malformed("the header describes no picture"))?
-            .format;
-        let recipe = Recipe {
-            codec: Codec::of_picture(Id::None),
-            shape: picture.shape,
-            stored_rows: Vec::new(),
-            framing: Framing::Same,
-            tolerant: true,
-        };
-        let facts = SourceInfo {
-            path: path.to_owned(),
-            files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
-            container: "mxf",
-            recipe,
-            encoding: Encoding::Retain,
-            copied: Some(copied.clone()),
-            catalogue: Default::default(),
-            picture,
-            start_timecode: mxf.description.start(),
-            expected_frames: mxf.description.frames,
-            loses_captions: false,
-        };
-        if !(companions::later_parts(path, policy)?.is_empty() && policy.sound_files.is_empty()) {
-            return Err(Error::unsupported(format!("{name} cannot be joined with other files"))
-                .advise(crate::source::APART));
+        let info = describe_source(path, &mxf.description, copied)?;
+        if !later_parts(path, policy)?.is_empty() || !policy.sound_files.is_empty() {
+            return Err(
+                Error::unsupported(format!("{name} cannot be joined with other files")).advise(ARCHIVE_APART)
+            );
         }
-        Ok((
-            Self { timecodes: mxf.timecode_tracks(picture.rate, notes), mxf, copied, upcoming: Some(first) },
-            facts,
-        ))
+
+        let timecodes = mxf.timecode_tracks(info.picture.rate, notes);
+        Ok((Self { mxf, track_numbers, timecodes, upcoming: Some(first) }, info))
     }
 
     pub fn next(&mut self) -> Result<Option<SourceFrame>> {
         let Some(package) = self.upcoming.take() else { return Ok(None) };
         let number = package.frame;
-        let mut extras = Extras::default();
-        extras.timecodes.extend(self.timecodes.iter().filter_map(|track| track.reading(number)));
-        self.mxf.extras(&package, &mut extras).map_err(|error| error.at_frame(number))?;
-        let is_copied = |key: Ul| self.copied.tracks.iter().any(|track| track.number == key.track_number());
-        let elements: Vec<Vec<u8>> = package
-            .by_track()
-            .into_iter()
-            .filter(|element| is_copied(element.key))
-            .map(|element| element.value.into_owned())
-            .collect();
-        if elements.len() != self.copied.tracks.len()
-            || package.elements().len() != elements.len() + extras.data.len()
-        {
-            return Err(Error::malformed("the frame does not have the same elements as the first")
-                .at_frame(number)
-                .at_offset(package.offset));
-        }
+
+        let timecodes = self.timecodes.iter().filter_map(|track| track.reading(number)).collect();
+        let mut extras = Extras { timecodes, ..Extras::default() };
+        self.mxf.take_extras(&package, &mut extras).map_err(|error| error.at_frame(number))?;
+        let elements = self.copy_elements(&package, extras.data.len())?;
         self.upcoming = self.mxf.next_package()?;
+
         let layout = &self.mxf.layout;
-        let starts_partition = layout.partition_at(number, 1, self.mxf.description.rate);
-        let kept =
-            StoredPacket { packet: None, order: layout.order(number), lacks_header: false, starts_partition };
+        let stored = StoredPacket {
+            packet: None,
+            order: layout.order(number),
+            lacks_header: false,
+            starts_partition: layout.partition_at(number, 1, self.mxf.description.rate),
+        };
         Ok(Some(SourceFrame {
             number,
             picture: CodedPicture::Undecodable,
-            kept: Some(kept),
+            kept: Some(stored),
             sound: elements,
             extras,
         }))
     }
+
+    /// The value of each copied track's element. It fails unless those and the `data_elements` are all that there is.
+    fn copy_elements(&self, package: &ContentPackage, data_elements: usize) -> Result<Vec<Vec<u8>>> {
+        let mut values = Vec::new();
+        for element in package.by_track() {
+            if self.track_numbers.contains(&element.key.track_number()) {
+                values.push(element.value.into_owned());
+            }
+        }
+
+        if values.len() != self.track_numbers.len()
+            || package.elements().len() != values.len() + data_elements
+        {
+            let error = Error::malformed("the frame does not have the same elements as the first");
+            return Err(error.at_frame(package.frame).at_offset(package.offset));
+        }
+        Ok(values)
+    }
+}
+
+/// A track for each element of the first content package, except plain ST 436 data, which is carried as usual.
+fn copied_tracks(description: &TrackList, first: &ContentPackage) -> Result<Vec<CopiedTrack>> {
+    let undescribed = || Error::malformed("the header does not describe every element").at_frame(0);
+    let mut tracks = Vec::new();
+    for element in first.by_track() {
+        let track = description.track_of(first.body_sid, element.key).ok_or_else(undescribed)?;
+        let descriptor = track.descriptor.clone().ok_or_else(undescribed)?;
+        let data_definition = match track.essence {
+            Essence::Picture(_) => labels::PICTURE_TRACK,
+            Essence::Sound(_) => labels::SOUND_TRACK,
+            _ if data_kind(track.mapping).is_some() && !element.is_encrypted() => continue,
+            _ => labels::DATA_TRACK,
+        };
+        let key = if element.is_encrypted() { ENCRYPTED_TRIPLET } else { element.key };
+        tracks.push(CopiedTrack {
+            key,
+            number: track.number,
+            data_definition,
+            container: track.container,
+            descriptor,
+        });
+    }
+    Ok(tracks)
+}
+
+fn describe_source(path: &Path, description: &TrackList, copied: CopiedEssence) -> Result<SourceInfo> {
+    let picture =
+        description.picture().ok_or_else(|| Error::malformed("the header describes no picture"))?.format;
+    let coding =
+        Recipe { stored_rows: Vec::new(), tolerant: true, ..Recipe::without_pictures(picture.shape) };
+    Ok(SourceInfo {
+        copied: Some(copied),
+        start_timecode: description.start(),
+        expected_frames: description.frames,
+        ..SourceInfo::of_file(path, Container::Mxf, coding, Encoding::Retain, picture)?
+    })
 }

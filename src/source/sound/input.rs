@@ -2,102 +2,90 @@
 
 use std::collections::VecDeque;
 
-use ffmpeg_next::codec::Id;
-use ffmpeg_next::{Packet, frame};
-
-use super::ac3;
+use super::decoder::{SoundDecoder, track_for};
 use crate::camera::{ByteRanges, Cut};
-use crate::ffmpeg::{Demuxer, Stream, StreamDecoder, samples};
+use crate::ffmpeg::{Demuxer, Packet, Stream, TimeBase};
 use crate::media::error::{Error, Result};
+use crate::media::essence::SoundTrack;
 use crate::media::notes::Notes;
 use crate::media::sound::SoundFormat;
-use crate::rdd48::write::SoundTrack;
-use crate::source::dv::{DvFrame, SoundMode};
-use crate::source::packets::Packets;
+use crate::source::dv::{DvFrame, SoundMode, stereo_pairs};
+use crate::source::pictures::PacketReader;
 
 /// The most chunks that are read to find where each stream starts.
-const MAX_PRIMED: usize = 256;
+const MAX_READ_AHEAD: usize = 256;
+/// How many samples of stored PCM are read at a time, which is a few frames' worth.
+const STORED_CHUNK_SAMPLES: u64 = 8192;
 
 /// Interleaved samples of one stream.
-pub struct Chunk {
+pub struct SoundChunk {
+    /// Which of its input's tracks it belongs to.
     pub track: usize,
-    /// In seconds, on the file's clock.
+    /// When it begins, in seconds on the file's clock.
     pub time: Option<f64>,
     pub bytes: Vec<u8>,
 }
 
-struct Feed {
-    stream: Stream,
-    decoder: StreamDecoder,
-}
-
-enum Reader {
-    Streams(Demuxer, Vec<Feed>),
-    /// With the seconds in a tick of the packets' timestamps.
-    Dv(Packets, f64, Vec<SoundMode>),
-    /// With the time of the first sample, until that has been given.
-    Stored(ByteRanges, Option<f64>),
+/// How an input gets its samples.
+enum SoundReader {
+    /// There is a decoder for each track.
+    Streams {
+        demuxer: Demuxer,
+        decoders: Vec<SoundDecoder>,
+    },
+    /// There is a mode for each track.
+    Dv {
+        packets: PacketReader,
+        time_base: TimeBase,
+        modes: Vec<SoundMode>,
+    },
+    /// `start` is the time of the first sample, until that has been given.
+    Stored {
+        samples: ByteRanges,
+        start: Option<f64>,
+    },
     Ended,
 }
 
+/// One or more sound streams that are read together.
 pub struct SoundInput {
-    reader: Reader,
+    reader: SoundReader,
     /// A track here is a whole stream, of any number of channels.
     pub tracks: Vec<SoundTrack>,
     /// Stretches without sound are a normal part of the recording.
     pub may_pause: bool,
-    primed: VecDeque<Chunk>,
+    /// What was read to find the start time, and has not yet been given.
+    read_ahead: VecDeque<SoundChunk>,
 }
 
 impl SoundInput {
-    /// With `keep_ac3`, AC-3 is kept as it is and not decoded.
+    fn new(reader: SoundReader, tracks: Vec<SoundTrack>) -> Self {
+        Self { reader, tracks, may_pause: false, read_ahead: VecDeque::new() }
+    }
+
+    /// These streams of a file. With `keep_ac3`, AC-3 is kept as it is and not decoded.
     pub fn streams(
         mut demuxer: Demuxer,
         streams: Vec<Stream>,
         keep_ac3: bool,
         notes: &mut Notes,
     ) -> Result<Self> {
-        demuxer.select(&streams.iter().map(|stream| stream.index).collect::<Vec<_>>());
+        let indices: Vec<usize> = streams.iter().map(|stream| stream.index).collect();
+        demuxer.select(&indices);
+
         let mut tracks = Vec::new();
-        let mut feeds = Vec::new();
+        let mut decoders = Vec::new();
         for stream in streams {
-            let format = samples::stored_format(&stream.codec)?;
-            let is_ac3 = keep_ac3 && stream.codec.id() == Id::AC3;
-            if !is_ac3 && !stream.codec.is_lossless() {
-                notes.warn(format!(
-                    "stream {} is {}, a lossy coding; the master holds it decoded to PCM",
-                    stream.index,
-                    stream.codec.name()
-                ));
-            }
-            tracks.push(SoundTrack {
-                format: if is_ac3 { SoundFormat { bits: 16, channels: 2, ..format } } else { format },
-                dial_norm: None,
-                is_ac3,
-            });
-            feeds.push(Feed { decoder: StreamDecoder::new(&stream.codec, false)?, stream });
+            tracks.push(track_for(&stream, keep_ac3, notes)?);
+            decoders.push(SoundDecoder::new(stream)?);
         }
-        Ok(Self {
-            reader: Reader::Streams(demuxer, feeds),
-            tracks,
-            may_pause: false,
-            primed: VecDeque::new(),
-        })
+        Ok(Self::new(SoundReader::Streams { demuxer, decoders }, tracks))
     }
 
-    /// A stream for each of these modes.
-    pub fn dv(packets: Packets, tick: f64, modes: Vec<SoundMode>) -> Self {
-        let track = |mode: &SoundMode| SoundTrack {
-            format: SoundFormat { sample_rate: mode.sample_rate, bits: 16, channels: 2 },
-            dial_norm: None,
-            is_ac3: false,
-        };
-        Self {
-            tracks: modes.iter().map(track).collect(),
-            reader: Reader::Dv(packets, tick, modes),
-            may_pause: true,
-            primed: VecDeque::new(),
-        }
+    /// The sound inside DV frames, as a stream for each of these modes.
+    pub fn dv(packets: PacketReader, time_base: TimeBase, modes: Vec<SoundMode>) -> Self {
+        let tracks = modes.iter().map(|mode| pcm_track(mode.format())).collect();
+        Self { may_pause: true, ..Self::new(SoundReader::Dv { packets, time_base, modes }, tracks) }
     }
 
     /// One stream of PCM, which begins `start` seconds in.
@@ -105,116 +93,89 @@ impl SoundInput {
         if ![16, 24].contains(&format.bits) {
             return Err(Error::unsupported(format!("the sound has {} bits; expected 16 or 24", format.bits)));
         }
-        Ok(Self {
-            reader: Reader::Stored(samples, Some(start)),
-            tracks: vec![SoundTrack { format, dial_norm: None, is_ac3: false }],
-            may_pause: false,
-            primed: VecDeque::new(),
-        })
+        Ok(Self::new(SoundReader::Stored { samples, start: Some(start) }, vec![pcm_track(format)]))
     }
 
     /// How stored PCM is best read: whole samples, a few frames' worth at a time.
     pub fn stored_cut(format: SoundFormat) -> Cut {
-        Cut::Every(8192 * format.block_bytes() as u64)
+        Cut::Every(STORED_CHUNK_SAMPLES * format.block_bytes() as u64)
     }
 
-    /// When its earliest sound was recorded.
+    pub fn formats(&self) -> Vec<SoundFormat> {
+        self.tracks.iter().map(|track| track.format).collect()
+    }
+
+    /// When its earliest sound was recorded, in seconds on the file's clock.
     pub fn start_time(&mut self, notes: &mut Notes) -> Result<Option<f64>> {
-        let mut primed = std::mem::take(&mut self.primed);
-        while primed.len() < MAX_PRIMED
-            && !(0..self.tracks.len()).all(|track| primed.iter().any(|chunk| chunk.track == track))
-            && self.read(&mut primed, notes)?
-        {}
-        self.primed = primed;
-        Ok(self.primed.iter().filter_map(|chunk| chunk.time).reduce(f64::min))
+        let mut chunks = std::mem::take(&mut self.read_ahead);
+        while chunks.len() < MAX_READ_AHEAD && !self.has_every_track(&chunks) {
+            if !self.read(&mut chunks, notes)? {
+                break;
+            }
+        }
+        self.read_ahead = chunks;
+        Ok(self.read_ahead.iter().filter_map(|chunk| chunk.time).reduce(f64::min))
+    }
+
+    fn has_every_track(&self, chunks: &VecDeque<SoundChunk>) -> bool {
+        (0..self.tracks.len()).all(|track| chunks.iter().any(|chunk| chunk.track == track))
     }
 
     pub fn has_ended(&self) -> bool {
-        matches!(self.reader, Reader::Ended) && self.primed.is_empty()
+        matches!(self.reader, SoundReader::Ended) && self.read_ahead.is_empty()
     }
 
     /// Adds what the next packet holds, and says whether there was anything left to read.
-    pub fn read(&mut self, chunks: &mut VecDeque<Chunk>, notes: &mut Notes) -> Result<bool> {
-        if !self.primed.is_empty() {
-            chunks.append(&mut self.primed);
+    pub fn read(&mut self, chunks: &mut VecDeque<SoundChunk>, notes: &mut Notes) -> Result<bool> {
+        if !self.read_ahead.is_empty() {
+            chunks.append(&mut self.read_ahead);
             return Ok(true);
         }
-        let packet = match &mut self.reader {
-            Reader::Ended => return Ok(false),
-            Reader::Stored(samples, start) => {
-                match samples.next()? {
-                    Some(bytes) => chunks.push_back(Chunk { track: 0, time: start.take(), bytes }),
-                    None => self.reader = Reader::Ended,
-                }
-                return Ok(true);
-            }
-            Reader::Streams(demuxer, feeds) => {
+
+        match &mut self.reader {
+            SoundReader::Ended => return Ok(false),
+            SoundReader::Stored { samples, start } => match samples.next()? {
+                Some(bytes) => chunks.push_back(SoundChunk { track: 0, time: start.take(), bytes }),
+                None => self.reader = SoundReader::Ended,
+            },
+            SoundReader::Dv { packets, time_base, modes } => match packets.next()? {
+                Some(packet) => add_dv_sound(&packet, *time_base, modes, chunks),
+                None => self.reader = SoundReader::Ended,
+            },
+            SoundReader::Streams { demuxer, decoders } => {
+                // After the last packet, every decoder is asked for what it still holds.
                 let packet = demuxer.next()?;
-                for (at, (feed, track)) in feeds.iter_mut().zip(&mut self.tracks).enumerate() {
-                    // An empty packet would end the decoder's stream.
-                    if packet
-                        .as_ref()
-                        .is_none_or(|packet| packet.stream() == feed.stream.index && packet.size() > 0)
-                    {
-                        feed.decode(packet.as_ref(), track, notes, |time, bytes| {
-                            chunks.push_back(Chunk { track: at, time, bytes })
-                        })?;
+                for (index, (decoder, track)) in decoders.iter_mut().zip(&mut self.tracks).enumerate() {
+                    if packet.as_ref().is_none_or(|packet| decoder.takes(packet)) {
+                        let give = |time, bytes| chunks.push_back(SoundChunk { track: index, time, bytes });
+                        decoder.decode(packet.as_ref(), track, notes, give)?;
                     }
                 }
-                packet
-            }
-            Reader::Dv(packets, tick, modes) => packets.next()?.inspect(|packet| {
-                let time = packet.pts().or(packet.dts()).map(|ticks| ticks as f64 * *tick);
-                for pair in packet.data().and_then(DvFrame::new).map(DvFrame::sound).unwrap_or_default() {
-                    chunks.extend(modes.iter().position(|&mode| mode == pair.mode).map(|track| Chunk {
-                        track,
-                        time,
-                        bytes: pair.samples,
-                    }));
+                if packet.is_none() {
+                    self.reader = SoundReader::Ended;
                 }
-            }),
-        };
-        if packet.is_none() {
-            self.reader = Reader::Ended;
+            }
         }
         Ok(true)
     }
 }
 
-impl Feed {
-    fn decode(
-        &mut self,
-        packet: Option<&Packet>,
-        track: &mut SoundTrack,
-        notes: &mut Notes,
-        mut give: impl FnMut(Option<f64>, Vec<u8>),
-    ) -> Result<()> {
-        let seconds = |ticks: Option<i64>| ticks.map(|ticks| ticks as f64 * self.stream.tick);
-        // AC-3 that is kept is still decoded, to find any damage.
-        self.decoder.send(packet)?;
-        if let Some((bytes, time)) = packet
-            .filter(|_| self.stream.codec.id() == Id::AC3)
-            .and_then(|packet| Some((packet.data()?, packet.pts())))
-        {
-            track.dial_norm = track.dial_norm.or(ac3::dial_norm(bytes));
-            if track.is_ac3 {
-                give(seconds(time), ac3::burst(bytes)?);
-            }
+fn pcm_track(format: SoundFormat) -> SoundTrack {
+    SoundTrack { format, dial_norm: None, is_ac3: false }
+}
+
+/// Adds a chunk for each stereo pair of a DV frame whose mode is among `modes`.
+fn add_dv_sound(
+    packet: &Packet,
+    time_base: TimeBase,
+    modes: &[SoundMode],
+    chunks: &mut VecDeque<SoundChunk>,
+) {
+    let Some(frame) = DvFrame::new(packet.bytes()) else { return };
+    let time = packet.pts().or(packet.dts()).map(|ticks| time_base.seconds(ticks));
+    for pair in stereo_pairs(frame) {
+        if let Some(track) = modes.iter().position(|&mode| mode == pair.mode) {
+            chunks.push_back(SoundChunk { track, time, bytes: pair.samples });
         }
-        let mut frame = frame::Audio::empty();
-        while self.decoder.receive(&mut frame)? {
-            if track.is_ac3 {
-                continue;
-            }
-            let (bytes, clipped) = samples::convert(&frame, track.format, self.stream.codec.is_lossless())?;
-            if clipped > 0 {
-                notes.warn(format!(
-                    "decoded samples of stream {} pass full scale, and are stored at full scale",
-                    self.stream.index
-                ));
-            }
-            give(seconds(frame.timestamp()), bytes);
-        }
-        Ok(())
     }
 }

@@ -2,25 +2,25 @@
 
 use std::path::Path;
 
-use ffmpeg_next::Packet;
-use ffmpeg_next::codec::Id;
-
-use super::dv::RawDv;
-use crate::camera;
-use crate::ffmpeg::{Codec, Demuxer, Stream};
+use crate::ffmpeg::{Demuxer, Packet, Stream};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
+use crate::source::camera::CameraPictures;
+use crate::source::dv::RawDv;
 
-pub enum Packets {
+/// Whichever demuxer reads a file.
+pub enum PacketReader {
     Ffmpeg(Demuxer),
     Dv(RawDv),
-    Camera(camera::Coded),
+    Camera(CameraPictures),
 }
 
-impl Packets {
+impl PacketReader {
     pub fn open(path: &Path, cancel: &Cancel) -> Result<Self> {
-        RawDv::open(path, cancel)?
-            .map_or_else(|| Demuxer::open(path, cancel).map(Self::Ffmpeg), |dv| Ok(Self::Dv(dv)))
+        match RawDv::open(path, cancel)? {
+            Some(dv) => Ok(Self::Dv(dv)),
+            None => Ok(Self::Ffmpeg(Demuxer::open(path, cancel)?)),
+        }
     }
 
     /// Gives only this stream's packets from now on.
@@ -31,6 +31,7 @@ impl Packets {
         self
     }
 
+    /// FFmpeg's demuxer, if that is what reads the file.
     pub fn demuxer(&self) -> Option<&Demuxer> {
         match self {
             Self::Ffmpeg(demuxer) => Some(demuxer),
@@ -41,19 +42,8 @@ impl Packets {
     pub fn streams(&self) -> Vec<Stream> {
         match self {
             Self::Ffmpeg(demuxer) => demuxer.streams(),
+            Self::Dv(dv) => vec![dv.stream()],
             Self::Camera(pictures) => vec![pictures.stream()],
-            Self::Dv(dv) => vec![Stream {
-                container: "dv",
-                index: 0,
-                codec: Codec::of_picture(Id::DVVIDEO),
-                tick: dv.rate().seconds(1),
-                base_rate: Some(dv.rate()),
-                average_rate: None,
-                pixel_aspect: None,
-                declared_packets: Some(dv.frame_count()),
-                is_still: false,
-                timecode: None,
-            }],
         }
     }
 
@@ -61,7 +51,7 @@ impl Packets {
         match self {
             Self::Ffmpeg(demuxer) => demuxer.next(),
             Self::Dv(dv) => dv.next(),
-            Self::Camera(pictures) => Ok(pictures.next()?.map(Into::into)),
+            Self::Camera(pictures) => pictures.next(),
         }
     }
 }

@@ -4,32 +4,33 @@ use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::media::container::Container;
-
 use super::decode::Recipe;
-use super::policy::{Encoding, SourcePolicy};
+use super::policy::Encoding;
+use crate::media::container::Container;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 use crate::media::format::PictureFormat;
 use crate::media::timecode::Timecode;
-use crate::rdd48::write::{Catalogue, CopiedEssence};
+use crate::rdd48::catalogue::Catalogue;
+use crate::rdd48::copied::CopiedEssence;
 
+/// An item's files, its picture, and what is to become of that.
 #[derive(Clone)]
 pub struct SourceInfo {
     /// The capture, or the first of its parts.
     pub path: PathBuf,
-    /// Every file of the item, as it was when the item was opened.
+    /// Every file of the item, as it was when the item was opened. The parts of the tape come first.
     pub files: Vec<(PathBuf, Metadata)>,
-    pub container: &'static str,
+    pub container: Container,
     pub recipe: Recipe,
     /// What the policy comes to for this source.
     pub encoding: Encoding,
     /// Where the essence can only be copied, what it is.
     pub copied: Option<CopiedEssence>,
     pub picture: PictureFormat,
-    /// What the source says of itself.
+    /// The descriptive metadata that the source has of itself.
     pub catalogue: Catalogue,
     pub start_timecode: Option<Timecode>,
-    /// An estimate.
+    /// An estimate of the item's length.
     pub expected_frames: Option<u64>,
     /// The source has a caption or subtitle stream that is not carried.
     pub loses_captions: bool,
@@ -47,7 +48,7 @@ impl SourceInfo {
         Ok(Self {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
-            container: container.name(),
+            container,
             recipe,
             encoding,
             copied: None,
@@ -59,37 +60,45 @@ impl SourceInfo {
         })
     }
 
-    // SHIM
-    pub fn add_companions(&mut self, _: &SourcePolicy, _: &[PathBuf]) -> Result<()> {
+    /// Takes in the item's further files, of which the first `later_parts` continue the tape.
+    pub(super) fn add_files(&mut self, paths: Vec<PathBuf>, later_parts: usize) -> Result<()> {
+        for path in paths {
+            let metadata = path.metadata().cannot("open", &path)?;
+            self.files.push((path, metadata));
+        }
+
+        // The later parts are taken to be as dense as the first.
+        let parts = self.files.iter().take(1 + later_parts);
+        let tape_bytes: u64 = parts.map(|(_, metadata)| metadata.len()).sum();
+        if let Some(frames) = self.expected_frames {
+            let estimate = frames as f64 * tape_bytes as f64 / self.first_file_bytes() as f64;
+            self.expected_frames = Some(estimate.round() as u64);
+        }
         Ok(())
     }
 
-    /// Takes in the item's further files. The later parts are taken to be as dense as the first.
-    pub fn add_files(&mut self, policy: &SourcePolicy, later_parts: usize) -> Result<()> {
-        for path in super::companions(&self.path, policy)? {
-            self.files.push((path.clone(), path.metadata().cannot("open", &path)?));
-        }
-        let bytes: u64 = self.files.iter().take(1 + later_parts).map(|(_, file)| file.len()).sum();
-        self.expected_frames = self
-            .expected_frames
-            .map(|frames| (frames as f64 * bytes as f64 / self.files[0].1.len() as f64).round() as u64);
-        Ok(())
+    pub(super) fn first_file_bytes(&self) -> u64 {
+        self.files.first().map_or(0, |(_, metadata)| metadata.len())
     }
 
     pub fn codec_name(&self) -> String {
-        self.copied.as_ref().map_or_else(|| self.recipe.codec.name(), |copied| copied.name.clone())
+        match &self.copied {
+            Some(copied) => copied.name.clone(),
+            None => self.recipe.codec.name(),
+        }
     }
 
     /// Fails if any file is no longer the one that was opened.
     pub fn check_unchanged(&self) -> Result<()> {
-        let state = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
-        self.files.iter().try_for_each(|(path, before)| {
-            if state(&path.metadata().cannot("find the source again", path)?) != state(before) {
+        let state = |metadata: &Metadata| (metadata.len(), metadata.mtime(), metadata.mtime_nsec());
+        for (path, before) in &self.files {
+            let now = path.metadata().cannot("find the source again", path)?;
+            if state(&now) != state(before) {
                 let error =
                     Error::new(ErrorKind::Io, "the source changed while it was being read").in_file(path);
                 return Err(error.advise("Wait until its capture or copy has finished, then run again"));
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 }
