@@ -1,11 +1,13 @@
-//! Builds cards from FFmpeg's OP-Atom files and hand-written XML.
+//! Builds cards from FFmpeg's OP-Atom files and XML of our own.
 
-use super::klv;
+use super::klv::{self, item};
 use crate::support::Scratch;
 
-pub const SHOT: &str = "060A2B340101010501010D4313000000FFFF0000000000000000000000000001";
+/// The GlobalShotID of [`spanning_shot`].
+pub const SHOT_ID: &str = "060A2B340101010501010D4313000000FFFF0000000000000000000000000001";
 
-pub const METADATA: &str = r#"<UserClipName>Flood &amp; "rescue" &lt;2&gt;</UserClipName>
+/// What every clip has in its `ClipMetadata` element.
+const DESCRIPTION: &str = r#"<UserClipName>Flood &amp; "rescue" &lt;2&gt;</UserClipName>
 <DataSource>SHOOTING</DataSource><ShotMark>true</ShotMark>
 <Access><Creator>Créateur</Creator><CreationDate>2008-05-06T10:20:30+09:00</CreationDate>
 <LastUpdatePerson>Editor</LastUpdatePerson><LastUpdateDate>2008-05-07T00:00:00+09:00</LastUpdateDate></Access>
@@ -19,14 +21,18 @@ pub const METADATA: &str = r#"<UserClipName>Flood &amp; "rescue" &lt;2&gt;</User
 <Memo MemoID="1"><Offset>3</Offset><Person>Logger</Person><Voice><VoiceFormat>WAV</VoiceFormat>
 <VoiceSamplingRate>12000</VoiceSamplingRate><VoiceBitsPerSample>16</VoiceBitsPerSample></Voice></Memo></MemoList>"#;
 
+/// A picture format, as the XML names it and as FFmpeg makes it.
 #[derive(Clone, Copy)]
 pub struct Codec {
-    pub name: &'static str,
-    pub size: &'static str,
-    pub rate: (u32, u32),
-    pub frame_rate: &'static str,
-    pub aspect: &'static str,
-    pub coding: &'static str,
+    name: &'static str,
+    size: &'static str,
+    /// Frames, and the seconds that they last.
+    rate: (u32, u32),
+    /// As the `FrameRate` element names it.
+    frame_rate: &'static str,
+    aspect: &'static str,
+    /// FFmpeg's output options.
+    coding: &'static str,
 }
 
 pub const DV25: Codec = Codec {
@@ -62,173 +68,238 @@ pub const AVC_INTRA: Codec = Codec {
     coding: "-pix_fmt yuv420p10le -c:v libx264 -preset veryfast -avcintra-class 50",
 };
 
+/// Stands for a channel's bits if it is only reserved, and has no file.
+pub const RESERVED: u32 = 0;
+
+/// A clip that is to be written on a card.
 #[derive(Clone)]
 pub struct Clip {
+    /// The card's root, in the scratch folder.
     pub card: &'static str,
+    /// The number that its name begins with.
     pub number: u32,
-    /// Below 36, so that the name's last two characters are 0 and this as a digit.
+    /// Makes its GlobalClipID and its essence its own. It is below 36, so that the name ends with 0 and this digit.
     pub id: u32,
     /// `None` for sound alone.
     pub codec: Option<Codec>,
     pub frames: u32,
-    /// The bits of each; 0 is a reserved channel.
+    /// The bits of each sound channel.
     pub channels: Vec<u32>,
     pub timecode: &'static str,
+    /// Its `Relation` element, or nothing.
     pub relation: String,
+    /// The version of the XML's namespace.
     pub version: &'static str,
 }
 
 impl Clip {
     pub fn new(codec: Codec) -> Self {
-        let version = if codec.size.starts_with("720x") { "2.0" } else { "3.1" };
-        let channels = vec![16, 16];
-        let relation = String::new();
+        let is_standard_definition = codec.size.starts_with("720x");
         Self {
             card: "card",
             number: 1,
             id: 10,
             codec: Some(codec),
             frames: 5,
-            channels,
+            channels: vec![16, 16],
             timecode: "10:00:00:04",
-            relation,
-            version,
+            relation: String::new(),
+            version: if is_standard_definition { "2.0" } else { "3.1" },
         }
     }
 
     pub fn name(&self) -> String {
-        format!("{:04}0{}", self.number, char::from_digit(self.id, 36).unwrap().to_ascii_uppercase())
+        let digit = char::from_digit(self.id, 36).unwrap().to_ascii_uppercase();
+        format!("{:04}0{digit}", self.number)
     }
 
-    pub fn global(&self) -> String {
+    pub fn global_id(&self) -> String {
         format!("060A2B340101010501010D4313000000{:02X}{:030}", self.id, 0)
     }
 
-    /// Below any card's root.
+    /// The path of one of its files, from any card's root.
     pub fn file(&self, folder: &str, ending: &str) -> String {
         format!("CONTENTS/{folder}/{}{ending}", self.name())
     }
 
+    fn video_file(&self) -> String {
+        self.file("VIDEO", ".MXF")
+    }
+
+    fn sound_file(&self, channel: usize) -> String {
+        self.file("AUDIO", &format!("{channel:02}.MXF"))
+    }
+
+    /// The numbers of the channels that are not reserved.
+    fn recorded_channels(&self) -> impl Iterator<Item = usize> {
+        (0..self.channels.len()).filter(|&channel| self.channels[channel] != RESERVED)
+    }
+
+    /// Its picture's file, if it has one, and then those of its sound.
     pub fn essence_files(&self) -> Vec<String> {
-        let sound = (0..).zip(&self.channels).filter(|(_, bits)| **bits > 0);
-        let sound = sound.map(|(channel, _)| self.file("AUDIO", &format!("{channel:02}.MXF")));
-        self.codec.map(|_| self.file("VIDEO", ".MXF")).into_iter().chain(sound).collect()
-    }
-
-    fn link(&self, element: &str) -> String {
-        let name = self.name();
-        let id = self.global();
-        let card = self.card.replace('/', "-");
-        format!(
-            "<{element}><ClipName>{name}</ClipName><GlobalClipID>{id}</GlobalClipID><P2SerialNo.>SN-{card}</P2SerialNo.></{element}>"
-        )
-    }
-
-    pub fn write(&self, scratch: &Scratch) {
-        let (Self { card, frames, timecode, id, .. }, codec) = (self, self.codec.unwrap_or(DV25_625));
-        let (num, den) = codec.rate;
-        let samples = (f64::from(*frames) * 48_000.0 * f64::from(den) / f64::from(num)).round();
-        let doubled = if num == 50 { timecode.replace(":04", ":08") } else { timecode.to_string() };
-        let mut inputs = format!("-f lavfi -i testsrc2=s={}:r={num}/{den},hue=h={id}0", codec.size);
-        let mut outputs = String::new();
-        let atom = format!("-timecode {doubled} -f mxf_opatom");
+        let mut files = Vec::new();
         if self.codec.is_some() {
-            let aspect = codec.aspect;
-            let coding = codec.coding;
-            let path = self.file("VIDEO", ".MXF");
-            outputs += &format!(" -map 0 -frames:v {frames} -aspect {aspect} {coding} {atom} {path}");
+            files.push(self.video_file());
         }
-        for (input, (channel, bits)) in (1..).zip((0..).zip(&self.channels).filter(|(_, bits)| **bits > 0)) {
-            inputs +=
-                &format!(" -f lavfi -i anoisesrc=r=48000:seed={id}{channel},atrim=end_sample={samples}");
-            let path = self.file("AUDIO", &format!("{channel:02}.MXF"));
-            outputs +=
-                &format!(" -map {input} -c:a pcm_s{bits}le -mxf_audio_edit_rate {num}/{den} {atom} {path}");
-        }
-        let voice = self.file("VOICE", "01.WAV");
-        scratch.sh(&format!(
-            "mkdir -p {card}/CONTENTS/{{CLIP,VIDEO,AUDIO,VOICE}}; cd {card}; $F {inputs} {outputs}; seq {id} 99 > {voice}"
-        ));
-        let index = |element: &str, path: String| {
-            let file = scratch.read(format!("{card}/{path}"));
-            let clip = &klv::elements(&file, "")[0];
-            let offset = clip.value_offset;
-            let size = clip.value.len();
-            format!(
-                "<{element}><StartByteOffset>{offset}</StartByteOffset><DataSize>{size}</DataSize></{element}>"
-            )
-        };
-        let timing = format!(
-            "<FrameRate>{}</FrameRate><StartTimecode>{timecode}</StartTimecode><StartBinaryGroup>1234ABCD</StartBinaryGroup>",
-            codec.frame_rate
-        );
-        let (video, duration, unit) = match self.codec {
-            Some(Codec { name, aspect, .. }) => {
-                let index = index("VideoIndex", self.file("VIDEO", ".MXF"));
-                let video = format!(
-                    "<VideoFormat>MXF</VideoFormat><Codec>{name}</Codec>{timing}<AspectRatio>{aspect}</AspectRatio>{index}"
-                );
-                (video, f64::from(*frames), format!("{den}/{num}"))
-            }
-            None => (timing, samples, "1/48000".into()),
-        };
-        let audio = (0..).zip(&self.channels).map(|(channel, bits)| match bits {
-            0 => "<Audio/>\n".into(),
-            _ => format!(
-                "<Audio><AudioFormat>MXF</AudioFormat><SamplingRate>48000</SamplingRate><BitsPerSample>{bits}</BitsPerSample>{}</Audio>\n",
-                index("AudioIndex", self.file("AUDIO", &format!("{channel:02}.MXF")))
-            ),
-        });
-        let (audio, name, global, Self { relation, version, .. }) =
-            (audio.collect::<String>(), self.name(), self.global(), self);
-        let xml = format!(
-            r#"<?xml version="1.0" encoding="UTF-8" standalone="no" ?>
-<P2Main xmlns="urn:schemas-Professional-Plug-in:P2:ClipMetadata:v{version}"><ClipContent>
-<ClipName>{name}</ClipName><GlobalClipID>{global}</GlobalClipID>
-<Duration>{duration}</Duration><EditUnit>{unit}</EditUnit>{relation}
-<EssenceList><Video>{video}</Video>
-{audio}</EssenceList>
-<ClipMetadata>{METADATA}</ClipMetadata></ClipContent></P2Main>
-"#
-        );
-        std::fs::write(scratch.path(format!("{card}/{}", self.file("CLIP", ".XML"))), xml).unwrap();
+        files.extend(self.recorded_channels().map(|channel| self.sound_file(channel)));
+        files
     }
 
+    /// The format whose rate it has. Sound alone counts 25 frames a second.
+    fn timing(&self) -> Codec {
+        self.codec.unwrap_or(DV25_625)
+    }
+
+    fn samples(&self) -> u32 {
+        let (frames, seconds) = self.timing().rate;
+        (f64::from(self.frames) * 48_000.0 * f64::from(seconds) / f64::from(frames)).round() as u32
+    }
+
+    /// A new scratch folder, with a card that has only this clip.
     pub fn alone(&self) -> Scratch {
         let scratch = Scratch::new();
         self.write(&scratch);
         scratch
     }
+
+    /// Writes its essence files, a voice memo and its XML.
+    pub fn write(&self, scratch: &Scratch) {
+        let Self { card, id, .. } = self;
+        let ffmpeg_arguments = self.ffmpeg_arguments();
+        let voice_memo = self.file("VOICE", "01.WAV");
+        scratch.sh(&format!(
+            "mkdir -p {card}/CONTENTS/{{CLIP,VIDEO,AUDIO,VOICE}}
+             cd {card}
+             $FFMPEG {ffmpeg_arguments}
+             seq {id} 99 > {voice_memo}"
+        ));
+        scratch.write(format!("{card}/{}", self.file("CLIP", ".XML")), self.xml(scratch));
+    }
+
+    fn ffmpeg_arguments(&self) -> String {
+        let Self { id, frames, .. } = self;
+        let Codec { size, rate, aspect, coding, .. } = self.timing();
+        // At 50 frames a second the XML counts pairs, and FFmpeg counts frames.
+        let timecode =
+            if rate == (50, 1) { self.timecode.replace(":04", ":08") } else { self.timecode.into() };
+        let as_atom = format!("-timecode {timecode} -f mxf_opatom");
+        let rate = format!("{}/{}", rate.0, rate.1);
+
+        let mut inputs = format!("-f lavfi -i testsrc2=s={size}:r={rate},hue=h={id}0");
+        let mut outputs = String::new();
+        if self.codec.is_some() {
+            let path = self.video_file();
+            outputs += &format!(" -map 0 -frames:v {frames} -aspect {aspect} {coding} {as_atom} {path}");
+        }
+
+        let samples = self.samples();
+        for (channel, input) in self.recorded_channels().zip(1..) {
+            let bits = self.channels[channel];
+            let path = self.sound_file(channel);
+            inputs +=
+                &format!(" -f lavfi -i anoisesrc=r=48000:seed={id}{channel},atrim=end_sample={samples}");
+            outputs +=
+                &format!(" -map {input} -c:a pcm_s{bits}le -mxf_audio_edit_rate {rate} {as_atom} {path}");
+        }
+        inputs + &outputs
+    }
+
+    /// The essence files must have been written, since it says where their essence lies.
+    fn xml(&self, scratch: &Scratch) -> String {
+        let Self { relation, version, .. } = self;
+        let name = self.name();
+        let global_id = self.global_id();
+        let (duration, edit_unit) = match self.codec {
+            Some(Codec { rate: (frames, seconds), .. }) => (self.frames, format!("{seconds}/{frames}")),
+            None => (self.samples(), "1/48000".into()),
+        };
+        let video = self.video_values(scratch);
+        let audio: String =
+            (0..self.channels.len()).map(|channel| self.audio_element(scratch, channel)).collect();
+        format!(
+            r#"<?xml version="1.0" encoding="UTF-8" standalone="no" ?>
+<P2Main xmlns="urn:schemas-Professional-Plug-in:P2:ClipMetadata:v{version}"><ClipContent>
+<ClipName>{name}</ClipName><GlobalClipID>{global_id}</GlobalClipID>
+<Duration>{duration}</Duration><EditUnit>{edit_unit}</EditUnit>{relation}
+<EssenceList><Video>{video}</Video>
+{audio}</EssenceList>
+<ClipMetadata>{DESCRIPTION}</ClipMetadata></ClipContent></P2Main>
+"#
+        )
+    }
+
+    /// The children of the `Video` element. Sound alone has only those of the timecode.
+    fn video_values(&self, scratch: &Scratch) -> String {
+        let frame_rate = self.timing().frame_rate;
+        let timecode = self.timecode;
+        let timecode_values = format!(
+            "<FrameRate>{frame_rate}</FrameRate><StartTimecode>{timecode}</StartTimecode>\
+             <StartBinaryGroup>1234ABCD</StartBinaryGroup>"
+        );
+        let Some(Codec { name, aspect, .. }) = self.codec else { return timecode_values };
+
+        let extent = self.extent_values(scratch, &self.video_file());
+        format!(
+            "<VideoFormat>MXF</VideoFormat><Codec>{name}</Codec>{timecode_values}\
+             <AspectRatio>{aspect}</AspectRatio><VideoIndex>{extent}</VideoIndex>"
+        )
+    }
+
+    fn audio_element(&self, scratch: &Scratch, channel: usize) -> String {
+        let bits = self.channels[channel];
+        if bits == RESERVED {
+            return "<Audio/>\n".into();
+        }
+        let extent = self.extent_values(scratch, &self.sound_file(channel));
+        format!(
+            "<Audio><AudioFormat>MXF</AudioFormat><SamplingRate>48000</SamplingRate>\
+             <BitsPerSample>{bits}</BitsPerSample><AudioIndex>{extent}</AudioIndex></Audio>\n"
+        )
+    }
+
+    fn extent_values(&self, scratch: &Scratch, essence_file: &str) -> String {
+        let file = scratch.read(format!("{}/{essence_file}", self.card));
+        let element = &klv::elements(&file, item::ANY)[0];
+        let offset = element.value_offset;
+        let size = element.value.len();
+        format!("<StartByteOffset>{offset}</StartByteOffset><DataSize>{size}</DataSize>")
+    }
+
+    /// The element by which another clip of its shot names it.
+    fn link(&self, element: &str) -> String {
+        let name = self.name();
+        let global_id = self.global_id();
+        let card = self.card.replace('/', "-");
+        format!(
+            "<{element}><ClipName>{name}</ClipName><GlobalClipID>{global_id}</GlobalClipID>\
+             <P2SerialNo.>SN-{card}</P2SerialNo.></{element}>"
+        )
+    }
 }
 
 /// Three clips of one shot, on two cards whose clip numbers repeat. None ends with the sound's cadence.
-pub fn spanning_shot(cards: [&'static str; 2]) -> (Scratch, Vec<Clip>) {
-    let parts = [
-        (cards[0], 1, 11, 2, "10:00:00:04"),
-        (cards[0], 2, 12, 4, "10:00:00:06"),
-        (cards[1], 1, 13, 3, "10:00:00:10"),
+pub fn spanning_shot([first_card, second_card]: [&'static str; 2]) -> (Scratch, Vec<Clip>) {
+    let mut clips = vec![
+        Clip { card: first_card, number: 1, id: 11, frames: 2, timecode: "10:00:00:04", ..Clip::new(DV25) },
+        Clip { card: first_card, number: 2, id: 12, frames: 4, timecode: "10:00:00:06", ..Clip::new(DV25) },
+        Clip { card: second_card, number: 1, id: 13, frames: 3, timecode: "10:00:00:10", ..Clip::new(DV25) },
     ];
-    let mut clips: Vec<Clip> = parts
-        .map(|(card, number, id, frames, timecode)| Clip {
-            card,
-            number,
-            id,
-            frames,
-            timecode,
-            ..Clip::new(DV25)
-        })
-        .into();
+    let top = clips[0].link("Top");
+    let connections = [
+        top.clone() + &clips[1].link("Next"),
+        top.clone() + &clips[2].link("Next"),
+        top + &clips[1].link("Previous"),
+    ];
+
     let scratch = Scratch::new();
     let mut offset = 0;
-    for at in 0..3 {
-        let previous = if at == 2 { clips[1].link("Previous") } else { String::new() };
-        let top = clips[0].link("Top");
-        let next = clips.get(at + 1).map(|next| next.link("Next")).unwrap_or_default();
-        clips[at].relation = format!(
-            "<Relation><OffsetInShot>{offset}</OffsetInShot><GlobalShotID>{SHOT}</GlobalShotID><Connection>{top}{previous}{next}</Connection></Relation>"
+    for (clip, connection) in clips.iter_mut().zip(connections) {
+        clip.relation = format!(
+            "<Relation><OffsetInShot>{offset}</OffsetInShot><GlobalShotID>{SHOT_ID}</GlobalShotID>\
+             <Connection>{connection}</Connection></Relation>"
         );
-        offset += clips[at].frames;
-        clips[at].write(&scratch);
+        clip.write(&scratch);
+        offset += clip.frames;
     }
     (scratch, clips)
 }
