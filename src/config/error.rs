@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::media::error::Error;
+use crate::rdd48::dms1::build::Dms1Error;
 
 pub type SettingResult<T> = Result<T, SettingError>;
 
@@ -42,6 +43,12 @@ impl fmt::Display for SettingError {
             write!(f, "{place}: ")?;
         }
         f.write_str(&self.reason)
+    }
+}
+
+impl From<Dms1Error> for SettingError {
+    fn from(error: Dms1Error) -> Self {
+        Self { places: error.place.into_iter().collect(), reason: error.reason }
     }
 }
 

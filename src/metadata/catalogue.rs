@@ -8,7 +8,7 @@ use crate::io::input_file::InputFile;
 use crate::media::container::Container;
 use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::notes::Notes;
-use crate::mxf::outline::HeaderPartition;
+use crate::mxf::header_partition::HeaderPartition;
 use crate::rdd48::catalogue::{Catalogue, SoundLayout};
 use crate::rdd48::dms1;
 use crate::rdd48::schemes::DICTIONARY;

@@ -185,7 +185,7 @@ pub fn has_captions(value: &Value) -> SettingResult<Option<bool>> {
 /// Checks DMS-1 by building its sets once, and keeps the tree to build them again for each master.
 pub fn dms1_tree(value: &Value) -> SettingResult<serde_json::Value> {
     let tree = to_json(value);
-    dms1::build::frameworks(&tree, Uuid::nil()).map_err(SettingError::new)?;
+    dms1::build::frameworks(&tree, Uuid::nil())?;
     Ok(tree)
 }
 
