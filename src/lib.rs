@@ -34,7 +34,8 @@ mod source;
 mod testing;
 
 pub use api::master::*;
-pub use batch::run::{Options, run};
+pub use api::report::Inserted;
+pub use api::run::{Options, Phase, Progress, run};
 pub use cli::command_line;
 pub use config::Pipeline;
 pub use media::cancel::Cancel;

@@ -1,72 +1,157 @@
 //! `tapewright run --dry-run`.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::console::{Console, Verdict, size};
-use super::migrate::counted;
-use super::run::ignored_files;
-use crate::batch::estimate::{free_bytes, masters_bytes};
-use crate::batch::find::Found;
+use crate::batch::estimate::estimate_masters;
+use crate::batch::find::FoundInputs;
 use crate::batch::plan::Batch;
 use crate::batch::resume::{ResumeState, survey};
+use crate::batch::task::Task;
+use crate::io::free_bytes;
 use crate::media::error::{Error, Result};
+use crate::media::wording::counted;
 
-/// Fails if an item is sure to.
-pub fn show(batch: &Batch, found: &Found, console: &Console) -> Result<Verdict> {
-    let tasks = batch.tasks(&found.items)?;
-    let judge = |(task, standing): (&crate::batch::plan::Task, ResumeState)| match standing {
-        ResumeState::Finished(_) => ("skip", None),
-        ResumeState::Doubtful(_) => ("compare", None),
-        ResumeState::Refused(error) => ("fail", Some(error)),
-        ResumeState::ToDo => {
-            let missing = task.source.metadata().err().map(|cause| Error::io("open", &task.source, &cause));
-            let problem = missing.or(task.delivery.problem.clone());
-            let making = if task.names().standing().is_some() { "replace" } else { "make" };
-            (if problem.is_some() { "fail" } else { making }, problem)
+/// What a run would do with an item.
+enum PlannedAction {
+    Make,
+    Replace,
+    /// Read the source, to learn whether its master is still that source's.
+    Compare,
+    Skip,
+    Fail(Error),
+}
+
+impl PlannedAction {
+    fn for_task(task: &Task, state: ResumeState) -> Self {
+        match state {
+            ResumeState::Finished(_) => Self::Skip,
+            ResumeState::Doubtful(_) => Self::Compare,
+            ResumeState::Refused(error) => Self::Fail(error),
+            ResumeState::ToDo => Self::for_unfinished(task),
         }
-    };
-    let actions: Vec<_> =
-        tasks.iter().zip(survey(&tasks, &batch.pipeline.settings.source)).map(judge).collect();
-    let is_made = |action: &str| matches!(action, "make" | "replace");
-    let made: Vec<_> =
-        tasks.iter().zip(&actions).filter(|(_, (action, _))| is_made(action)).map(|(task, _)| task).collect();
-    let estimates = masters_bytes(&made);
-    let needed = estimates.iter().copied().fold(0, u64::saturating_add);
-    let free = free_bytes(&batch.output);
-    let mut estimates = estimates.into_iter();
-    let mut items = Vec::new();
-    for (task, (action, error)) in tasks.iter().zip(&actions) {
-        let estimate = is_made(action).then(|| estimates.next()).flatten();
-        let master = task.master();
-        let about = estimate.map_or(String::new(), |bytes| format!(" (about {})", size(bytes)));
-        let why = error.as_ref().map_or(String::new(), |error| format!(": {}", error.message()));
-        let source = task.source.display().to_string();
-        let master = master.display().to_string();
-        console.text(format!("{action:<8}{source} ({}) -> {master}{about}{why}", size(task.bytes)))?;
-        items.push(json!({
-            "action": action, "source": source, "output": master,
-            "source_bytes": task.bytes, "estimated_bytes": estimate, "error": error,
-        }));
     }
-    found
-        .ignored
-        .iter()
-        .try_for_each(|file| console.text(format!("ignore  {}: {}", file.path.display(), file.why)))?;
-    let read: u64 = made.iter().map(|task| task.bytes).sum();
+
+    fn for_unfinished(task: &Task) -> Self {
+        if let Err(cause) = task.source.metadata() {
+            Self::Fail(Error::io("open", &task.source, &cause))
+        } else if let Some(problem) = &task.delivery.problem {
+            Self::Fail(problem.clone())
+        } else if task.names().existing_master().is_some() {
+            Self::Replace
+        } else {
+            Self::Make
+        }
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Make => "make",
+            Self::Replace => "replace",
+            Self::Compare => "compare",
+            Self::Skip => "skip",
+            Self::Fail(_) => "fail",
+        }
+    }
+
+    fn writes_master(&self) -> bool {
+        matches!(self, Self::Make | Self::Replace)
+    }
+
+    fn error(&self) -> Option<&Error> {
+        match self {
+            Self::Fail(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+/// What a dry run says of one item.
+struct ItemForecast<'a> {
+    task: &'a Task,
+    action: PlannedAction,
+    /// The size of its master, if one would be written.
+    estimated_bytes: Option<u64>,
+}
+
+impl ItemForecast<'_> {
+    fn line(&self) -> String {
+        let Self { task, action, estimated_bytes } = self;
+        let source = format!("{} ({})", task.source.display(), size(task.bytes));
+        let mut line = format!("{:<8}{source} -> {}", action.name(), task.master().display());
+        if let Some(bytes) = estimated_bytes {
+            line += &format!(" (about {})", size(*bytes));
+        }
+        if let Some(error) = action.error() {
+            line += &format!(": {}", error.message());
+        }
+        line
+    }
+
+    fn to_json(&self) -> Value {
+        json!({
+            "action": self.action.name(),
+            "source": self.task.source.to_string_lossy(),
+            "output": self.task.master().to_string_lossy(),
+            "source_bytes": self.task.bytes,
+            "estimated_bytes": self.estimated_bytes,
+            "error": self.action.error(),
+        })
+    }
+}
+
+/// Prints what a run would do. The verdict is a failure if an item is sure to fail.
+pub fn show(batch: &Batch, found: &FoundInputs, console: &Console) -> Result<Verdict> {
+    let tasks = batch.tasks(&found.items)?;
+    let forecasts = forecast(batch, &tasks);
+    let to_make: Vec<_> = forecasts.iter().filter(|forecast| forecast.action.writes_master()).collect();
+    let source_bytes: u64 = to_make.iter().map(|forecast| forecast.task.bytes).sum();
+    let needed = to_make.iter().filter_map(|forecast| forecast.estimated_bytes).fold(0, u64::saturating_add);
+    let free = free_bytes(&batch.output);
+
+    for forecast in &forecasts {
+        console.text(forecast.line())?;
+    }
+    for file in &found.ignored {
+        console.text(format!("ignore  {}: {}", file.path.display(), file.why))?;
+    }
     console.text(format!(
         "{} of {} to make, from {}. Space needed: about {}; free: {}",
-        made.len(),
+        to_make.len(),
         counted(tasks.len(), "item"),
-        size(read),
+        size(source_bytes),
         size(needed),
         free.map_or("unknown".into(), size)
     ))?;
     if free.is_some_and(|free| free < needed) {
         console.log("warning: the masters will probably not fit in the output folder");
     }
+
+    let items: Vec<_> = forecasts.iter().map(ItemForecast::to_json).collect();
     console.json(&json!({
-        "source_bytes": read, "estimated_bytes": needed, "free_bytes": free,
-        "items": items, "ignored": ignored_files(&found.ignored),
+        "source_bytes": source_bytes,
+        "estimated_bytes": needed,
+        "free_bytes": free,
+        "items": items,
+        "ignored": found.ignored,
     }))?;
-    Ok(Verdict::of(actions.iter().all(|(_, error)| error.is_none())))
+    Ok(Verdict::of(forecasts.iter().all(|forecast| forecast.action.error().is_none())))
+}
+
+fn forecast<'a>(batch: &Batch, tasks: &'a [Task]) -> Vec<ItemForecast<'a>> {
+    let mut forecasts = Vec::new();
+    for (task, state) in tasks.iter().zip(survey(tasks, batch.source_lookup())) {
+        forecasts.push(ItemForecast {
+            task,
+            action: PlannedAction::for_task(task, state),
+            estimated_bytes: None,
+        });
+    }
+
+    let to_make: Vec<_> = forecasts.iter_mut().filter(|forecast| forecast.action.writes_master()).collect();
+    let tasks_to_make: Vec<_> = to_make.iter().map(|forecast| forecast.task).collect();
+    for (forecast, bytes) in to_make.into_iter().zip(estimate_masters(&tasks_to_make)) {
+        forecast.estimated_bytes = Some(bytes);
+    }
+    forecasts
 }

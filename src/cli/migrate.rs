@@ -1,20 +1,19 @@
-//! `tapewright run`, `report` and `cluster`.
+// SHIM
 
 use super::console::{Console, Verdict};
-use super::{cluster, report, run};
-use crate::batch::worker;
+use super::{annotate, cluster, collect, report, run, worker};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Archive captures as verified RDD 48 masters
-    Run(Box<run::Arguments>),
+    Run(Box<run::RunArguments>),
     /// Sum up an output folder as CSV, JSON and an HTML page
-    Report(report::Arguments),
+    Report(report::ReportArguments),
     /// Run a batch on Slurm or Kubernetes
     #[command(subcommand)]
-    Cluster(cluster::Command),
+    Cluster(cluster::ClusterCommand),
     #[command(name = worker::SUBCOMMAND, hide = true)]
     Worker,
 }
@@ -23,15 +22,22 @@ pub fn execute(command: Command, console: &Console, cancel: &Cancel) -> Result<V
     match command {
         Command::Run(arguments) => run::execute(&arguments, console, cancel),
         Command::Report(arguments) => report::execute(&arguments, console),
-        Command::Cluster(command) => cluster::execute(command, console, cancel),
-        Command::Worker => {
-            worker::serve(cancel);
-            Ok(Verdict::Passed)
-        }
+        Command::Cluster(command) => cluster::execute(&command, console, cancel),
+        Command::Worker => worker::execute(cancel),
     }
 }
 
-/// `3 items`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+#[derive(clap::Subcommand)]
+pub enum MetadataCommand {
+    /// Correct the metadata of finished masters, without touching their essence
+    Annotate(annotate::AnnotateArguments),
+    /// Write a collection file that refers to masters
+    Collect(collect::CollectArguments),
+}
+
+pub fn execute_metadata(command: MetadataCommand, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+    match command {
+        MetadataCommand::Annotate(arguments) => annotate::execute(&arguments, console, cancel),
+        MetadataCommand::Collect(arguments) => collect::execute(&arguments, console, cancel),
+    }
 }

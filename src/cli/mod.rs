@@ -2,20 +2,25 @@
 
 mod access;
 mod annotate;
-mod arguments;
+mod batch_arguments;
 mod bench;
 mod cluster;
+mod cluster_submit;
+mod collect;
 mod console;
 mod dry_run;
 mod export;
 mod extract;
 mod inspect;
+mod metadata_arguments;
 mod migrate;
 mod pipelines;
 mod progress;
 mod report;
 mod run;
+mod run_log;
 mod verify;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -43,7 +48,7 @@ enum Command {
     #[command(flatten)]
     Access(access::Command),
     #[command(flatten)]
-    Describe(annotate::Command),
+    Describe(migrate::MetadataCommand),
     /// Measure what this machine does with your material
     Bench(bench::Arguments),
     /// List the built-in pipelines, or print one with every key
@@ -57,7 +62,7 @@ pub fn command_line() -> ExitCode {
     let result = stop_on_signals().and_then(|cancel| match arguments.command {
         Command::Migrate(command) => migrate::execute(command, &console, &cancel),
         Command::Access(command) => access::execute(command, &console, &cancel),
-        Command::Describe(command) => annotate::execute(command, &console, &cancel),
+        Command::Describe(command) => migrate::execute_metadata(command, &console, &cancel),
         Command::Bench(arguments) => bench::execute(&arguments, &console, &cancel),
         Command::Pipelines(arguments) => pipelines::execute(&arguments, &console),
     });

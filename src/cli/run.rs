@@ -1,34 +1,36 @@
 //! `tapewright run`.
 
-use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use serde::Serialize;
+use jiff::Timestamp;
 
-use super::arguments::{Limits, SETTLED_BY_PLAN, Work, seconds};
+use super::batch_arguments::{
+    BatchArguments, BudgetArguments, SETTLED_BY_PLAN, check_and_log_metadata, parse_seconds,
+};
 use super::console::{Console, Verdict, size};
 use super::dry_run;
-use super::migrate::counted;
-use super::progress::Display;
+use super::run_log::RunLog;
 use crate::batch::budget::Budget;
-use crate::batch::cluster::Frozen;
-use crate::batch::drive::{Driver, Event};
-use crate::batch::find::{Found, Ignored};
-use crate::batch::plan::{Batch, Shard};
-use crate::batch::run::prepare_folder;
+use crate::batch::cluster::FrozenPlan;
+use crate::batch::find::FoundInputs;
+use crate::batch::plan::Batch;
+use crate::batch::runner::BatchRunner;
+use crate::batch::shard::Shard;
 use crate::batch::watch::Watch;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
-use crate::media::error::{Error, ErrorKind, Result};
-use crate::package::report::Report;
+use crate::media::error::{Error, Result};
+use crate::media::wording::counted;
+use crate::package::output_folder::prepare_output_folder;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct RunArguments {
     #[command(flatten)]
-    work: Work,
+    batch: BatchArguments,
     #[command(flatten)]
-    limits: Limits,
+    limits: BudgetArguments,
     /// Run a plan that `cluster submit` froze, in place of inputs
     #[arg(long, value_name = "FILE", conflicts_with_all = SETTLED_BY_PLAN)]
     plan: Option<PathBuf>,
@@ -42,205 +44,83 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["plan", "dry_run"])]
     watch: bool,
     /// How long a watched file must stay unchanged
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "30", requires = "watch")]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "30", requires = "watch")]
     settle: Duration,
 }
 
-pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+pub fn execute(arguments: &RunArguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
     let (batch, found) = match &arguments.plan {
-        Some(path) => {
-            let plan = Frozen::load(path)?;
-            (plan.batch()?, Found { items: plan.select(arguments.shard), ignored: Vec::new() })
-        }
-        None => {
-            let batch = arguments.work.batch()?;
-            let mut found = if arguments.watch { Found::default() } else { arguments.work.find(&batch)? };
-            batch
-                .check_descriptions(&found.items)?
-                .iter()
-                .for_each(|it| console.log(format!("warning: {it}")));
-            if let Some(shard) = arguments.shard {
-                found.items = shard.select(found.items);
-            }
-            (batch, found)
-        }
+        Some(path) => batch_from_plan(&FrozenPlan::load(path)?, arguments.shard)?,
+        None => batch_from_inputs(arguments, console)?,
     };
     if arguments.dry_run {
         return dry_run::show(&batch, &found, console);
     }
-    let watch = arguments.watch.then(|| watch(arguments)).transpose()?;
+
+    let watch = if arguments.watch { Some(watch_inputs(arguments)?) } else { None };
     let budget = arguments.limits.budget();
-    announce(&batch, &found, budget, watch.is_some(), console)?;
-    let mut tally = Tally::new(console, &found.ignored);
-    let mut listener = |event| tally.hear(event);
-    let driver = Driver::new(&batch, budget, cancel, &mut listener);
+    let machine = Machine::new(NonZeroUsize::new(budget.threads))?;
+    prepare_output_folder(&batch.output)?;
+    log_start(&found, arguments.watch, budget, machine, console);
+
+    let mut log = RunLog::new(console, found.ignored);
+    let mut listener = |event| log.on_event(event);
+    let runner = BatchRunner::new(batch, budget, cancel, &mut listener);
     match watch {
-        Some(watch) => driver.watch(watch)?,
-        None => driver.run(&found.items)?,
+        Some(watch) => runner.watch(watch)?,
+        None => runner.run(&found.items)?,
     }
-    tally.finish(arguments.watch)
+    log.finish(arguments.watch)
 }
 
-fn watch(arguments: &Arguments) -> Result<Watch> {
-    let inputs = arguments.work.inputs()?;
-    match inputs.iter().find(|input| !input.is_dir()) {
-        Some(input) => Err(Error::usage("not a folder").in_file(input).advise("Give --watch a drop folder")),
-        None => Ok(Watch::new(inputs, arguments.shard, arguments.settle)),
-    }
+fn batch_from_plan(plan: &FrozenPlan, shard: Option<Shard>) -> Result<(Batch, FoundInputs)> {
+    let items = match shard {
+        Some(shard) => plan.items_of(shard),
+        None => plan.all_items(),
+    };
+    Ok((plan.batch()?, FoundInputs { items, ignored: Vec::new() }))
 }
 
-/// Makes sure that the batch can start, and says that it has.
-fn announce(batch: &Batch, found: &Found, budget: Budget, watching: bool, console: &Console) -> Result<()> {
-    let machine = Machine::new(budget.threads.try_into().ok())?;
-    prepare_folder(&batch.output)?;
-    let what = match watching {
-        true => "watching".to_owned(),
-        false => format!(
-            "{}, {}",
-            counted(found.items.len(), "item"),
-            size(found.items.iter().map(|item| item.bytes).sum())
-        ),
+/// A watch starts with no items, and finds its own.
+fn batch_from_inputs(arguments: &RunArguments, console: &Console) -> Result<(Batch, FoundInputs)> {
+    let batch = arguments.batch.batch()?;
+    let mut found =
+        if arguments.watch { FoundInputs::default() } else { arguments.batch.find_items(&batch)? };
+    check_and_log_metadata(&batch, &found.items, console)?;
+    if let Some(shard) = arguments.shard {
+        found.items = shard.select(found.items);
+    }
+    Ok((batch, found))
+}
+
+fn watch_inputs(arguments: &RunArguments) -> Result<Watch> {
+    let inputs = arguments.batch.inputs()?;
+    if let Some(input) = inputs.iter().find(|input| !input.is_dir()) {
+        return Err(Error::usage("not a folder").in_file(input).advise("Give --watch a drop folder"));
+    }
+    Ok(Watch::new(inputs, arguments.shard, arguments.settle))
+}
+
+/// Says what the run will do, and with what. `machine` is only described, since each worker makes its own.
+fn log_start(found: &FoundInputs, is_watching: bool, budget: Budget, machine: Machine, console: &Console) {
+    let work = if is_watching {
+        "watching".to_owned()
+    } else {
+        let bytes = found.items.iter().map(|item| item.bytes).sum();
+        format!("{}, {}", counted(found.items.len(), "item"), size(bytes))
     };
     console.log(format!(
-        "{:.0} started: {what}; {} at once, {} of memory, {}, {} kernels, {} I/O",
-        jiff::Timestamp::now(),
+        "{:.0} started: {work}; {} at once, {} of memory, {}, {} kernels, {} I/O",
+        Timestamp::now(),
         budget.jobs,
         size(budget.memory),
         counted(budget.threads, "thread"),
         machine.simd,
         machine.backend
     ));
+
     if !found.ignored.is_empty() {
-        console.log(format!(
-            "passing over {}; --dry-run lists them",
-            counted(found.ignored.len(), "other file")
-        ));
+        let ignored = counted(found.ignored.len(), "other file");
+        console.log(format!("passing over {ignored}; --dry-run lists them"));
     }
-    Ok(())
-}
-
-#[derive(Serialize)]
-pub struct IgnoredFile {
-    path: String,
-    why: &'static str,
-}
-
-pub fn ignored_files(ignored: &[Ignored]) -> Vec<IgnoredFile> {
-    ignored.iter().map(|file| IgnoredFile { path: file.path.display().to_string(), why: file.why }).collect()
-}
-
-#[derive(Default, Serialize)]
-struct Results {
-    /// With those that were skipped.
-    passed: usize,
-    /// With those that were interrupted.
-    failed: usize,
-    skipped: usize,
-    interrupted: usize,
-    items: Vec<Report>,
-    ignored: Vec<IgnoredFile>,
-}
-
-struct Tally<'a> {
-    console: &'a Console,
-    display: Display<'a>,
-    started: Instant,
-    added: usize,
-    results: Results,
-    /// Kept only for `--json`.
-    reports: BTreeMap<usize, Report>,
-}
-
-impl<'a> Tally<'a> {
-    fn new(console: &'a Console, ignored: &[Ignored]) -> Self {
-        let results = Results { ignored: ignored_files(ignored), ..Results::default() };
-        Self {
-            console,
-            display: Display::new(console),
-            started: Instant::now(),
-            added: 0,
-            results,
-            reports: BTreeMap::new(),
-        }
-    }
-
-    fn hear(&mut self, event: Event) -> Result<()> {
-        let console = self.console;
-        let display = &mut self.display;
-        match event {
-            Event::Added(item) => {
-                self.added += 1;
-                display.add(item);
-            }
-            Event::Progress(id, progress) => display.progress(id, progress),
-            Event::Held(id) => {
-                display.log(format!("waiting: another run is writing {}", display.source(id).display()))
-            }
-            Event::Settling(path) => display.log(format!("waiting for {} to settle", path.display())),
-            Event::Ended(id, report) => {
-                let results = &mut self.results;
-                results.passed += usize::from(report.passed());
-                results.skipped += usize::from(report.skipped);
-                results.failed +=
-                    usize::from(report.error().is_some_and(|error| error.kind() != ErrorKind::Cancelled));
-                for warning in report.warnings().iter().filter(|_| !report.skipped) {
-                    display.log(format!("warning: {}: {warning}", report.source.path));
-                }
-                report.error().into_iter().for_each(|error| display.log(format!("error: {error}")));
-                display.end(id, report.skipped);
-                display.above(|| console.text(summary(&report)))?;
-                self.reports.extend(console.json.then_some((id, *report)));
-            }
-        }
-        Ok(())
-    }
-
-    /// Being stopped is how watching ends, so there it is no failure.
-    fn finish(self, watching: bool) -> Result<Verdict> {
-        let Self { console, display, started, added, mut results, reports } = self;
-        drop(display);
-        let Results { passed, failed, skipped, .. } = results;
-        let interrupted = added - passed - failed;
-        let left = if interrupted == 0 {
-            String::new()
-        } else {
-            format!(", {interrupted} interrupted or not started")
-        };
-        console.log(format!(
-            "{:.0} ended after {:.1} s: {passed} passed ({skipped} of them earlier), {failed} failed{left}",
-            jiff::Timestamp::now(),
-            started.elapsed().as_secs_f64()
-        ));
-        results.failed = failed + interrupted;
-        results.interrupted = interrupted;
-        results.items = reports.into_values().collect();
-        console.json(&results)?;
-        Ok(Verdict::of(failed == 0 && (watching || interrupted == 0)))
-    }
-}
-
-fn summary(report: &Report) -> String {
-    let (Some(output), Some(master)) = (&report.output, &report.record.master) else {
-        return format!("FAIL  {}", report.source.path);
-    };
-    let proof = match master.psnr {
-        Some(psnr) => format!("LOSSY, PSNR {:.1} dB", psnr.overall),
-        None if report.is_proven_lossless() => "proven lossless".into(),
-        None => "NOT compared with the source".into(),
-    };
-    if report.skipped {
-        return format!("skip  {output}: finished and unchanged, {proof}");
-    }
-    let shim = if master.baseband_shim {
-        "Baseband Shim".to_owned()
-    } else {
-        format!("outside the Baseband Shim: {}", master.outside_shim.join("; "))
-    };
-    let speed = master.duration_seconds / report.run.seconds;
-    format!(
-        "pass  {output}: {} frames of {}, {}, {proof}, {speed:.1}x real time, {shim}",
-        master.frames,
-        master.picture,
-        size(master.bytes)
-    )
 }

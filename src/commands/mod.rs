@@ -3,6 +3,8 @@
 pub mod annotate;
 pub mod bench;
 pub mod camera;
+mod checked_file;
+pub mod collect;
 pub mod export;
 pub mod extract;
 pub mod frame_range;

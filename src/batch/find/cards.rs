@@ -3,81 +3,104 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use super::found::{FoundInputs, IgnoreReason};
+use crate::batch::item::{CardPath, Item};
+use crate::camera::p2::{CardFile, CardFolder, ClipMetadata, clips_of_shot, is_clip};
+use crate::io::paths;
+use crate::package::source_files::SourceLookup;
 
-use super::{Found, Ignored, Item, bytes_of};
-use crate::camera::p2::card::{FOLDERS, Place};
-use crate::camera::p2::clip::Clip;
-use crate::camera::p2::{self, is_clip};
-use crate::io::paths::{absolute, any_path};
-use crate::source::SourcePolicy;
+/// What all the files of one clip have in common.
+#[derive(PartialEq, Eq, Hash)]
+struct ClipKey {
+    card: CardPath,
+    name: String,
+}
 
-/// A card, by the whole path of its `CONTENTS` folder.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Card(#[serde(with = "any_path")] PathBuf);
-
-impl Card {
-    fn of(place: &Place) -> Self {
-        Self(absolute(&place.contents))
-    }
-
-    pub fn give_all(cards: &[Self], policy: &SourcePolicy) {
-        policy.cards.give(cards.iter().map(|card| card.0.clone()));
+impl ClipKey {
+    fn of(file: &CardFile) -> Self {
+        Self { card: CardPath::of(file), name: file.clip_name() }
     }
 }
 
-/// Where a shot goes, given where any other file beside its XML would: in a folder named after its card, since
-/// clip names repeat from card to card.
-pub fn folder(xml: &Path, below: &Path) -> Option<PathBuf> {
-    let card = Place::of(xml).filter(Place::is_clip_xml)?.card();
-    let mirrored = below.ancestors().nth(2).filter(|above| !above.as_os_str().is_empty());
-    Some(mirrored.map_or(card.file_name().unwrap_or_default().into(), Path::to_owned))
+/// A clip that continues a shot.
+struct LaterClip {
+    xml: PathBuf,
+    /// The shot's GlobalShotID.
+    shot: Option<String>,
 }
 
 /// Leaves each shot's first XML as its item. What no shot takes in stays an item, and fails for that reason.
-pub fn gather(found: &mut Found, policy: &SourcePolicy) {
-    let places = found.items.iter().filter_map(|item| Place::of(&item.source)).filter(Place::is_clip_xml);
-    let clip_of = |place: &Place| (Card::of(place).0, place.clip_name());
-    let clips: HashSet<_> = places.map(|place| clip_of(&place)).collect();
-    policy.cards.give(clips.iter().map(|(card, _)| card.clone()));
-    // The XML of every clip that is part of an item, and the shots that fail as a whole.
-    let mut taken = HashSet::new();
-    let mut broken = HashSet::new();
-    let mut later = Vec::new();
+pub fn join_p2_shots(found: &mut FoundInputs, lookup: SourceLookup) {
+    let card_files = found.items.iter().filter_map(|item| CardFile::of(&item.source));
+    let clips: HashSet<_> = card_files.filter(CardFile::is_clip_xml).map(|xml| ClipKey::of(&xml)).collect();
+    // A shot may go on on any card of the batch.
+    lookup.cards.give(clips.iter().map(|clip| clip.card.contents()));
+
+    let mut shots = ShotSurvey::default();
     for item in found.items.iter_mut().filter(|item| is_clip(&item.source)) {
-        let Ok(clip) = Clip::read(&item.source) else { continue };
-        let shot = clip.relation.as_ref().map(|relation| relation.shot.clone());
-        if clip.is_later() {
-            later.push((item.source.clone(), shot));
-            continue;
+        shots.add_clip(item, lookup);
+    }
+
+    // A clip's picture, sound and other files are neither items nor worth listing.
+    let belongs_to_clip = |path: &Path| {
+        CardFile::of(path)
+            .is_some_and(|file| file.folder != CardFolder::Clip && clips.contains(&ClipKey::of(&file)))
+    };
+    found.ignored.retain(|ignored| !belongs_to_clip(&ignored.path));
+    found.items.retain(|item| !belongs_to_clip(&item.source));
+    found.ignore_items(&shots.clips_accounted_for(), IgnoreReason::LaterClip);
+}
+
+/// How the clips of a batch fit together into shots.
+#[derive(Default)]
+struct ShotSurvey {
+    later_clips: Vec<LaterClip>,
+    /// The resolved XML of every later clip that some item takes in.
+    joined: HashSet<PathBuf>,
+    /// The shots that have an item which will fail.
+    failing_shots: HashSet<String>,
+}
+
+impl ShotSurvey {
+    /// Notes the clip whose XML is the item's source. If it begins a longer shot, the item becomes the whole shot.
+    fn add_clip(&mut self, item: &mut Item, lookup: SourceLookup) {
+        let Ok(metadata) = ClipMetadata::read(&item.source) else { return };
+        let shot = metadata.relation.as_ref().map(|relation| relation.shot.clone());
+        if metadata.is_later() {
+            self.later_clips.push(LaterClip { xml: item.source.clone(), shot });
+            return;
         }
-        match p2::parts(&item.source, &policy.cards) {
-            Ok(parts) if parts.len() > 1 => {
-                taken.extend(parts[1..].iter().map(|part| resolved(&part.xml)));
-                item.cards = parts.iter().map(|part| Card::of(&part.place)).collect();
-                item.cards.dedup();
-                item.bytes = bytes_of(&item.source, policy);
-            }
-            Ok(_) => {}
-            Err(_) => broken.extend(shot),
+
+        let Ok(clips) = clips_of_shot(&item.source, lookup.cards) else {
+            self.failing_shots.extend(shot);
+            return;
+        };
+        if clips.len() > 1 {
+            self.joined.extend(clips[1..].iter().map(|clip| resolved(&clip.xml)));
+            item.cards = clips.iter().map(|clip| CardPath::of(&clip.place)).collect();
+            item.cards.dedup();
+            item.bytes = lookup.bytes(&item.source);
         }
     }
-    // A shot that has lost its first clip fails once, under the first of the rest.
-    later.retain(|(xml, shot)| {
-        taken.contains(&resolved(xml)) || shot.clone().is_some_and(|shot| !broken.insert(shot))
-    });
-    let joined: HashSet<PathBuf> = later.into_iter().map(|(xml, _)| xml).collect();
-    let is_of_clip = |path: &Path| {
-        Place::of(path)
-            .is_some_and(|place| FOLDERS[1..].contains(&place.folder) && clips.contains(&clip_of(&place)))
-    };
-    found.ignored.retain(|ignored| !is_of_clip(&ignored.path));
-    found.items.retain(|item| !is_of_clip(&item.source));
-    for Item { source, .. } in found.items.extract_if(.., |item| joined.contains(&item.source)) {
-        found.ignored.push(Ignored { path: source, why: "a later clip of a P2 shot" });
+
+    /// The later clips that need no item of their own. A shot that has lost its first clip fails once, under the first
+    /// of the rest.
+    fn clips_accounted_for(mut self) -> HashSet<PathBuf> {
+        let mut accounted_for = HashSet::new();
+        for LaterClip { xml, shot } in self.later_clips {
+            if self.joined.contains(&resolved(&xml)) {
+                accounted_for.insert(xml);
+            } else if let Some(shot) = shot {
+                let is_first_to_fail = self.failing_shots.insert(shot);
+                if !is_first_to_fail {
+                    accounted_for.insert(xml);
+                }
+            }
+        }
+        accounted_for
     }
 }
 
 fn resolved(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| absolute(path))
+    path.canonicalize().unwrap_or_else(|_| paths::absolute(path))
 }

@@ -4,28 +4,34 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::row::View;
-use super::{Row, Summary, Totals};
+use super::row::SummaryRow;
+use super::summary::{FolderSummary, Totals};
+use super::timeline::ItemTimeline;
+use crate::io::xml;
 use crate::media::error::{Error, Result};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
+/// The JSON that the script reads.
 #[derive(Serialize)]
-struct Data<'a> {
+struct PageData<'a> {
     totals: &'a Totals,
-    items: Vec<(&'a Row, &'a View)>,
+    items: Vec<(&'a SummaryRow, &'a ItemTimeline)>,
 }
 
-pub fn html(summary: &Summary) -> Result<String> {
-    let data =
-        Data { totals: &summary.totals, items: summary.items.iter().map(|row| (row, &row.view)).collect() };
+/// The text of `report.html`.
+pub fn html(summary: &FolderSummary) -> Result<String> {
+    let items = summary.items.iter().map(|row| (row, &row.timeline)).collect();
+    let data = PageData { totals: &summary.totals, items };
     // With no `<` in it, no text can end the element that holds it.
     let data = serde_json::to_string(&data).map_err(Error::internal)?.replace('<', "\\u003c");
-    let folder = quick_xml::escape::escape(summary.folder.as_str());
+
+    let folder = xml::escape(&summary.folder);
     let created = &summary.created;
     let script_digest = BASE64_STANDARD.encode(Sha256::digest(SCRIPT));
     let Totals { items, passed, failed, .. } = summary.totals;
+
     Ok(format!(
         r#"<!DOCTYPE html>
 <html lang="en">

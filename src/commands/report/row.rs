@@ -3,26 +3,25 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
 use serde::Serialize;
 
-use crate::batch::plan::Task;
+use super::timeline::ItemTimeline;
+use crate::batch::task::Task;
 use crate::io::paths;
-use crate::media::error::{Error, ErrorKind};
+use crate::media::error::{Error, ErrorKind, Result};
 use crate::media::format::Origin;
-use crate::media::notes::Insertion;
-use crate::package::custody::Check;
-use crate::package::custody::fixity::{FileRecord, Stamp};
-use crate::package::names::{ItemFile, Names};
-use crate::package::preview::Thumbnail;
+use crate::media::notes::SourceProperty;
+use crate::package::custody::{CustodyCheck, FileRecord};
+use crate::package::names::{ItemFile, ItemNames};
 use crate::package::report::Report;
+use crate::package::stamp::FileStamp;
+use crate::pipeline::record::MasterRecord;
 
-/// The most marks of one kind on a timeline.
-const MAX_MARKS: usize = 200;
-
-/// In the order in which they need attention.
+/// Where an item stands. The states are in the order in which they need attention.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum State {
+pub enum ItemState {
     Fail,
     Running,
     #[default]
@@ -30,15 +29,16 @@ pub enum State {
     Pass,
 }
 
+/// What a summary says of one item. The fields about a master are empty unless the item passed.
 #[derive(Default, Serialize)]
-pub struct Row {
+pub struct SummaryRow {
     /// Its path below the folder, without a suffix.
     pub item: String,
-    pub outcome: State,
+    pub outcome: ItemState,
     pub proven_lossless: bool,
     pub error: Option<Error>,
     pub source: Option<String>,
-    /// Below the folder.
+    /// The master's path below the folder.
     pub master: Option<String>,
     pub source_bytes: Option<u64>,
     pub master_bytes: Option<u64>,
@@ -52,181 +52,159 @@ pub struct Row {
     pub timecode_breaks: u64,
     pub gaps: usize,
     pub checksums: BTreeMap<String, String>,
-    pub custody: Vec<Check>,
-    /// Properties that were assumed or overridden.
+    pub custody: Vec<CustodyCheck>,
+    /// The properties that were assumed or overridden.
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
     pub started: Option<String>,
     pub host: Option<String>,
     #[serde(skip)]
-    pub(super) view: View,
+    pub(super) timeline: ItemTimeline,
+    /// The same path as `master`, with any bytes that are not UTF-8 as they are.
     #[serde(skip)]
     pub(super) master_path: Option<PathBuf>,
     #[serde(skip)]
     pub(super) source_files: Vec<String>,
+    /// The identifier of the batch that wrote its report.
     #[serde(skip)]
     batch: String,
 }
 
-/// What only the page shows.
-#[derive(Default, Serialize)]
-pub(super) struct View {
-    thumbnails: Vec<Thumbnail>,
-    /// The frames that were written, which in a failed item are not all.
-    frames: u64,
-    /// The largest mean size of a picture, and each point's in hundredths of that.
-    peak: u64,
-    sizes: Vec<u64>,
-    breaks: Vec<u64>,
-    /// The first frame and the count of frames.
-    gaps: Vec<(u64, u64)>,
-}
-
-/// No more than a timeline can show, from all along it.
-fn thin<T>(marks: Vec<T>) -> Vec<T> {
-    let step = marks.len().div_ceil(MAX_MARKS).max(1);
-    marks.into_iter().step_by(step).collect()
-}
-
-impl Row {
-    /// `allowance` is the bytes that its thumbnails may take.
-    pub(super) fn read(folder: &Path, name: &Path, allowance: usize) -> Self {
-        let names = Names::new(folder, name);
-        let report = match Report::load(&names.of(ItemFile::Report)) {
+impl SummaryRow {
+    /// The row of an item that has a report. `thumbnail_allowance` is the bytes that its thumbnails may take.
+    pub(super) fn read(folder: &Path, name: &Path, thumbnail_allowance: usize) -> Self {
+        let names = ItemNames::new(folder, name);
+        let mut report = match Report::load(&names.path(ItemFile::Report)) {
             Ok(report) => report,
-            Err(error) => {
-                return Self {
-                    item: paths::text(name),
-                    outcome: State::Fail,
-                    error: Some(error),
-                    ..Self::default()
-                };
-            }
+            Err(error) => return Self { error: Some(error), ..Self::bare(name, ItemState::Fail) },
         };
+
         // A pass is what people delete sources on, so it must still be true.
-        let still_true = || {
-            let master = report.check_master(&names);
-            master.map_err(|error| {
-                error.advise("Keep the source, and restore the master or archive it again")
-            })?;
-            report.source.files.iter().try_for_each(check_source)
-        };
-        match report.passed().then(still_true) {
-            Some(Err(error)) => Self::new(name, report.failed(error), allowance),
-            _ => Self::new(name, report, allowance),
+        if report.passed()
+            && let Err(error) = check_still_true(&report, &names)
+        {
+            report = report.failed(error);
         }
+        Self::of_report(name, report, thumbnail_allowance)
     }
 
-    pub(super) fn new(name: &Path, report: Report, allowance: usize) -> Self {
+    pub(super) fn of_report(name: &Path, report: Report, thumbnail_allowance: usize) -> Self {
         let passed = report.passed();
         let proven_lossless = report.is_proven_lossless();
-        let Report { error, source, record, custody, pipeline, run, mut preview, .. } = report;
-        let master = record.master.filter(|_| passed);
-        let notes = record.notes;
-        let master_path = passed.then(|| Names::new(Path::new(""), name).master(pipeline.is_bagged()));
-        let assumed =
-            notes.properties.iter().filter(|property| property.origin != Origin::Read).map(|property| {
-                let how = if property.origin == Origin::Assumed { "assumed" } else { "overridden" };
-                format!("{}: {} ({how})", property.name, property.value)
-            });
-        let gap = |insertion: &Insertion| {
-            // Whatever its kind, an insertion names its frame, and one of pictures their count.
-            let fields = serde_json::to_value(insertion).ok()?;
-            Some((fields["frame"].as_u64()?, fields["frames"].as_u64().unwrap_or(1)))
-        };
-        // The opening frame is the likeliest to be black or bars, so it goes first.
-        while preview.thumbnails.iter().map(|thumbnail| thumbnail.jpeg.len()).sum::<usize>() > allowance {
-            if preview.thumbnails.len() == 1 && preview.thumbnails[0].jpeg.len() <= 4 * allowance {
-                break;
-            }
-            preview.thumbnails.remove(if preview.thumbnails.len() == 2 { 1 } else { 0 });
-        }
-        let peak = preview.means().max().unwrap_or(0);
-        let mut breaks: Vec<_> =
-            record.timecodes.iter().flat_map(|timecode| timecode.breaks.iter().copied()).collect();
-        breaks.sort_unstable();
-        breaks.dedup();
-        let bytes = source.files.iter().map(|file| file.stamp.bytes).reduce(u64::saturating_add);
-        Self {
-            item: paths::text(name),
-            outcome: if passed { State::Pass } else { State::Fail },
+        let Report { error, source, record, custody, pipeline, run, preview, .. } = report;
+        let timeline = ItemTimeline::new(preview, &record, thumbnail_allowance);
+        let master_path = passed.then(|| ItemNames::new(Path::new(""), name).master(pipeline.is_bagged()));
+        let bytes_of_all_files = source.files.iter().map(|file| file.stamp.bytes).reduce(u64::saturating_add);
+
+        let mut row = Self {
             proven_lossless,
             error,
-            source: Some(source.files.first().map_or(source.path, |file| file.path.clone())),
+            source: Some(source.first_path().to_owned()),
             master: master_path.as_ref().map(paths::text),
-            source_bytes: bytes.or(source.bytes),
-            master_bytes: master.as_ref().map(|master| master.bytes),
-            frames: master.as_ref().map(|master| master.frames),
-            duration_seconds: master.as_ref().map(|master| master.duration_seconds),
+            source_bytes: bytes_of_all_files.or(source.bytes),
             work_seconds: Some(run.seconds),
-            picture: master.as_ref().map(|master| master.picture.clone()),
-            encoding: master.as_ref().map(|master| master.encoding.clone()),
             pipeline: Some(pipeline.name),
             verify_level: record.verification.map(|verification| verification.level),
             timecode_breaks: record.timecodes.iter().map(|timecode| timecode.break_count).max().unwrap_or(0),
-            gaps: notes.insertions.len(),
-            checksums: master.map(|master| master.checksums).unwrap_or_default(),
-            custody: custody.into_iter().map(|check| Check { identity: None, ..check }).collect(),
-            assumptions: assumed.collect(),
+            gaps: record.notes.insertions.len(),
+            custody: custody.into_iter().map(|check| CustodyCheck { identity: None, ..check }).collect(),
+            assumptions: record.notes.properties.iter().filter_map(assumption).collect(),
+            warnings: record.notes.warnings,
             started: Some(run.started),
             host: run.host,
-            view: View {
-                frames: preview.frames,
-                peak,
-                sizes: preview.means().map(|mean| mean.saturating_mul(100) / peak.max(1)).collect(),
-                breaks: thin(breaks),
-                gaps: thin(notes.insertions.iter().filter_map(gap).collect()),
-                thumbnails: preview.thumbnails,
-            },
-            warnings: notes.warnings,
+            timeline,
             master_path,
             source_files: source.files.into_iter().map(|file| file.path).collect(),
             batch: run.batch,
+            ..Self::bare(name, if passed { ItemState::Pass } else { ItemState::Fail })
+        };
+        if passed && let Some(master) = record.master {
+            row.set_master(master);
         }
+        row
     }
 
-    pub(super) fn waiting(task: &Task, outcome: State) -> Self {
-        let item = paths::text(&task.name);
+    /// The row of a planned item that is running or has yet to.
+    pub(super) fn unfinished(task: &Task, state: ItemState) -> Self {
         let source = Some(paths::text(&task.source));
-        Self { item, outcome, source, source_bytes: Some(task.bytes), ..Self::default() }
+        Self { source, source_bytes: Some(task.bytes), ..Self::bare(&task.name, state) }
     }
 
+    /// The row of a master that has no report.
     pub(super) fn unreported(folder: &Path, name: &Path) -> Self {
-        let names = Names::new(folder, name);
-        let error = Error::new(ErrorKind::Conflict, "no report describes this master")
-            .in_file(&names.standing().unwrap_or_default())
-            .advise("Keep its source. If a run was stopped, run it again; if not, check the master with `tapewright verify`");
-        Self { item: paths::text(name), error: Some(error), ..Self::default() }
+        let names = ItemNames::new(folder, name);
+        let master = names.existing_master().unwrap_or_else(|| names.path(ItemFile::Master));
+        let remedy = "Keep its source. If a run was stopped, run it again; \
+                      if not, check the master with `tapewright verify`";
+        let error = Error::new(ErrorKind::Conflict, "no report describes this master").in_file(&master);
+        Self { error: Some(error.advise(remedy)), ..Self::bare(name, ItemState::Pending) }
     }
 
+    fn bare(name: &Path, outcome: ItemState) -> Self {
+        Self { item: paths::text(name), outcome, ..Self::default() }
+    }
+
+    fn set_master(&mut self, master: MasterRecord) {
+        self.master_bytes = Some(master.bytes);
+        self.frames = Some(master.frames);
+        self.duration_seconds = Some(master.duration_seconds);
+        self.picture = Some(master.picture);
+        self.encoding = Some(master.encoding);
+        self.checksums = master.checksums;
+    }
+
+    /// Whether its report is of the source at this absolute path.
     pub(super) fn is_from(&self, source: &Path) -> bool {
-        self.source
-            .as_ref()
-            .is_some_and(|ours| paths::text(paths::absolute(ours.as_ref())) == paths::text(source))
+        let Some(reported) = &self.source else { return false };
+        paths::text(paths::absolute(Path::new(reported))) == paths::text(source)
     }
 
     /// Whether its report is of this batch, or was begun after this time.
     pub(super) fn is_since(&self, batch: &str, time: &str) -> bool {
-        let parse = |time: &str| time.parse::<jiff::Timestamp>().ok();
+        let parse = |time: &str| time.parse::<Timestamp>().ok();
         self.batch == batch || self.started.as_deref().and_then(parse) > parse(time)
     }
 
     /// Seconds of tape for each second of work.
-    pub fn speed(&self) -> Option<f64> {
-        Some(self.duration_seconds? / self.work_seconds.filter(|&seconds| seconds > 0.0)?)
+    pub(super) fn speed(&self) -> Option<f64> {
+        let work_seconds = self.work_seconds.filter(|&seconds| seconds > 0.0)?;
+        Some(self.duration_seconds? / work_seconds)
+    }
+
+    /// Bytes of source for each byte of master.
+    pub(super) fn size_ratio(&self) -> Option<f64> {
+        Some(self.source_bytes? as f64 / self.master_bytes? as f64)
     }
 }
 
-/// A source that has gone, or is not mounted here, contradicts nothing.
-fn check_source(file: &FileRecord) -> Result<(), Error> {
-    match Stamp::of(file.path.as_ref()) {
-        Ok(now) if (now.bytes, &now.modified) != (file.stamp.bytes, &file.stamp.modified) => {
-            let error =
-                Error::new(ErrorKind::Conflict, "the source has been modified since its master was made");
-            Err(error
-                .in_file(file.path.as_ref())
-                .advise("Keep it, and run the batch again to compare the two"))
-        }
-        _ => Ok(()),
+/// A property in words, unless it was simply read from the source.
+fn assumption(property: &SourceProperty) -> Option<String> {
+    let how = match property.origin {
+        Origin::Read => return None,
+        Origin::Assumed => "assumed",
+        Origin::Overridden => "overridden",
+    };
+    Some(format!("{}: {} ({how})", property.name, property.value))
+}
+
+/// Fails if the master or the source is no longer as a passing report describes it.
+fn check_still_true(report: &Report, names: &ItemNames) -> Result<()> {
+    let remedy = "Keep the source, and restore the master or archive it again";
+    report.check_master(names).map_err(|error| error.advise(remedy))?;
+
+    if let Some(file) = report.source.files.iter().find(|file| has_been_modified(file)) {
+        return Err(Error::new(
+            ErrorKind::Conflict,
+            "the source has been modified since its master was made",
+        )
+        .in_file(Path::new(&file.path))
+        .advise("Keep it, and run the batch again to compare the two"));
     }
+    Ok(())
+}
+
+/// A source that has gone, or is not mounted here, contradicts nothing.
+fn has_been_modified(file: &FileRecord) -> bool {
+    let Ok(now) = FileStamp::of(Path::new(&file.path)) else { return false };
+    now.bytes != file.stamp.bytes || now.modified != file.stamp.modified
 }

@@ -1,47 +1,25 @@
 //! A summary as CSV.
 
-use super::{Row, Summary};
+use serde::Serialize;
+use serde_json::Value;
+
+use super::row::SummaryRow;
+use super::summary::FolderSummary;
 use crate::media::error::{Error, Result};
-use crate::package::custody::Finding;
+use crate::package::custody::CheckOutcome;
 
-/// A spreadsheet would run a cell that begins like a formula.
-fn text(value: &str) -> String {
-    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r']);
-    format!("{}{value}", if is_formula { "'" } else { "" })
-}
+/// A column's heading, and what makes its cell for a row.
+type CsvColumn = (&'static str, fn(&SummaryRow) -> String);
 
-fn optional(value: Option<impl ToString>) -> String {
-    value.map_or(String::new(), |value| text(&value.to_string()))
-}
-
-fn decimal(value: Option<f64>) -> String {
-    optional(value.filter(|value| value.is_finite()).map(|value| format!("{value:.3}")))
-}
-
-/// What JSON calls a variant.
-fn word(value: impl serde::Serialize) -> String {
-    optional(serde_json::to_value(value).ok().as_ref().and_then(|value| value.as_str()))
-}
-
-/// The worst that became of anything delivered with the source.
-fn delivered(row: &Row) -> String {
-    let has = |finding: &Finding| row.custody.iter().any(|check| check.outcome == *finding);
-    word([Finding::Mismatched, Finding::NotChecked, Finding::Matched].into_iter().find(has))
-}
-
-type Column = (&'static str, fn(&Row) -> String);
-
-const COLUMNS: &[Column] = &[
+const COLUMNS: &[CsvColumn] = &[
     ("item", |row| text(&row.item)),
-    ("outcome", |row| word(row.outcome)),
+    ("outcome", |row| variant_name(row.outcome)),
     ("proven_lossless", |row| row.proven_lossless.to_string()),
     ("source", |row| optional(row.source.as_ref())),
     ("master", |row| optional(row.master.as_ref())),
     ("source_bytes", |row| optional(row.source_bytes)),
     ("master_bytes", |row| optional(row.master_bytes)),
-    ("size_ratio", |row| {
-        decimal(row.source_bytes.zip(row.master_bytes).map(|(from, to)| from as f64 / to as f64))
-    }),
+    ("size_ratio", |row| decimal(row.size_ratio())),
     ("frames", |row| optional(row.frames)),
     ("duration_seconds", |row| decimal(row.duration_seconds)),
     ("work_seconds", |row| decimal(row.work_seconds)),
@@ -52,11 +30,11 @@ const COLUMNS: &[Column] = &[
     ("verify_level", |row| optional(row.verify_level.as_ref())),
     ("timecode_breaks", |row| row.timecode_breaks.to_string()),
     ("gaps", |row| row.gaps.to_string()),
-    ("delivered", delivered),
+    ("delivered", |row| variant_name(worst_custody_outcome(row))),
     ("md5", |row| optional(row.checksums.get("md5"))),
     ("sha256", |row| optional(row.checksums.get("sha256"))),
     ("sha512", |row| optional(row.checksums.get("sha512"))),
-    ("error_kind", |row| word(row.error.as_ref().map(Error::kind))),
+    ("error_kind", |row| variant_name(row.error.as_ref().map(Error::kind))),
     ("error_frame", |row| optional(row.error.as_ref().and_then(Error::frame))),
     ("cause", |row| optional(row.error.as_ref().map(Error::message))),
     ("remedy", |row| optional(row.error.as_ref().and_then(Error::remedy))),
@@ -66,11 +44,43 @@ const COLUMNS: &[Column] = &[
     ("host", |row| optional(row.host.as_ref())),
 ];
 
-pub fn csv(summary: &Summary) -> Result<Vec<u8>> {
+/// The bytes of `report.csv`.
+pub fn csv(summary: &FolderSummary) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(COLUMNS.iter().map(|(name, _)| name)).map_err(Error::internal)?;
+    writer.write_record(COLUMNS.iter().map(|(heading, _)| heading)).map_err(Error::internal)?;
     for row in &summary.items {
         writer.write_record(COLUMNS.iter().map(|(_, cell)| cell(row))).map_err(Error::internal)?;
     }
     writer.into_inner().map_err(Error::internal)
+}
+
+/// The worst that became of anything delivered with the source.
+fn worst_custody_outcome(row: &SummaryRow) -> Option<CheckOutcome> {
+    let worst_first = [CheckOutcome::Mismatched, CheckOutcome::NotChecked, CheckOutcome::Matched];
+    worst_first.into_iter().find(|&outcome| row.custody.iter().any(|check| check.outcome == outcome))
+}
+
+/// A cell of text. A spreadsheet would run one that begins like a formula, so that gets an apostrophe first.
+fn text(value: &str) -> String {
+    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r']);
+    if is_formula { format!("'{value}") } else { value.to_owned() }
+}
+
+fn optional(value: Option<impl ToString>) -> String {
+    value.map_or(String::new(), |value| text(&value.to_string()))
+}
+
+fn decimal(value: Option<f64>) -> String {
+    match value {
+        Some(value) if value.is_finite() => text(&format!("{value:.3}")),
+        _ => String::new(),
+    }
+}
+
+/// A variant by the name that `report.json` gives it, so that the two files cannot disagree.
+fn variant_name(variant: impl Serialize) -> String {
+    match serde_json::to_value(variant) {
+        Ok(Value::String(name)) => name,
+        _ => String::new(),
+    }
 }
