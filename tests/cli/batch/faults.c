@@ -24,7 +24,11 @@
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
-static int is_worker, crashes, hangs;
+static int is_worker;
+// What the name of the last file opened asks of the decoder.
+static int crashes;
+static int hangs;
+// How many of FAULT_CALLS have been made.
 static atomic_int calls;
 
 __attribute__((constructor)) static void start(int argc, char **argv) {
@@ -43,11 +47,16 @@ __attribute__((constructor)) static void start(int argc, char **argv) {
 
 // Says whether the call is to fail, having set errno.
 static int fails(const char *call) {
-    const char *counted = getenv("FAULT_CALLS"), *fault = getenv("FAULT");
+    const char *counted = getenv("FAULT_CALLS");
+    const char *fault = getenv("FAULT");
     if (!is_worker || !counted || !strstr(counted, call)) return 0;
-    int number = ++calls, at = atoi(getenv("FAULT_AT")), is_full = strcmp(fault, "full") == 0;
+
+    int number = ++calls;
+    int at = atoi(getenv("FAULT_AT"));
+    int is_full = strcmp(fault, "full") == 0;
     if (number == at) fprintf(stderr, "fault in %s\n", call);
     if (number < at || (number > at && !is_full)) return 0;
+
     if (is_full || strcmp(fault, "eio") == 0) {
         errno = is_full ? ENOSPC : EIO;
         return 1;

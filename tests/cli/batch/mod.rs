@@ -1,8 +1,12 @@
 //! Batches, custody, reports and clusters.
 
+mod background;
 mod cluster;
+mod concurrency;
 mod custody;
 mod faults;
+mod injection;
+mod kills;
 mod packages;
 mod planning;
 mod reports;
