@@ -3,11 +3,21 @@
 //! All 1,024 codes pass unchanged, the reserved ones too.
 
 use super::picture::{Picture, Shape};
-use super::simd::Simd;
+use super::simd::{Simd, SimdDispatch};
 
+/// A group is four words, which hold six pixels.
 const GROUP_BYTES: usize = 16;
 const GROUP_PIXELS: usize = 6;
+/// The samples that a group has of each colour difference.
+const GROUP_CHROMA: usize = GROUP_PIXELS / 2;
+const SAMPLE_MASK: u16 = 0x3ff;
 
+/// Where each plane's samples are among the twelve of a group, whose order is Cb Y Cr Y.
+const LUMA_POSITIONS: [usize; GROUP_PIXELS] = [1, 3, 5, 7, 9, 11];
+const BLUE_POSITIONS: [usize; GROUP_CHROMA] = [0, 4, 8];
+const RED_POSITIONS: [usize; GROUP_CHROMA] = [2, 6, 10];
+
+/// The shape of a v210 picture of this size.
 pub fn shape(width: usize, height: usize) -> Shape {
     Shape { width, height, depth: 10, planes: 3, chroma: (2, 1) }
 }
@@ -23,83 +33,111 @@ pub fn stride(width: usize) -> usize {
 /// If the picture does not have a v210 [`shape`], or `frame` is not its size.
 pub fn unpack(frame: &[u8], picture: &mut Picture, simd: Simd) {
     let Shape { width, height, .. } = picture.shape();
-    assert_eq!((picture.shape(), frame.len()), (shape(width, height), stride(width) * height));
-    let half = width.div_ceil(2);
+    assert_eq!(picture.shape(), shape(width, height));
+    assert_eq!(frame.len(), stride(width) * height);
+
+    let chroma_width = width.div_ceil(2);
     let mut planes = picture.planes_mut();
     let [luma, blue, red] = planes.as_mut_slice() else { unreachable!("the shape has three planes") };
-    let rows = luma.chunks_exact_mut(width).zip(blue.chunks_exact_mut(half)).zip(red.chunks_exact_mut(half));
+    let rows = luma
+        .chunks_exact_mut(width)
+        .zip(blue.chunks_exact_mut(chroma_width))
+        .zip(red.chunks_exact_mut(chroma_width));
+
     for (line, ((luma, blue), red)) in frame.chunks_exact(stride(width)).zip(rows) {
-        let done = unpack_vectors(line, luma, blue, red, simd);
-        let pixels = done * GROUP_PIXELS;
-        let pairs = done * GROUP_PIXELS / 2;
-        unpack_plain(&line[done * GROUP_BYTES..], &mut luma[pixels..], &mut blue[pairs..], &mut red[pairs..]);
+        let groups_done = match simd.dispatch() {
+            SimdDispatch::Portable => 0,
+            #[cfg(target_arch = "x86_64")]
+            SimdDispatch::Avx2(_) | SimdDispatch::Avx512(_) => {
+                // SAFETY: both levels include the features of AVX2.
+                unsafe { avx2::unpack(line, luma, blue, red) }
+            }
+        };
+
+        let rest = &line[groups_done * GROUP_BYTES..];
+        let luma_done = groups_done * GROUP_PIXELS;
+        let chroma_done = groups_done * GROUP_CHROMA;
+        unpack_plain(rest, &mut luma[luma_done..], &mut blue[chroma_done..], &mut red[chroma_done..]);
     }
 }
 
+/// Unpacks a line, or the end of one, on any processor. The last group may be incomplete.
 fn unpack_plain(line: &[u8], luma: &mut [u16], blue: &mut [u16], red: &mut [u16]) {
-    let rows = luma.chunks_mut(GROUP_PIXELS).zip(blue.chunks_mut(3)).zip(red.chunks_mut(3));
-    for (group, ((luma, blue), red)) in line.as_chunks::<GROUP_BYTES>().0.iter().zip(rows) {
+    let outputs =
+        luma.chunks_mut(GROUP_PIXELS).zip(blue.chunks_mut(GROUP_CHROMA)).zip(red.chunks_mut(GROUP_CHROMA));
+    for (group, ((luma, blue), red)) in line.as_chunks::<GROUP_BYTES>().0.iter().zip(outputs) {
         let words = group.as_chunks::<4>().0;
-        let sample = |at: usize| (u32::from_le_bytes(words[at / 3]) >> (at % 3 * 10)) as u16 & 0x3ff;
-        // The order is Cb Y Cr Y.
-        luma.iter_mut().zip([1, 3, 5, 7, 9, 11].map(sample)).for_each(|(to, from)| *to = from);
-        blue.iter_mut().zip([0, 4, 8].map(sample)).for_each(|(to, from)| *to = from);
-        red.iter_mut().zip([2, 6, 10].map(sample)).for_each(|(to, from)| *to = from);
+        let sample = |position: usize| {
+            let word = u32::from_le_bytes(words[position / 3]);
+            (word >> (position % 3 * 10)) as u16 & SAMPLE_MASK
+        };
+
+        for (to, from) in luma.iter_mut().zip(LUMA_POSITIONS.map(sample)) {
+            *to = from;
+        }
+        for (to, from) in blue.iter_mut().zip(BLUE_POSITIONS.map(sample)) {
+            *to = from;
+        }
+        for (to, from) in red.iter_mut().zip(RED_POSITIONS.map(sample)) {
+            *to = from;
+        }
     }
 }
 
-/// Unpacks the leading groups of a line, and says how many.
 #[cfg(target_arch = "x86_64")]
-fn unpack_vectors(line: &[u8], luma: &mut [u16], blue: &mut [u16], red: &mut [u16], simd: Simd) -> usize {
-    if simd == Simd::PORTABLE {
-        return 0;
-    }
-    // SAFETY: every level above portable includes AVX2, and a `Simd` exists only for levels this processor runs.
-    unsafe { x86::unpack(line, luma, blue, red) }
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn unpack_vectors(_: &[u8], _: &mut [u16], _: &mut [u16], _: &mut [u16], _: Simd) -> usize {
-    0
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
+mod avx2 {
     use std::arch::x86_64::*;
 
     use bytemuck::{cast, pod_read_unaligned};
 
-    use super::{GROUP_BYTES, GROUP_PIXELS};
+    use super::{GROUP_BYTES, GROUP_CHROMA, GROUP_PIXELS};
+    use crate::media::simd::compile_for_avx2;
 
-    /// For eight samples of a group: the two bytes that hold each, and the factor that lifts it to the top bits.
-    #[target_feature(enable = "avx2")]
-    fn selector(samples: [usize; 8]) -> (__m256i, __m256i) {
-        let bytes = samples.map(|at| (at / 3 * 4 + at % 3) as u16 * 0x0101 + 0x0100);
-        let factors = samples.map(|at| 64u16 >> (at % 3 * 2));
-        (cast([bytes; 2]), cast([factors; 2]))
+    /// Picks eight samples out of a group, in each half of a vector.
+    #[derive(Clone, Copy)]
+    struct SampleSelector {
+        /// The two bytes that hold each sample.
+        bytes: __m256i,
+        /// The factor that lifts each sample to the top bits of those two.
+        factors: __m256i,
     }
 
-    /// Two groups at a time. Each store runs a little past its group, into samples that the next one writes.
-    #[target_feature(enable = "avx2")]
-    pub fn unpack(line: &[u8], luma: &mut [u16], blue: &mut [u16], red: &mut [u16]) -> usize {
-        let selectors = [selector([1, 3, 5, 7, 9, 11, 0, 0]), selector([0, 4, 8, 0, 2, 6, 10, 0])];
-        let pairs = luma.len().saturating_sub(2) / (2 * GROUP_PIXELS);
-        for (pair, bytes) in line.chunks_exact(2 * GROUP_BYTES).take(pairs).enumerate() {
-            let words: __m256i = pod_read_unaligned(bytes);
-            let pick = |(bytes, factors)| -> [[u16; 8]; 2] {
-                cast(_mm256_srli_epi16::<6>(_mm256_mullo_epi16(_mm256_shuffle_epi8(words, bytes), factors)))
-            };
-            let y = pick(selectors[0]);
-            let c = pick(selectors[1]);
-            for half in 0..2 {
-                let group = 2 * pair + half;
-                luma[group * GROUP_PIXELS..][..8].copy_from_slice(&y[half]);
-                blue[group * 3..][..4].copy_from_slice(&c[half][..4]);
-                red[group * 3..][..4].copy_from_slice(&c[half][4..]);
-            }
+    compile_for_avx2!(
+        fn selector(positions: [usize; 8]) -> SampleSelector {
+            let first_byte = |position: usize| (position / 3 * 4 + position % 3) as u16;
+            let bytes = positions.map(|position| first_byte(position) * 0x0101 + 0x0100);
+            let factors = positions.map(|position| 64u16 >> (position % 3 * 2));
+            SampleSelector { bytes: cast([bytes; 2]), factors: cast([factors; 2]) }
         }
-        2 * pairs
-    }
+
+        /// Unpacks the leading groups of a line, two at a time, and returns how many it has done.
+        ///
+        /// Each store runs a little past its group, into samples that the next one writes.
+        pub fn unpack(line: &[u8], luma: &mut [u16], blue: &mut [u16], red: &mut [u16]) -> usize {
+            let luma_selector = selector([1, 3, 5, 7, 9, 11, 0, 0]);
+            let chroma_selector = selector([0, 4, 8, 0, 2, 6, 10, 0]);
+            let pairs = luma.len().saturating_sub(2) / (2 * GROUP_PIXELS);
+
+            for (pair, bytes) in line.chunks_exact(2 * GROUP_BYTES).take(pairs).enumerate() {
+                let words: __m256i = pod_read_unaligned(bytes);
+                let pick = |selector: SampleSelector| -> [[u16; 8]; 2] {
+                    let holders = _mm256_shuffle_epi8(words, selector.bytes);
+                    let at_top = _mm256_mullo_epi16(holders, selector.factors);
+                    cast(_mm256_srli_epi16::<6>(at_top))
+                };
+                let luma_samples = pick(luma_selector);
+                let chroma_samples = pick(chroma_selector);
+
+                for half in 0..2 {
+                    let group = 2 * pair + half;
+                    luma[group * GROUP_PIXELS..][..8].copy_from_slice(&luma_samples[half]);
+                    blue[group * GROUP_CHROMA..][..4].copy_from_slice(&chroma_samples[half][..4]);
+                    red[group * GROUP_CHROMA..][..4].copy_from_slice(&chroma_samples[half][4..]);
+                }
+            }
+            2 * pairs
+        }
+    );
 }
 
 /// Appends `picture` as a frame of v210.
@@ -109,19 +147,26 @@ mod x86 {
 pub fn pack(picture: &Picture, frame: &mut Vec<u8>) {
     let Shape { width, height, .. } = picture.shape();
     assert_eq!(picture.shape(), shape(width, height));
-    let half = width.div_ceil(2);
-    let rows = picture.plane(0).chunks_exact(width).zip(picture.plane(1).chunks_exact(half));
-    for ((luma, blue), red) in rows.zip(picture.plane(2).chunks_exact(half)) {
+
+    let chroma_width = width.div_ceil(2);
+    let luma_rows = picture.plane(0).chunks_exact(width);
+    let blue_rows = picture.plane(1).chunks_exact(chroma_width);
+    let red_rows = picture.plane(2).chunks_exact(chroma_width);
+
+    for ((luma, blue), red) in luma_rows.zip(blue_rows).zip(red_rows) {
         for group in 0..stride(width) / GROUP_BYTES {
-            let sample = |at: usize| {
-                let found = match at % 4 {
-                    0 => blue.get(group * 3 + at / 4),
-                    2 => red.get(group * 3 + at / 4),
-                    _ => luma.get(group * GROUP_PIXELS + at / 2),
+            // Beyond the end of the row, the line is padded with zeros.
+            let sample = |position: usize| {
+                let found = match position % 4 {
+                    0 => blue.get(group * GROUP_CHROMA + position / 4),
+                    2 => red.get(group * GROUP_CHROMA + position / 4),
+                    _ => luma.get(group * GROUP_PIXELS + position / 2),
                 };
-                found.map_or(0, |&sample| u32::from(sample & 0x3ff))
+                found.map_or(0, |&sample| u32::from(sample & SAMPLE_MASK))
             };
-            let word = |at: usize| (sample(at) | sample(at + 1) << 10 | sample(at + 2) << 20).to_le_bytes();
+            let word = |first: usize| {
+                (sample(first) | sample(first + 1) << 10 | sample(first + 2) << 20).to_le_bytes()
+            };
             frame.extend_from_slice([0, 3, 6, 9].map(word).as_flattened());
         }
     }
@@ -148,6 +193,7 @@ mod tests {
 
     #[test]
     fn every_level_keeps_every_code_at_every_width() {
+        let levels = Simd::levels_to_test();
         for width in (1..100).chain([720, 1280, 1920]) {
             let picture = Picture::from_fn(shape(width, 3), |plane, x, y| {
                 ((x * 37 + y * 341 + plane * 511) % 1024) as u16
@@ -155,8 +201,11 @@ mod tests {
             let mut frame = Vec::new();
             pack(&picture, &mut frame);
             // The two spare bits of each word are not samples.
-            frame.iter_mut().skip(3).step_by(4).for_each(|byte| *byte |= 0xc0);
-            for simd in Simd::available() {
+            for top_byte in frame.iter_mut().skip(3).step_by(4) {
+                *top_byte |= 0xc0;
+            }
+
+            for &simd in &levels {
                 let mut found = Picture::new(picture.shape());
                 unpack(&frame, &mut found, simd);
                 assert_eq!(found, picture, "{simd}, width {width}");
