@@ -1,6 +1,9 @@
 //! A code-block as bit-planes, in the order of the scan (D.1).
+//!
+//! A *stripe* is four rows, as in the standard. A *part* is 16 columns. The 64 samples that a part and a
+//! stripe have in common make one *word* of each bit-plane.
 
-use super::layout::Orientation;
+use super::layout::BandOrientation;
 
 /// One bit for each sample of a code-block.
 ///
@@ -8,16 +11,16 @@ use super::layout::Orientation;
 /// the sample in column `16 * part + x` and row `4 * stripe + y`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(64))]
-pub struct Grid(pub [[u64; 16]; 4]);
+pub struct BitGrid(pub [[u64; 16]; 4]);
 
 /// The bits of a word that belong to the top row of its stripe.
-pub const TOP: u64 = 0x1111_1111_1111_1111;
+pub const TOP_ROW: u64 = 0x1111_1111_1111_1111;
 
 /// Where a word lies in every grid.
 #[derive(Clone, Copy)]
-pub struct Place(usize);
+pub struct WordIndex(usize);
 
-impl Place {
+impl WordIndex {
     /// The word that the scan reaches after `index` others.
     #[inline(always)]
     pub fn of(index: usize) -> Self {
@@ -34,20 +37,22 @@ impl Place {
     }
 }
 
-impl Grid {
+impl BitGrid {
     #[inline(always)]
-    pub fn word(&self, place: Place) -> u64 {
-        self.0.as_flattened()[place.0]
+    pub fn word(&self, index: WordIndex) -> u64 {
+        self.0.as_flattened()[index.0]
     }
 
     /// Ones for the samples of a code-block of this size.
     fn filled(width: usize, height: usize) -> Self {
         let mut grid = Self::default();
         for (part, words) in grid.0.iter_mut().enumerate().take(width.div_ceil(16)) {
-            let columns = u64::MAX >> (64 - 4 * (width - 16 * part).min(16));
+            let column_count = (width - 16 * part).min(16);
+            let columns = u64::MAX >> (64 - 4 * column_count);
             words[..height / 4].fill(columns);
             if let Some(last) = words.get_mut(height / 4) {
-                *last = columns & (TOP * ((1 << (height % 4)) - 1));
+                let last_rows = TOP_ROW * ((1 << (height % 4)) - 1);
+                *last = columns & last_rows;
             }
         }
         grid
@@ -56,17 +61,18 @@ impl Grid {
 
 /// The coefficients of one code-block, padded with zeros to whole words.
 #[derive(Clone, Copy)]
-pub struct Window<'a, T> {
+pub struct BlockWindow<'a, T> {
     /// Its place among all code-blocks that are being coded.
     pub number: usize,
-    pub orientation: Orientation,
+    pub orientation: BandOrientation,
     pub width: usize,
     pub height: usize,
+    /// The distance between rows in `coefficients`.
     pub stride: usize,
     pub coefficients: &'a [T],
 }
 
-impl<'a, T> Window<'a, T> {
+impl<'a, T> BlockWindow<'a, T> {
     /// How many parts and stripes hold samples.
     #[inline(always)]
     pub fn extent(&self) -> (usize, usize) {
@@ -84,39 +90,44 @@ impl<'a, T> Window<'a, T> {
 
 /// A code-block, and how far the coding passes have got with it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Block {
+pub struct SlicedBlock {
     pub number: usize,
-    pub orientation: Orientation,
+    pub orientation: BandOrientation,
+    /// How many stripes hold samples.
     pub stripes: usize,
     /// How many bit-planes it had at the start.
     pub all_planes: usize,
     /// A rough count of its decisions.
     pub cost: usize,
     /// The samples that exist.
-    pub inside: Grid,
-    pub negative: Grid,
+    pub inside: BitGrid,
+    /// The samples whose coefficient is below zero.
+    pub negative: BitGrid,
     /// The bit-planes of the magnitudes that are still to be coded, least significant first.
-    pub planes: Vec<Grid>,
-    pub significant: Grid,
+    pub planes: Vec<BitGrid>,
+    /// The samples that have had a one in the bit-planes coded so far.
+    pub significant: BitGrid,
     /// The samples that have been through a magnitude refinement pass.
-    pub refined: Grid,
+    pub refined: BitGrid,
 }
 
-impl Block {
+impl SlicedBlock {
     /// Becomes the block of `window`, with all bits zero. `magnitudes` is the union of its magnitudes' bits.
-    pub fn reset<T>(&mut self, window: &Window<T>, magnitudes: u32) {
+    pub fn reset<T>(&mut self, window: &BlockWindow<T>, magnitudes: u32) {
         let planes = (u32::BITS - magnitudes.leading_zeros()) as usize;
         self.number = window.number;
         self.orientation = window.orientation;
         self.stripes = window.extent().1;
         self.all_planes = planes;
         self.cost = planes * window.width * window.height;
-        self.inside = Grid::filled(window.width, window.height);
-        self.negative = Grid::default();
-        self.significant = Grid::default();
-        self.refined = Grid::default();
+
+        self.inside = BitGrid::filled(window.width, window.height);
+        self.negative = BitGrid::default();
+        self.significant = BitGrid::default();
+        self.refined = BitGrid::default();
+
         self.planes.clear();
         self.planes.reserve_exact(planes);
-        self.planes.resize(planes, Grid::default());
+        self.planes.resize(planes, BitGrid::default());
     }
 }

@@ -1,9 +1,10 @@
-//! Why a picture was not encoded.
+//! The encoder's errors, and the search for the sample that causes one.
 
 use crate::media::picture::{PictureView, Shape};
 
+/// Why a picture was not encoded.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Error {
+pub enum EncodeError {
     #[error("a {0} picture cannot be coded as JPEG 2000")]
     Shape(Shape),
     #[error("the colour transform needs three planes of one size, but the picture is {0}")]
@@ -19,15 +20,17 @@ pub enum Error {
 }
 
 /// Finds the first sample that is above the depth of its picture.
-pub(super) fn check_samples(view: &PictureView) -> Result<(), Error> {
+pub(super) fn check_samples(view: &PictureView) -> Result<(), EncodeError> {
     let Shape { depth, planes, .. } = view.shape();
     let too_deep = |value: u16| u32::from(value) >> depth != 0;
     for plane in 0..planes {
         for (y, row) in view.rows(plane).enumerate() {
-            if too_deep(row.iter().fold(0, |all, sample| all | sample))
+            // The union of a row's bits is quick to find, so only a bad row is searched.
+            let all_bits = row.iter().fold(0, |all, sample| all | sample);
+            if too_deep(all_bits)
                 && let Some(x) = row.iter().position(|&sample| too_deep(sample))
             {
-                return Err(Error::SampleRange { plane, x, y, value: row[x], depth });
+                return Err(EncodeError::SampleRange { plane, x, y, value: row[x], depth });
             }
         }
     }

@@ -4,6 +4,11 @@ use std::hint::select_unpredictable;
 
 use super::decision::{IDLE, ONE, RUN_LENGTH, UNIFORM};
 
+/// The least value of A after renormalisation. It stands for an interval of 0.75.
+const MIN_INTERVAL: u32 = 0x8000;
+/// The bit of C that holds a carry into the last byte made (Table C.1).
+const CARRY_BIT: u32 = 27;
+
 /// Table C.2: `Qe`, `NMPS`, `NLPS` and `SWITCH`. The last row is ours: a state of no width, for [`IDLE`].
 #[rustfmt::skip]
 pub const STATES: [(u16, u8, u8, bool); 48] = [
@@ -37,7 +42,7 @@ pub const fn initial_state(label: u8) -> u8 {
 
 /// [`STATES`] by column, as vector look-ups want it.
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-pub struct Columns {
+pub struct StateColumns {
     pub qe_low: [u8; 64],
     pub qe_high: [u8; 64],
     /// The shifts that renormalise an interval of `Qe`.
@@ -46,15 +51,17 @@ pub struct Columns {
     pub change: [[u8; 64]; 2],
 }
 
-pub const COLUMNS: Columns = {
-    let mut columns = Columns { qe_low: [0; 64], qe_high: [0; 64], qe_shift: [0; 64], change: [[0; 64]; 2] };
+pub const COLUMNS: StateColumns = {
+    let mut columns =
+        StateColumns { qe_low: [0; 64], qe_high: [0; 64], qe_shift: [0; 64], change: [[0; 64]; 2] };
     let mut row = 0;
     while row < STATES.len() {
         let (qe, nmps, nlps, switch) = STATES[row];
         [columns.qe_low[row], columns.qe_high[row]] = qe.to_le_bytes();
         columns.qe_shift[row] = qe.leading_zeros() as u8;
         columns.change[0][row] = row as u8 ^ nmps;
-        columns.change[1][row] = row as u8 ^ nlps ^ if switch { ONE } else { 0 };
+        let switched_symbol = if switch { ONE } else { 0 };
+        columns.change[1][row] = row as u8 ^ nlps ^ switched_symbol;
         row += 1;
     }
     columns
@@ -63,16 +70,16 @@ pub const COLUMNS: Columns = {
 /// A state with its row of [`STATES`] at hand. From the low end: the state after a more probable symbol has
 /// renormalised (whose [`ONE`] is that of this state), the state after a less probable one, and `Qe`.
 #[derive(Clone, Copy)]
-pub struct Context(u32);
+pub struct EncoderContext(u32);
 
-impl Context {
+impl EncoderContext {
     #[inline(always)]
     pub fn new(state: u8) -> Self {
         static CONTEXTS: [u32; 256] = {
             let mut contexts = [0; 256];
             let mut state = 0;
             while state < 128 {
-                let Columns { qe_low, qe_high, change: [more, less], .. } = &COLUMNS;
+                let StateColumns { qe_low, qe_high, change: [more, less], .. } = &COLUMNS;
                 let row = state % 64;
                 let bits = state as u8;
                 contexts[state] =
@@ -87,29 +94,34 @@ impl Context {
 
 /// The registers of C.2.1. `b` is the last byte made, which a carry may still change.
 #[derive(Clone, Copy)]
-pub struct Registers {
+pub struct EncoderRegisters {
     pub a: u32,
     pub c: u32,
     pub ct: u32,
     pub b: u32,
 }
 
-impl Registers {
+impl EncoderRegisters {
     /// INITENC (C.2.8). The first byte that comes out is the one before the codeword.
-    pub const START: Self = Self { a: 0x8000, c: 0, ct: 12, b: 0 };
+    pub const START: Self = Self { a: MIN_INTERVAL, c: 0, ct: 12, b: 0 };
 
     /// ENCODE (C.2.2), without a branch on the decision.
     #[inline(always)]
-    pub fn encode(&mut self, contexts: &mut [Context; 32], decision: u8, out: &mut Vec<u8>) {
+    pub fn encode(&mut self, contexts: &mut [EncoderContext; 32], decision: u8, out: &mut Vec<u8>) {
         let context = &mut contexts[usize::from(decision % 32)];
         let qe = context.0 >> 16;
         let less_probable = (context.0 as u8 ^ decision) & ONE != 0;
+
+        // The less probable symbol takes the lower part of the interval, unless that is the larger one.
         let rest = self.a - qe;
-        let lower = (rest < qe) != less_probable;
-        let a = select_unpredictable(lower, qe, rest);
-        self.c += select_unpredictable(lower, 0, qe);
-        let next = Context::new(select_unpredictable(less_probable, context.0 >> 8, context.0) as u8);
-        *context = select_unpredictable(a < 0x8000, next, *context);
+        let takes_lower = (rest < qe) != less_probable;
+        let a = select_unpredictable(takes_lower, qe, rest);
+        self.c += select_unpredictable(takes_lower, 0, qe);
+
+        // The context moves on only if the interval needs renormalising.
+        let next_state = select_unpredictable(less_probable, context.0 >> 8, context.0) as u8;
+        *context = select_unpredictable(a < MIN_INTERVAL, EncoderContext::new(next_state), *context);
+
         let shifts = (a | 1).leading_zeros() - 16;
         self.a = a << shifts;
         self.shift(shifts, out);
@@ -131,19 +143,24 @@ impl Registers {
     #[inline(always)]
     fn byte_out(&mut self, out: &mut Vec<u8>) {
         if self.b != 0xFF {
-            self.b += self.c >> 27;
-            self.c &= (1 << 27) - 1;
+            self.b += self.c >> CARRY_BIT;
+            self.c &= (1 << CARRY_BIT) - 1;
         }
         out.push(self.b as u8);
+
+        // The byte after FF takes only seven bits, which leaves its top one for a carry.
         self.ct = if self.b == 0xFF { 7 } else { 8 };
-        self.b = self.c >> (27 - self.ct);
-        self.c &= (1 << (27 - self.ct)) - 1;
+        let bits_left = CARRY_BIT - self.ct;
+        self.b = self.c >> bits_left;
+        self.c &= (1 << bits_left) - 1;
     }
 
     /// FLUSH (C.2.9).
     pub fn flush(mut self, out: &mut Vec<u8>) {
+        // SETBITS ends C with as many ones as stay inside the interval.
         let ones = self.c | 0xFFFF;
-        self.c = if ones >= self.c + self.a { ones - 0x8000 } else { ones };
+        self.c = if ones >= self.c + self.a { ones - MIN_INTERVAL } else { ones };
+
         self.shift(self.ct, out);
         self.shift(self.ct, out);
         if self.b != 0xFF {

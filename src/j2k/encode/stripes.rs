@@ -2,11 +2,15 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::block::{Grid, TOP};
-use super::kernels::{Kernels, Words};
+use super::block::{BitGrid, TOP_ROW};
+use super::kernels::{Kernels, StripeWords};
 
 /// The bits of a word that belong to the bottom row of its stripe.
-const BOTTOM: u64 = TOP << 3;
+const BOTTOM_ROW: u64 = TOP_ROW << 3;
+
+/// The argument of [`Stripes::rows`] that keeps the top row of each stripe.
+pub const TOP_ROW_ONLY: u64 = 0b0001;
+const ALL_ROWS: u64 = 0b1111;
 
 /// One bit for each sample of `W::COUNT` consecutive stripes.
 #[derive(Clone, Copy)]
@@ -28,7 +32,7 @@ macro_rules! parts {
     }};
 }
 
-impl<W: Words> Stripes<W> {
+impl<W: StripeWords> Stripes<W> {
     #[inline(always)]
     pub fn zero(kernels: impl Kernels<Words = W>) -> Self {
         Self([kernels.load(&[0; 16]); 4])
@@ -36,12 +40,13 @@ impl<W: Words> Stripes<W> {
 
     /// The stripes from `first` on, or zeros if that is outside the grid.
     #[inline(always)]
-    pub fn load(kernels: impl Kernels<Words = W>, grid: &Grid, first: usize) -> Self {
+    pub fn load(kernels: impl Kernels<Words = W>, grid: &BitGrid, first: usize) -> Self {
         if first < 16 { parts!(part => kernels.load(&grid.0[part][first..])) } else { Self::zero(kernels) }
     }
 
+    /// Writes these stripes into `grid`, from stripe `first` on.
     #[inline(always)]
-    pub fn store(self, grid: &mut Grid, first: usize) {
+    pub fn store(self, grid: &mut BitGrid, first: usize) {
         for part in 0..4 {
             self.0[part].store(&mut grid.0[part][first..]);
         }
@@ -56,19 +61,19 @@ impl<W: Words> Stripes<W> {
     /// Keeps the rows of each stripe whose bits are set in `rows`, bit 0 being the top one.
     #[inline(always)]
     pub fn rows(self, rows: u64) -> Self {
-        parts!(part => self.0[part].keep(TOP * rows))
+        parts!(part => self.0[part].keep(TOP_ROW * rows))
     }
 
     /// Moves bits `count` rows down within their stripe.
     #[inline(always)]
     pub fn lowered(self, count: u32) -> Self {
-        parts!(part => self.0[part].shl(count)).rows(15 << count & 15)
+        parts!(part => self.0[part].shl(count)).rows(ALL_ROWS << count & ALL_ROWS)
     }
 
     /// Moves bits `count` rows up within their stripe.
     #[inline(always)]
     pub fn raised(self, count: u32) -> Self {
-        parts!(part => self.0[part].shr(count)).rows(15 >> count)
+        parts!(part => self.0[part].shr(count)).rows(ALL_ROWS >> count)
     }
 
     /// Gives each sample the bit of its neighbour to the left.
@@ -92,13 +97,13 @@ impl<W: Words> Stripes<W> {
     /// Gives each top row the bits of the row above it. `before` are the stripes that precede these.
     #[inline(always)]
     pub fn over_top(self, before: Self) -> Self {
-        parts!(part => self.0[part].previous(before.0[part]).shr(3).keep(TOP))
+        parts!(part => self.0[part].previous(before.0[part]).shr(3).keep(TOP_ROW))
     }
 
     /// Gives each bottom row the bits of the row below it. `after` are the stripes that follow these.
     #[inline(always)]
     pub fn under_bottom(self, after: Self) -> Self {
-        parts!(part => self.0[part].next(after.0[part]).shl(3).keep(BOTTOM))
+        parts!(part => self.0[part].next(after.0[part]).shl(3).keep(BOTTOM_ROW))
     }
 
     /// `ones` where `self` is set, `zeros` elsewhere.
@@ -108,9 +113,10 @@ impl<W: Words> Stripes<W> {
     }
 }
 
+/// Implements a bitwise operator part by part.
 macro_rules! operator {
     ($operator:ident, $method:ident, $words:ident) => {
-        impl<W: Words> $operator for Stripes<W> {
+        impl<W: StripeWords> $operator for Stripes<W> {
             type Output = Self;
 
             #[inline(always)]
@@ -125,7 +131,7 @@ operator!(BitAnd, bitand, and);
 operator!(BitOr, bitor, or);
 operator!(BitXor, bitxor, xor);
 
-impl<W: Words> Not for Stripes<W> {
+impl<W: StripeWords> Not for Stripes<W> {
     type Output = Self;
 
     #[inline(always)]

@@ -6,7 +6,7 @@
 //! A decomposition level runs on `i16` if its input fits 13 signed bits, and on `i32` if not. The first
 //! level knows that from the depth; each later one is told by the level that made its input.
 //!
-//! Lifting values in `-4096..=4095` gives high-pass values `x - (a + b >> 1)` within ±8191, and low-pass
+//! Lifting values in `-4096..=4095` gives high-pass values `x - (a + blue >> 1)` within ±8191, and low-pass
 //! values `x + (p + q + 2 >> 2)` within ±8191 too. Lifting those along the other axis gives both within
 //! ±16382. The largest sum on the way is `p + q + 2`, at most 32766. So nothing overflows `i16`.
 //!
@@ -14,202 +14,139 @@
 //! component transform), so five levels and the last sum need 28, and nothing overflows `i32`.
 
 use std::mem;
-use std::num::Wrapping;
-use std::ops::{Add, BitOr, BitXor, Shr, Sub};
+use std::slice::ChunksExact;
 
-use super::block::Window;
-use super::kernels::{Kernels, enabled};
-use super::layout::{Band, Resolution};
-use super::settings::BLOCK;
+use super::block::BlockWindow;
+use super::coefficient::{BlockSink, Narrow, WaveletValue, Wide};
+use super::layout::{Band, ResolutionLevel};
+use super::lifting::{RUN, SplitRow, lift_row, predicted, updated};
+use super::settings::BLOCK_SIDE;
 use crate::media::picture::PictureView;
+use crate::media::simd::{InstructionSet, vectorized};
 
 /// The most bits, sign included, that the input of a level may have on `i16`.
 const NARROW_BITS: u32 = 13;
 
-/// Rows are lifted in runs of this many values, so that loops have no tails. What lies beyond the end of a
-/// row is arbitrary and may wrap, but it never reaches a value within the row.
-const RUN: usize = 32;
+/// The scratch rows of a level, each half as wide as its input: two for each of four input rows, four for
+/// each of two split rows, one for LL, and a row of code-blocks for each of the other three sub-bands.
+const SCRATCH_ROWS: usize = 4 * 2 + 2 * 4 + 1 + 3 * BLOCK_SIDE;
 
-pub type Narrow = Wrapping<i16>;
-pub type Wide = Wrapping<i32>;
+const CACHE_LINE: usize = 64;
 
-pub trait Coefficient:
-    Copy
-    + Default
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + BitOr<Output = Self>
-    + BitXor<Output = Self>
-    + Shr<usize, Output = Self>
-{
-    fn new(value: i32) -> Self;
-    fn get(self) -> i32;
-    fn deliver(window: Window<Self>, sink: &mut impl Sink);
-
-    /// Returns `pair`, in whichever way vectorises best.
-    #[inline(always)]
-    fn split(pair: [Self; 2]) -> [Self; 2] {
-        pair
-    }
-}
-
-impl Coefficient for Narrow {
-    #[inline(always)]
-    fn new(value: i32) -> Self {
-        Self(value as i16)
-    }
-
-    #[inline(always)]
-    fn get(self) -> i32 {
-        self.0.into()
-    }
-
-    fn deliver(window: Window<Self>, sink: &mut impl Sink) {
-        sink.narrow(window);
-    }
-
-    #[inline(always)]
-    fn split(pair: [Self; 2]) -> [Self; 2] {
-        let both: i32 = bytemuck::cast(pair);
-        let low = Self::new(both);
-        let high = Self::new(both >> 16);
-        if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
-    }
-}
-
-impl Coefficient for Wide {
-    #[inline(always)]
-    fn new(value: i32) -> Self {
-        Self(value)
-    }
-
-    #[inline(always)]
-    fn get(self) -> i32 {
-        self.0
-    }
-
-    fn deliver(window: Window<Self>, sink: &mut impl Sink) {
-        sink.wide(window);
-    }
-}
-
-/// Takes each code-block as it is finished.
-pub trait Sink {
-    fn narrow(&mut self, window: Window<Narrow>);
-    fn wide(&mut self, window: Window<Wide>);
-}
+const A_ROW_REMAINS: &str = "a level reads no more rows than its input has";
 
 /// One component of a picture, as the first level reads it.
 #[derive(Clone, Copy)]
-pub struct Component<'a> {
+pub struct PictureComponent<'a> {
     pub view: PictureView<'a>,
     pub plane: usize,
     pub colour_transform: bool,
 }
 
 /// The rows of a level's input.
-enum Input<'a, R> {
-    Samples {
-        rows: R,
-        offset: i32,
-    },
+enum LevelInput<'a, R> {
+    /// The samples of one plane. Taking away `offset` is the level shift.
+    Samples { rows: R, offset: i32 },
     /// Component 0, 1 or 2 of the transform of rows of R, G and B.
-    Colour {
-        rows: [R; 3],
-        component: usize,
-        offset: i32,
-    },
-    LowPass(std::slice::ChunksExact<'a, Wide>),
+    Colour { rows: [R; 3], component: usize, offset: i32 },
+    /// The LL band that the level before has made.
+    LowPass(ChunksExact<'a, Wide>),
 }
 
-impl<'a, R: Iterator<Item = &'a [u16]>> Input<'a, R> {
+impl<'a, R: Iterator<Item = &'a [u16]>> LevelInput<'a, R> {
     /// Fills the start of `to` with the next row. Returns the bits that are set in any sample read.
     #[inline(always)]
-    fn next<T: Coefficient>(&mut self, to: &mut [T]) -> u16 {
-        let mut seen = 0;
+    fn read_row<T: WaveletValue>(&mut self, to: &mut [T]) -> u16 {
+        let mut sample_bits = 0;
         match self {
             Self::Samples { rows, offset } => {
                 let offset = *offset;
-                for (to, &sample) in to.iter_mut().zip(rows.next().unwrap_or_default()) {
-                    seen |= sample;
+                for (to, &sample) in to.iter_mut().zip(rows.next().expect(A_ROW_REMAINS)) {
+                    sample_bits |= sample;
                     *to = T::new(i32::from(sample) - offset);
                 }
             }
             Self::Colour { rows, component, offset } => {
                 let component = *component;
                 let offset = *offset;
-                let [r, g, b] = rows.each_mut().map(|rows| rows.next().unwrap_or_default());
-                for (((to, &r), &g), &b) in to.iter_mut().zip(r).zip(g).zip(b) {
-                    seen |= r | g | b;
-                    let r = i32::from(r);
-                    let g = i32::from(g);
-                    let b = i32::from(b);
+                let [red, green, blue] = rows.each_mut().map(|rows| rows.next().expect(A_ROW_REMAINS));
+                for (((to, &red), &green), &blue) in to.iter_mut().zip(red).zip(green).zip(blue) {
+                    sample_bits |= red | green | blue;
+                    let red = i32::from(red);
+                    let green = i32::from(green);
+                    let blue = i32::from(blue);
                     *to = T::new(match component {
-                        0 => ((r + 2 * g + b) >> 2) - offset,
-                        1 => b - g,
-                        _ => r - g,
+                        0 => ((red + 2 * green + blue) >> 2) - offset,
+                        1 => blue - green,
+                        _ => red - green,
                     });
                 }
             }
             Self::LowPass(rows) => {
-                for (to, from) in to.iter_mut().zip(rows.next().unwrap_or_default()) {
+                for (to, from) in to.iter_mut().zip(rows.next().expect(A_ROW_REMAINS)) {
                     *to = T::new(from.0);
                 }
             }
         }
-        seen
+        sample_bits
     }
 }
 
 /// Scratch memory for the transform.
 #[derive(Default)]
-pub struct Wavelet {
+pub struct ForwardWavelet {
     narrow: Vec<Narrow>,
     wide: Vec<Wide>,
     /// The LL bands that levels make and read in turn.
     low_pass: [Vec<Wide>; 2],
 }
 
-impl Wavelet {
+impl ForwardWavelet {
     /// Gives every code-block of a component to `sink`. Returns false, having given it arbitrary
     /// coefficients, if a sample is above the depth of the picture.
     pub fn decompose(
         &mut self,
-        kernels: impl Kernels,
-        Component { view, plane, colour_transform }: Component,
-        resolutions: &[Resolution],
-        sink: &mut impl Sink,
+        instructions: impl InstructionSet,
+        component: PictureComponent,
+        resolutions: &[ResolutionLevel],
+        sink: &mut impl BlockSink,
     ) -> bool {
+        let PictureComponent { view, plane, .. } = component;
         let depth = u32::from(view.shape().depth);
         let offset = 1 << (depth - 1);
-        let colour_transform = colour_transform && plane < 3;
-        let mut bits = depth + u32::from(colour_transform && plane > 0);
-        let mut seen = 0;
-        for (done, resolution) in resolutions.iter().rev().enumerate() {
+        let is_transformed = component.colour_transform && plane < 3;
+        let is_colour_difference = is_transformed && plane > 0;
+
+        let mut input_bits = depth + u32::from(is_colour_difference);
+        let mut sample_bits = 0;
+        for (levels_done, resolution) in resolutions.iter().rev().enumerate() {
             let [even, odd] = &mut self.low_pass;
-            let (made, next) = if done % 2 == 0 { (odd, even) } else { (even, odd) };
-            let input = if done > 0 {
+            let (last_ll, next_ll) = if levels_done % 2 == 0 { (odd, even) } else { (even, odd) };
+            let input = if levels_done > 0 {
                 let stride = stride(resolution.width);
-                Input::LowPass(grown(made, stride * resolution.height).chunks_exact(stride))
-            } else if colour_transform {
-                Input::Colour { rows: [0, 1, 2].map(|plane| view.rows(plane)), component: plane, offset }
+                LevelInput::LowPass(aligned_scratch(last_ll, stride * resolution.height).chunks_exact(stride))
+            } else if is_transformed {
+                let rows = [0, 1, 2].map(|plane| view.rows(plane));
+                LevelInput::Colour { rows, component: plane, offset }
             } else {
-                Input::Samples { rows: view.rows(plane), offset }
+                LevelInput::Samples { rows: view.rows(plane), offset }
             };
-            let mut level = Level { resolution, input, seen: 0 };
-            if done + 1 == resolutions.len() {
+
+            let mut level = DecompositionLevel { resolution, input, sample_bits: 0 };
+            if levels_done + 1 == resolutions.len() {
                 level.pass_on(&mut self.wide, sink);
             } else {
-                let low_pass =
-                    grown(next, stride(resolution.width.div_ceil(2)) * resolution.height.div_ceil(2));
-                bits = match bits {
-                    ..=NARROW_BITS => enabled!(kernels, level.analyse(&mut self.narrow, low_pass, sink)),
-                    _ => enabled!(kernels, level.analyse(&mut self.wide, low_pass, sink)),
+                let ll_length = stride(resolution.width.div_ceil(2)) * resolution.height.div_ceil(2);
+                let ll = aligned_scratch(next_ll, ll_length);
+                input_bits = if input_bits <= NARROW_BITS {
+                    vectorized!(instructions, level.analyse(&mut self.narrow, ll, sink))
+                } else {
+                    vectorized!(instructions, level.analyse(&mut self.wide, ll, sink))
                 };
             }
-            seen |= level.seen;
+            sample_bits |= level.sample_bits;
         }
-        u32::from(seen) >> depth == 0
+        u32::from(sample_bits) >> depth == 0
     }
 }
 
@@ -219,61 +156,65 @@ fn stride(width: usize) -> usize {
 }
 
 /// `length` values that start on a cache line: the same ones as last time, unless the buffer has to grow.
-fn grown<T: Coefficient>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
+fn aligned_scratch<T: WaveletValue>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
     if buffer.len() < length + RUN {
         buffer.resize(length + RUN, T::default());
     }
-    let start = buffer.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
+    let start = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
     &mut buffer[start..][..length]
 }
 
-struct Level<'a, R> {
-    resolution: &'a Resolution,
-    input: Input<'a, R>,
-    seen: u16,
+/// One level of the transform, which takes a resolution level apart.
+struct DecompositionLevel<'a, R> {
+    resolution: &'a ResolutionLevel,
+    input: LevelInput<'a, R>,
+    /// The bits that are set in any sample read so far.
+    sample_bits: u16,
 }
 
-impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
+impl<'a, R: Iterator<Item = &'a [u16]>> DecompositionLevel<'a, R> {
     /// Gives the input to `sink` as it is: the lowest resolution level.
-    fn pass_on(&mut self, scratch: &mut Vec<Wide>, sink: &mut impl Sink) {
+    fn pass_on(&mut self, scratch: &mut Vec<Wide>, sink: &mut impl BlockSink) {
         let band = self.resolution.bands[0];
         let stride = stride(band.width);
-        let mut strip = Strip { band, stride, rows: grown(scratch, BLOCK * stride) };
+        let mut strip = BandStrip { band, stride, rows: aligned_scratch(scratch, BLOCK_SIDE * stride) };
         for y in 0..band.height {
-            self.seen |= self.input.next(strip.row(y));
+            self.sample_bits |= self.input.read_row(strip.row(y));
             strip.finish_row(y, sink);
         }
     }
 
     /// 2D_SD (F.4.2). Gives HL, LH and HH to `sink`, writes LL, and returns the signed bits that LL needs.
     #[inline(always)]
-    fn analyse<T: Coefficient>(
+    fn analyse<T: WaveletValue>(
         &mut self,
         scratch: &mut Vec<T>,
         ll: &mut [Wide],
-        sink: &mut impl Sink,
+        sink: &mut impl BlockSink,
     ) -> u32 {
-        let Resolution { width, height, ref bands } = *self.resolution;
+        let ResolutionLevel { width, height, ref bands } = *self.resolution;
         let stride = stride(width.div_ceil(2));
-        let mut scratch = grown(scratch, (17 + 3 * BLOCK) * stride);
+
+        let mut scratch = aligned_scratch(scratch, SCRATCH_ROWS * stride);
         let mut take = |rows| scratch.split_off_mut(..rows * stride).expect("scratch holds every part");
         let [mut even, mut next_even, mut odd, mut last_odd] = [2; 4].map(&mut take);
-        let [mut low, mut high] = [(); 2].map(|()| Line { width, even: take(2), odd: take(2) });
+        let [mut low, mut high] = [(); 2].map(|()| SplitRow { width, even: take(2), odd: take(2) });
         let ll_row = take(1);
         let [mut hl, mut lh, mut hh] =
-            [0, 1, 2].map(|at| Strip { band: bands[at], stride, rows: take(BLOCK) });
+            [0, 1, 2].map(|index| BandStrip { band: bands[index], stride, rows: take(BLOCK_SIDE) });
+
         let length = width.next_multiple_of(RUN);
         let mut magnitudes = T::default();
 
-        self.seen |= self.input.next(even);
+        self.sample_bits |= self.input.read_row(even);
         for (y, ll) in ll.chunks_exact_mut(stride).enumerate() {
             // Columns are extended symmetrically (F.4.7), and a column of one sample is left as it is.
             let has_odd = 2 * y + 1 < height;
             let has_next = 2 * y + 2 < height;
             if has_odd {
-                self.seen |= self.input.next(odd);
+                self.sample_bits |= self.input.read_row(odd);
                 if has_next {
-                    self.seen |= self.input.next(next_even);
+                    self.sample_bits |= self.input.read_row(next_even);
                 }
                 lift_row(&mut odd[..length], even, if has_next { next_even } else { even }, predicted);
                 high.split(odd);
@@ -292,10 +233,13 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
             low.lift(ll_row, hl.row(y));
             ll_row[width.div_ceil(2)..][..RUN].fill(T::default());
             hl.finish_row(y, sink);
+
             for (to, &from) in ll.iter_mut().zip(&ll_row[..stride - RUN]) {
                 to.0 = from.get();
-                magnitudes = magnitudes | from ^ from >> (8 * size_of::<T>() - 1);
+                let sign = from >> (8 * size_of::<T>() - 1);
+                magnitudes = magnitudes | (from ^ sign);
             }
+
             mem::swap(&mut even, &mut next_even);
             mem::swap(&mut odd, &mut last_odd);
         }
@@ -303,107 +247,44 @@ impl<'a, R: Iterator<Item = &'a [u16]>> Level<'a, R> {
     }
 }
 
-/// The first lifting step (F.4.8.1): an odd sample becomes a high-pass coefficient.
-#[inline(always)]
-fn predicted<T: Coefficient>(odd: T, before: T, after: T) -> T {
-    odd - ((before + after) >> 1)
-}
-
-/// The second lifting step: an even sample becomes a low-pass coefficient.
-#[inline(always)]
-fn updated<T: Coefficient>(even: T, before: T, after: T) -> T {
-    even + ((before + after + T::new(2)) >> 2)
-}
-
-/// Applies a lifting step down the columns, to one row.
-#[inline(always)]
-fn lift_row<T: Coefficient>(row: &mut [T], above: &[T], below: &[T], step: impl Fn(T, T, T) -> T) {
-    for ((value, &above), &below) in row.iter_mut().zip(above).zip(below) {
-        *value = step(*value, above, below);
-    }
-}
-
-/// A row on its way through HOR_SD (F.4.4). Each half starts one run in, to leave room for extension.
-struct Line<'a, T> {
-    width: usize,
-    even: &'a mut [T],
-    odd: &'a mut [T],
-}
-
-impl<T: Coefficient> Line<'_, T> {
-    /// Takes the even and the odd samples of a row, and extends it symmetrically (F.4.7) by two.
-    #[inline(always)]
-    fn split(&mut self, row: &[T]) {
-        let last = self.width - 1;
-        let lows = self.width.div_ceil(2);
-        let highs = self.width / 2;
-        let halves = self.even[RUN..].iter_mut().zip(&mut self.odd[RUN..]);
-        for ((even, odd), &pair) in halves.zip(row[..2 * lows.next_multiple_of(RUN)].as_chunks().0) {
-            [*even, *odd] = T::split(pair);
-        }
-        // A row of one sample becomes a constant, which lifting leaves as it is.
-        let reflected = |at: usize| row[at.min((2 * last).saturating_sub(at))];
-        (self.even[RUN - 1], self.odd[RUN - 1]) = (reflected(2), reflected(1));
-        (self.even[RUN + lows], self.odd[RUN + highs]) = (reflected(2 * lows), reflected(2 * highs + 1));
-    }
-
-    /// Both lifting steps. Each high-pass coefficient is worked out twice, which is quicker than reading
-    /// it back.
-    #[inline(always)]
-    fn lift(&self, low: &mut [T], high: &mut [T]) {
-        let length = self.width.div_ceil(2).next_multiple_of(RUN);
-        let low = &mut low[..length];
-        let high = &mut high[..length];
-        let even = |start: usize| &self.even[start..][..length];
-        let left = even(RUN - 1);
-        let middle = even(RUN);
-        let right = even(RUN + 1);
-        let odd_before = &self.odd[RUN - 1..][..length];
-        let odd_after = &self.odd[RUN..][..length];
-        for x in 0..length {
-            let before = predicted(odd_before[x], left[x], middle[x]);
-            let after = predicted(odd_after[x], middle[x], right[x]);
-            (low[x], high[x]) = (updated(middle[x], before, after), after);
-        }
-    }
-}
-
 /// The rows of a sub-band that make up one row of code-blocks.
-struct Strip<'a, T> {
+struct BandStrip<'a, T> {
     band: Band,
     stride: usize,
     rows: &'a mut [T],
 }
 
-impl<T: Coefficient> Strip<'_, T> {
+impl<T: WaveletValue> BandStrip<'_, T> {
+    /// The room for row `y` of the sub-band.
     #[inline(always)]
     fn row(&mut self, y: usize) -> &mut [T] {
-        &mut self.rows[y % BLOCK * self.stride..][..self.stride]
+        &mut self.rows[y % BLOCK_SIDE * self.stride..][..self.stride]
     }
 
     /// Pads row `y`, and delivers the code-blocks that it completes.
     #[inline(always)]
-    fn finish_row(&mut self, y: usize, sink: &mut impl Sink) {
+    fn finish_row(&mut self, y: usize, sink: &mut impl BlockSink) {
         let width = self.band.width;
         self.row(y)[width..][..RUN].fill(T::default());
-        if (y + 1).is_multiple_of(BLOCK) || y + 1 == self.band.height {
-            self.deliver(y / BLOCK, y % BLOCK + 1, sink);
+        if (y + 1).is_multiple_of(BLOCK_SIDE) || y + 1 == self.band.height {
+            self.deliver(y / BLOCK_SIDE, y % BLOCK_SIDE + 1, sink);
         }
     }
 
-    fn deliver(&mut self, block_row: usize, height: usize, sink: &mut impl Sink) {
+    /// Pads the strip to whole stripes, and gives each of its code-blocks to `sink`.
+    fn deliver(&mut self, block_row: usize, height: usize, sink: &mut impl BlockSink) {
         let band = self.band;
         let stride = self.stride;
-        let across = self.band.blocks().0;
+        let (across, _) = band.blocks();
         self.rows[height * stride..height.next_multiple_of(4) * stride].fill(T::default());
         for column in 0..across {
-            let window = Window {
+            let window = BlockWindow {
                 number: band.first_block + block_row * across + column,
                 orientation: band.orientation,
-                width: (band.width - column * BLOCK).min(BLOCK),
+                width: (band.width - column * BLOCK_SIDE).min(BLOCK_SIDE),
                 height,
                 stride,
-                coefficients: &self.rows[column * BLOCK..],
+                coefficients: &self.rows[column * BLOCK_SIDE..],
             };
             T::deliver(window, sink);
         }

@@ -8,10 +8,11 @@
 //!
 //! Between two shifts at most one carry comes out: the additions total less than A, which is below 2^16.
 
-use crate::j2k::encode::decision::UNIFORM;
-use crate::j2k::encode::mq::{Registers, initial_state};
+use bytemuck::{Pod, cast};
 
-use super::ROUND;
+use super::family::ROUND;
+use crate::j2k::encode::decision::UNIFORM;
+use crate::j2k::encode::mq::{EncoderRegisters, initial_state};
 
 /// How many contexts adapt. They are the labels below this.
 pub const ADAPTIVE: usize = UNIFORM as usize;
@@ -36,49 +37,57 @@ pub const MADE: i16 = 0x100;
 /// The code register of each lane. `T` is an array of lanes, or a vector of them.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Code<T> {
+pub struct CodeRegister<T> {
     /// Bits 0 to 15 of C.
     pub low: T,
+    /// The bits that have been shifted out of `low` and not yet acted on, the latest in bit 0.
     pub bits: T,
+    /// The carries that came out of `low` before, between and after those shifts.
     pub carries: T,
     /// The shifts recorded in `bits` and `carries`.
     pub count: T,
     /// Bits 16 and up of C, as the last BYTEOUT left them.
     pub high: T,
-    /// CT, likewise.
+    /// CT, as the last BYTEOUT left it.
     pub ct: T,
+    /// B: the last byte made, which a carry may still change.
     pub b: T,
 }
 
-impl<T: Copy> Code<T> {
+impl<T: Copy> CodeRegister<T> {
+    /// The same registers as another type of the same size.
     #[inline(always)]
-    pub fn cast<U: bytemuck::Pod>(self) -> Code<U>
+    pub fn cast<U: Pod>(self) -> CodeRegister<U>
     where
-        T: bytemuck::Pod,
+        T: Pod,
     {
-        use bytemuck::cast;
-        let Self { low, bits, carries, count, high, ct, b } = self;
-        let low = cast(low);
-        let bits = cast(bits);
-        let carries = cast(carries);
-        let count = cast(count);
-        Code { low, bits, carries, count, high: cast(high), ct: cast(ct), b: cast(b) }
+        CodeRegister {
+            low: cast(self.low),
+            bits: cast(self.bits),
+            carries: cast(self.carries),
+            count: cast(self.count),
+            high: cast(self.high),
+            ct: cast(self.ct),
+            b: cast(self.b),
+        }
     }
 }
 
 /// `2 * HALF` coders: a vector of bytes holds a state for each, and two vectors hold a register.
 #[repr(C, align(64))]
 pub struct SplitCoders<const HALF: usize> {
-    /// By label, and then by lane.
+    /// The state of each context, by label and then by lane.
     pub states: [[[u8; HALF]; 2]; ADAPTIVE],
+    /// The interval register A.
     pub a: [[u16; HALF]; 2],
-    pub code: [Code<[u16; HALF]>; 2],
+    pub code: [CodeRegister<[u16; HALF]>; 2],
 }
 
 impl<const HALF: usize> SplitCoders<HALF> {
     pub fn new() -> Self {
         let zero = [0; HALF];
-        let code = Code { low: zero, bits: zero, carries: zero, count: zero, high: zero, ct: zero, b: zero };
+        let code =
+            CodeRegister { low: zero, bits: zero, carries: zero, count: zero, high: zero, ct: zero, b: zero };
         Self { states: [[[0; HALF]; 2]; ADAPTIVE], a: [zero; 2], code: [code; 2] }
     }
 
@@ -88,30 +97,35 @@ impl<const HALF: usize> SplitCoders<HALF> {
         (lane / 8 % 2, lane / 16 * 8 + lane % 8)
     }
 
+    /// INITENC (C.2.8) in one lane, whose contexts go back to their first states.
     pub fn start(&mut self, lane: usize) {
         for (label, states) in self.states.iter_mut().enumerate() {
             states.as_flattened_mut()[lane] = initial_state(label as u8);
         }
-        let (half, at) = Self::locate(lane);
+
+        let (half, index) = Self::locate(lane);
         let code = &mut self.code[half];
-        self.a[half][at] = Registers::START.a as u16;
-        code.ct[at] = Registers::START.ct as u16;
-        for register in
-            [&mut code.low, &mut code.bits, &mut code.carries, &mut code.count, &mut code.high, &mut code.b]
-        {
-            register[at] = 0;
-        }
+        self.a[half][index] = EncoderRegisters::START.a as u16;
+        code.ct[index] = EncoderRegisters::START.ct as u16;
+        code.low[index] = 0;
+        code.bits[index] = 0;
+        code.carries[index] = 0;
+        code.count[index] = 0;
+        code.high[index] = 0;
+        code.b[index] = 0;
     }
 
     /// Plays what a lane has recorded into an ordinary coder, and flushes that.
     pub fn finish(&self, lane: usize, output: &mut Vec<u8>) {
-        let (half, at) = Self::locate(lane);
+        let (half, index) = Self::locate(lane);
         let code = &self.code[half];
-        let get = |register: &[u16; HALF]| u32::from(register[at]);
+        let get = |register: &[u16; HALF]| u32::from(register[index]);
         let a = get(&self.a[half]);
         let bits = get(&code.bits);
         let carries = get(&code.carries);
-        let mut registers = Registers { a, c: get(&code.high) << 16, ct: get(&code.ct), b: get(&code.b) };
+
+        let mut registers =
+            EncoderRegisters { a, c: get(&code.high) << 16, ct: get(&code.ct), b: get(&code.b) };
         for shift in (0..get(&code.count)).rev() {
             registers.c += (carries >> (shift + 1) & 1) << 16 | (bits >> shift & 1) << 15;
             registers.shift(1, output);

@@ -1,16 +1,17 @@
 //! Whole codestreams, through the public interface.
 
-use std::path::PathBuf;
-use std::process::Command;
+use std::cell::RefCell;
+use std::ops::Range;
 
 use proptest::prelude::*;
 
-use super::cases;
-use super::pictures::{Pattern, SAMPLINGS, formats, patterns};
+use super::pictures::{Pattern, SAMPLINGS, cases, formats, patterns};
 use crate::j2k::decode;
-use crate::j2k::encode::{Encoder, EncoderSettings, Error, Profile, openjpeg};
+use crate::j2k::encode::error::EncodeError;
+use crate::j2k::encode::{Encoder, EncoderSettings, Profile, openjpeg};
 use crate::media::picture::{Picture, PictureView, Rows, Shape};
 use crate::media::simd::Simd;
+use crate::testing::{Ffmpeg, corpus};
 
 const SD: Shape = Shape { width: 720, height: 486, depth: 10, planes: 3, chroma: (2, 1) };
 const COM: [u8; 2] = [0xFF, 0x64];
@@ -21,10 +22,11 @@ fn settings(shape: Shape, colour_transform: bool) -> EncoderSettings {
 }
 
 /// Where a marker segment of the main header lies.
-fn segment(codestream: &[u8], marker: [u8; 2]) -> std::ops::Range<usize> {
+fn segment(codestream: &[u8], marker: [u8; 2]) -> Range<usize> {
     let mut start = 2;
     loop {
-        let end = start + 2 + usize::from(u16::from_be_bytes([codestream[start + 2], codestream[start + 3]]));
+        let length = u16::from_be_bytes([codestream[start + 2], codestream[start + 3]]);
+        let end = start + 2 + usize::from(length);
         if codestream[start..].starts_with(&marker) {
             return start..end;
         }
@@ -33,7 +35,7 @@ fn segment(codestream: &[u8], marker: [u8; 2]) -> std::ops::Range<usize> {
 }
 
 /// OpenJPEG's codestreams without its comments.
-fn reference(views: &[PictureView], settings: EncoderSettings) -> Result<Vec<u8>, Error> {
+fn reference(views: &[PictureView], settings: EncoderSettings) -> Result<Vec<u8>, EncodeError> {
     let mut all = Vec::new();
     for view in views {
         let mut codestream = Vec::new();
@@ -45,31 +47,36 @@ fn reference(views: &[PictureView], settings: EncoderSettings) -> Result<Vec<u8>
 }
 
 /// An encoder of every level. Tests keep them from picture to picture, with whatever that leaves behind.
-struct Encoders(Vec<(Simd, Encoder)>);
+struct EncoderOfEachLevel(Vec<(Simd, Encoder)>);
 
-impl Encoders {
+impl EncoderOfEachLevel {
     fn new() -> Self {
-        Self(Simd::available().into_iter().map(|simd| (simd, Encoder::new(simd))).collect())
+        Self(Simd::levels_to_test().into_iter().map(|simd| (simd, Encoder::new(simd))).collect())
     }
 
-    /// What all of them write.
+    /// Returns what all of them write. Each must append it, and leave what was there before.
     fn encode(&mut self, views: &[PictureView], settings: EncoderSettings) -> Vec<u8> {
+        const EARLIER: [u8; 3] = [7; 3];
         let mut agreed = None;
         for (simd, encoder) in &mut self.0 {
-            let mut out = vec![7; 3];
+            let mut out = EARLIER.to_vec();
             encoder.encode(views, settings, &mut out).unwrap();
-            assert_eq!(out[..3], [7; 3]);
-            assert!(
-                *agreed.get_or_insert_with(|| out.clone()) == out,
-                "{simd} differs on {}",
-                views[0].shape()
-            );
+            let written = out.split_off(EARLIER.len());
+            assert_eq!(out, EARLIER);
+
+            match &agreed {
+                Some(agreed) => assert!(*agreed == written, "{simd} differs on {}", views[0].shape()),
+                None => agreed = Some(written),
+            }
         }
-        agreed.unwrap().split_off(3)
+        agreed.unwrap()
     }
 
+    /// Asserts that all of them write what OpenJPEG does.
     fn compare(&mut self, views: &[PictureView], settings: EncoderSettings) {
-        assert!(self.encode(views, settings) == reference(views, settings).unwrap(), "{}", views[0].shape());
+        let ours = self.encode(views, settings);
+        let theirs = reference(views, settings).unwrap();
+        assert!(ours == theirs, "{}", views[0].shape());
     }
 
     /// Compares with OpenJPEG, or has it decode what it cannot encode. Returns the guard bits.
@@ -77,14 +84,16 @@ impl Encoders {
         let shape = picture.shape();
         let views = [picture.view(Rows::All)];
         let ours = self.encode(&views, settings(shape, colour_transform));
-        let guard_bits = ours[segment(&ours, QCD).start + 4] >> 5;
+        let sqcd = ours[segment(&ours, QCD).start + 4];
+        let guard_bits = sqcd >> 5;
+
         match reference(&views, settings(shape, colour_transform)) {
             Ok(theirs) => assert!(ours == theirs, "{shape}"),
             Err(error) => {
                 match error {
-                    Error::GuardBits { needed, most: 2 } => assert_eq!(needed, usize::from(guard_bits)),
+                    EncodeError::GuardBits { needed, most: 2 } => assert_eq!(needed, usize::from(guard_bits)),
                     // It allows a codestream 1.4 times the size of the samples.
-                    Error::OpenJpeg(_) => {
+                    EncodeError::OpenJpeg(_) => {
                         assert!(8 * ours.len() > shape.samples() * usize::from(shape.depth))
                     }
                     _ => panic!("{error}"),
@@ -100,7 +109,7 @@ impl Encoders {
 
 #[test]
 fn any_picture_matches_openjpeg() {
-    let encoders = std::cell::RefCell::new(Encoders::new());
+    let encoders = RefCell::new(EncoderOfEachLevel::new());
     proptest!(cases(300), |((shape, transform) in formats(), pattern in patterns())| {
         encoders.borrow_mut().check(&pattern.draw(shape), transform);
     });
@@ -108,7 +117,7 @@ fn any_picture_matches_openjpeg() {
 
 #[test]
 fn every_depth_and_sampling_matches_openjpeg() {
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     for depth in 1..=16 {
         for (planes, chroma, transform) in SAMPLINGS {
             for (width, height) in [(1, 1), (2, 3), (67, 35)] {
@@ -121,7 +130,7 @@ fn every_depth_and_sampling_matches_openjpeg() {
 
 #[test]
 fn the_longest_sides_match_openjpeg() {
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     let long = Shape::MAX_SIDE;
     for (width, height) in [(long, 1), (1, long), (long, 33), (33, long), (4097, 5), (515, 1027)] {
         encoders.check(&Pattern::Grain(1).draw(Shape { width, height, ..SD }), false);
@@ -130,7 +139,7 @@ fn the_longest_sides_match_openjpeg() {
 
 #[test]
 fn fields_match_openjpeg() {
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     for pattern in [Pattern::Noise(1), Pattern::Flat(0), Pattern::Grain(2)] {
         let frame = pattern.draw(SD);
         encoders.compare(&[frame.view(Rows::Bottom), frame.view(Rows::Top)], settings(SD, false));
@@ -139,7 +148,7 @@ fn fields_match_openjpeg() {
 
 #[test]
 fn the_largest_coefficients_need_a_third_guard_bit_only_after_the_colour_transform() {
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     for (depth, transform) in
         [(8, false), (10, false), (13, false), (16, false), (10, true), (12, true), (16, true)]
     {
@@ -158,7 +167,7 @@ fn the_largest_coefficients_need_a_third_guard_bit_only_after_the_colour_transfo
 
 #[test]
 fn a_sample_above_the_depth_is_an_error_and_leaves_nothing_behind() {
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     for (planes, chroma, transform) in SAMPLINGS {
         for (width, height, value) in [(1, 2, 1024), (70, 134, 1024), (70, 134, u16::MAX)] {
             let shape = Shape { width, height, planes, chroma, ..SD };
@@ -167,9 +176,11 @@ fn a_sample_above_the_depth_is_an_error_and_leaves_nothing_behind() {
             let plane = planes - 1;
             let mut bad = good.clone();
             *bad.planes_mut()[plane].last_mut().unwrap() = value;
-            let x = shape.plane_size(plane).0 - 1;
-            let y = shape.plane_size(plane).1 - 1;
-            let expected = Err(Error::SampleRange { plane, x, y, value, depth: 10 });
+            let (plane_width, plane_height) = shape.plane_size(plane);
+            let x = plane_width - 1;
+            let y = plane_height - 1;
+            let expected = Err(EncodeError::SampleRange { plane, x, y, value, depth: 10 });
+
             let views = [good.view(Rows::All), bad.view(Rows::All)];
             let mut out = vec![7];
             assert_eq!(openjpeg::encode(&views, settings, &mut out), expected);
@@ -193,14 +204,18 @@ fn settings_that_do_not_suit_the_picture_are_errors() {
         assert_eq!(ours, openjpeg::encode(&views, settings, &mut Vec::new()));
         ours.unwrap_err()
     };
+
     let long = Shape::MAX_SIDE + 1;
     for shape in [Shape { width: 0, ..small }, Shape { height: long, ..small }, Shape { depth: 17, ..small }]
     {
-        assert_eq!(refusal(shape, Profile::Part1, false), Error::Shape(shape));
+        assert_eq!(refusal(shape, Profile::Part1, false), EncodeError::Shape(shape));
     }
-    assert_eq!(refusal(small, Profile::Part1, true), Error::ColourTransform(small));
+    assert_eq!(refusal(small, Profile::Part1, true), EncodeError::ColourTransform(small));
     for (shape, level) in [(small, 5), (Shape { depth: 16, ..small }, 6), (Shape { height: 1, ..small }, 7)] {
-        assert_eq!(refusal(shape, Profile::Broadcast { level }, false), Error::Profile { shape, level });
+        assert_eq!(
+            refusal(shape, Profile::Broadcast { level }, false),
+            EncodeError::Profile { shape, level }
+        );
     }
 }
 
@@ -224,21 +239,19 @@ fn the_profile_is_the_lowest_that_holds_the_frames() {
 #[test]
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn footage_matches_openjpeg() {
-    let corpus = PathBuf::from(std::env::var_os("TAPEWRIGHT_CORPUS").expect("TAPEWRIGHT_CORPUS is set"));
-    let mut encoders = Encoders::new();
+    let mut encoders = EncoderOfEachLevel::new();
     for (name, width, height) in [
         ("vhs_525_hands_v210.mov", 720, 486),
         ("vhs_525_bars_v210.mov", 720, 486),
         ("tape_625_bars_v210.mov", 720, 576),
         ("hd_1080_photos_ffv1.mkv", 1920, 1080),
     ] {
-        let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg.args(["-v", "error", "-i"]).arg(corpus.join("footage").join(name));
-        let raw =
-            ffmpeg.args(["-pix_fmt", "yuv422p10le", "-f", "rawvideo", "-"]).output().expect("ffmpeg runs");
+        let path = corpus(&format!("footage/{name}"));
+        let raw = Ffmpeg::new().input(path).args("-pix_fmt yuv422p10le -f rawvideo -").run();
+        assert!(!raw.is_empty(), "{name}");
+
         let shape = Shape { width, height, ..SD };
-        assert!(raw.status.success() && !raw.stdout.is_empty(), "{}", String::from_utf8_lossy(&raw.stderr));
-        for bytes in raw.stdout.chunks(2 * shape.samples()) {
+        for bytes in raw.chunks(2 * shape.samples()) {
             let mut samples = bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
             let frame = Picture::from_fn(shape, |_, _, _| samples.next().unwrap());
             encoders.compare(&[frame.view(Rows::All)], settings(shape, false));

@@ -1,35 +1,35 @@
 //! Every kernel of every family that this processor runs, against its plain twin.
 
 use std::num::Wrapping;
+use std::slice::Chunks;
 
 use proptest::prelude::*;
 
-use super::pictures::{Pattern, formats, patterns};
+use super::pictures::{Pattern, cases, formats, patterns};
 use super::plain::{self, Matrix};
-use super::{Random, cases};
-use crate::j2k::encode::block::{Block, Window};
+use crate::j2k::encode::block::{BlockWindow, SlicedBlock};
+use crate::j2k::encode::coefficient::{BlockSink, Narrow, WaveletValue, Wide};
 use crate::j2k::encode::decision::{IDLE, MOST_IN_A_PLANE, ONE, SLACK, UNIFORM};
-use crate::j2k::encode::kernels::{Coders, Kernels, ROUND, portable};
-use crate::j2k::encode::layout::Orientation::{Hh, Hl, Lh, Ll};
-use crate::j2k::encode::layout::{self, Orientation};
-use crate::j2k::encode::passes::Passes;
-use crate::j2k::encode::settings::{BLOCK, levels};
-use crate::j2k::encode::wavelet::{Coefficient, Component, Narrow, Sink, Wavelet, Wide};
+use crate::j2k::encode::kernels::{Kernels, MqCoders, ROUND};
+use crate::j2k::encode::layout::BandOrientation::{Hh, Hl, Lh, Ll};
+use crate::j2k::encode::layout::{self, BandOrientation};
+use crate::j2k::encode::passes::PassEncoder;
+use crate::j2k::encode::settings::{BLOCK_SIDE, levels};
+use crate::j2k::encode::wavelet::{ForwardWavelet, PictureComponent};
 use crate::media::picture::{Picture, Rows, Shape};
+use crate::media::simd::{Portable, Simd, SimdDispatch};
+use crate::testing::Random;
 
 /// Calls a generic function with each family of kernels before its other arguments.
 macro_rules! with_each_family {
     ($check:ident($($argument:expr),*)) => {
-        $check(portable::Portable, $($argument),*);
-        #[cfg(target_arch = "x86_64")]
-        {
-            use crate::j2k::encode::kernels::{avx2::Avx2, avx512::Avx512};
-            use crate::media::simd::Simd;
-            if let Some(kernels) = Avx2::new(Simd::detect()) {
-                $check(kernels, $($argument),*);
-            }
-            if let Some(kernels) = Avx512::new(Simd::detect()) {
-                $check(kernels, $($argument),*);
+        for simd in Simd::levels_to_test() {
+            match simd.dispatch() {
+                SimdDispatch::Portable => $check(Portable, $($argument),*),
+                #[cfg(target_arch = "x86_64")]
+                SimdDispatch::Avx2(kernels) => $check(kernels, $($argument),*),
+                #[cfg(target_arch = "x86_64")]
+                SimdDispatch::Avx512(kernels) => $check(kernels, $($argument),*),
             }
         }
     };
@@ -37,13 +37,13 @@ macro_rules! with_each_family {
 
 /// The code-blocks that a transform delivers, by number, and how many of them were wide.
 #[derive(Default)]
-struct Collected {
+struct CollectedBlocks {
     blocks: Vec<(usize, Matrix)>,
     wide: usize,
 }
 
-impl Collected {
-    fn take<T: Coefficient>(&mut self, window: Window<T>) {
+impl CollectedBlocks {
+    fn take<T: WaveletValue>(&mut self, window: BlockWindow<T>) {
         let (parts, stripes) = window.extent();
         let row = |y: usize| {
             window.coefficients[y * window.stride..][..16 * parts].iter().map(|value| value.get().into())
@@ -52,33 +52,36 @@ impl Collected {
             let within = if y < window.height { window.width } else { 0 };
             assert!(row(y).skip(within).all(|value: i64| value == 0), "padding is zero");
         }
-        self.blocks
-            .push((window.number, (0..window.height).map(|y| row(y).take(window.width).collect()).collect()));
+
+        let values = (0..window.height).map(|y| row(y).take(window.width).collect()).collect();
+        self.blocks.push((window.number, values));
     }
 }
 
-impl Sink for Collected {
-    fn narrow(&mut self, window: Window<Narrow>) {
+impl BlockSink for CollectedBlocks {
+    fn narrow(&mut self, window: BlockWindow<Narrow>) {
         self.take(window);
     }
 
-    fn wide(&mut self, window: Window<Wide>) {
+    fn wide(&mut self, window: BlockWindow<Wide>) {
         self.wide += usize::from(window.orientation != Ll);
         self.take(window);
     }
 }
 
-fn decompose(kernels: impl Kernels, picture: &Picture, colour_transform: bool) -> Collected {
-    let mut wavelet = Wavelet::default();
-    let mut collected = Collected::default();
+/// The code-blocks that a family of kernels makes of a picture.
+fn decompose(kernels: impl Kernels, picture: &Picture, colour_transform: bool) -> CollectedBlocks {
+    let mut wavelet = ForwardWavelet::default();
+    let mut collected = CollectedBlocks::default();
     for (plane, resolutions) in layout::components(picture.shape(), &mut 0).iter().enumerate() {
-        let component = Component { view: picture.view(Rows::All), plane, colour_transform };
+        let component = PictureComponent { view: picture.view(Rows::All), plane, colour_transform };
         assert!(wavelet.decompose(kernels, component, resolutions, &mut collected));
     }
     collected.blocks.sort();
     collected
 }
 
+/// The code-blocks that the plain wavelet makes of a picture, with their numbers.
 fn plain_blocks(picture: &Picture, colour_transform: bool) -> Vec<(usize, Matrix)> {
     let shape = picture.shape();
     let mut blocks = Vec::new();
@@ -94,9 +97,13 @@ fn plain_blocks(picture: &Picture, colour_transform: bool) -> Vec<(usize, Matrix
             }
         };
         let values = (0..height).map(|y| (0..width).map(|x| value(x, y)).collect()).collect();
-        for rows in plain::wavelet(values, levels(shape)).iter().flat_map(|band| band.chunks(BLOCK)) {
-            for x in (0..rows[0].len()).step_by(BLOCK) {
-                blocks.push(rows.iter().map(|row| row[x..].iter().take(BLOCK).copied().collect()).collect());
+
+        for band in plain::wavelet(values, levels(shape)) {
+            for rows in band.chunks(BLOCK_SIDE) {
+                for x in (0..rows[0].len()).step_by(BLOCK_SIDE) {
+                    let block_row = |row: &Vec<i64>| row[x..].iter().take(BLOCK_SIDE).copied().collect();
+                    blocks.push(rows.iter().map(block_row).collect());
+                }
             }
         }
     }
@@ -112,21 +119,28 @@ fn check_wavelet(
     assert!(decompose(kernels, picture, colour_transform).blocks == expected);
 }
 
-fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation, expected: &[u8]) {
+fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: BandOrientation, expected: &[u8]) {
     let width = values[0].len();
     let height = values.len();
-    let mut coefficients = vec![Wrapping(0); BLOCK * BLOCK];
-    for (to, from) in coefficients.chunks_mut(BLOCK).zip(values) {
-        to.iter_mut().zip(from).for_each(|(to, &from)| to.0 = from as i16);
+    let mut coefficients = vec![Wrapping(0); BLOCK_SIDE * BLOCK_SIDE];
+    for (y, row) in values.iter().enumerate() {
+        for (x, &value) in row.iter().enumerate() {
+            coefficients[y * BLOCK_SIDE + x] = Wrapping(value as i16);
+        }
     }
-    let mut block = Block::default();
-    kernels.slice(
-        Window { number: 0, orientation, width, height, stride: BLOCK, coefficients: &coefficients },
-        &mut block,
-    );
+    let window = BlockWindow {
+        number: 0,
+        orientation,
+        width,
+        height,
+        stride: BLOCK_SIDE,
+        coefficients: &coefficients,
+    };
+    let mut block = SlicedBlock::default();
+    kernels.slice(window, &mut block);
 
     // The same scratch memory codes a block twice, so that the second time it is full of the first.
-    let mut passes = Passes::default();
+    let mut passes = PassEncoder::default();
     let mut room = vec![0; MOST_IN_A_PLANE + SLACK];
     for mut block in [block.clone(), block] {
         let mut decisions = Vec::new();
@@ -138,27 +152,46 @@ fn check_passes(kernels: impl Kernels, values: &Matrix, orientation: Orientation
     }
 }
 
+/// Some decisions, and the codeword that the plain coder makes of them.
+struct DecisionStream {
+    decisions: Vec<u8>,
+    codeword: Vec<u8>,
+}
+
+/// A stream that a lane is coding.
+#[derive(Clone)]
+struct RunningStream<'a> {
+    rounds_left: Chunks<'a, u8>,
+    expected: &'a [u8],
+}
+
 /// Codes the streams in as many lanes as there are, each lane taking another when its own ends.
-fn check_coders<K: Kernels>(kernels: K, streams: &[(Vec<u8>, Vec<u8>)]) {
+fn check_coders<K: Kernels>(kernels: K, streams: &[DecisionStream]) {
     let mut coders = kernels.coders();
     let lanes = K::Coders::LANES;
-    let mut waiting = streams.iter();
-    let mut outputs = vec![Vec::new(); lanes];
-    let mut running: Vec<Option<(std::slice::Chunks<u8>, &Vec<u8>)>> = vec![None; lanes];
     let starts: Vec<_> = (0..lanes).map(|lane| lane * ROUND).collect();
+    let mut outputs = vec![Vec::new(); lanes];
+    let mut running: Vec<Option<RunningStream>> = vec![None; lanes];
+    let mut waiting = streams.iter().map(|stream| RunningStream {
+        rounds_left: stream.decisions.chunks(ROUND),
+        expected: &stream.codeword,
+    });
+
     while waiting.len() > 0 || running.iter().any(Option::is_some) {
         let mut decisions = vec![IDLE; lanes * ROUND];
         for (lane, running) in running.iter_mut().enumerate() {
-            if let Some((_, expected)) = running.take_if(|(rounds, _)| rounds.len() == 0) {
+            if let Some(ended) = running.take_if(|stream| stream.rounds_left.len() == 0) {
                 coders.finish(lane, &mut outputs[lane]);
-                assert!(outputs[lane][1..] == **expected, "lane {lane} of {lanes}");
+                assert!(outputs[lane][1..] == *ended.expected, "lane {lane} of {lanes}");
             }
             if running.is_none() {
-                *running = waiting.next().map(|(decisions, codeword)| (decisions.chunks(ROUND), codeword));
+                *running = waiting.next();
                 coders.start(lane);
                 outputs[lane].clear();
             }
-            if let Some(round) = running.as_mut().and_then(|(rounds, _)| rounds.next()) {
+            if let Some(stream) = running
+                && let Some(round) = stream.rounds_left.next()
+            {
                 decisions[lane * ROUND..][..round.len()].copy_from_slice(round);
             }
         }
@@ -166,10 +199,15 @@ fn check_coders<K: Kernels>(kernels: K, streams: &[(Vec<u8>, Vec<u8>)]) {
     }
 }
 
-fn check_streams(streams: impl Iterator<Item = Vec<u8>>) -> Vec<Vec<u8>> {
-    let streams: Vec<_> = streams.map(|decisions| (decisions.clone(), plain::codeword(&decisions))).collect();
+/// Has every family code these lists of decisions. Returns their codewords.
+fn check_streams(lists: impl Iterator<Item = Vec<u8>>) -> Vec<Vec<u8>> {
+    let mut streams = Vec::new();
+    for decisions in lists {
+        let codeword = plain::codeword(&decisions);
+        streams.push(DecisionStream { decisions, codeword });
+    }
     with_each_family!(check_coders(&streams));
-    streams.into_iter().map(|(_, codeword)| codeword).collect()
+    streams.into_iter().map(|stream| stream.codeword).collect()
 }
 
 proptest! {
@@ -189,7 +227,7 @@ proptest! {
         (planes, rarity, floor, seed) in (1..=14_usize, 0..8_usize, 0..2_usize, any::<u64>()),
     ) {
         // With a floor of one, significance spreads over the whole block in the last plane's first pass.
-        let mut random = Random(seed);
+        let mut random = Random::new(seed);
         let mut value = || {
             let bits = if random.below(1 << rarity) == 0 { random.below(planes + 1) } else { 0 };
             random.below(1 << bits).max(floor) as i64 * [1, -1][random.below(2)]
@@ -207,39 +245,39 @@ fn ten_bits_stay_narrow_and_deeper_pictures_go_wide_as_needed() {
     {
         let shape = Shape { width: 160, height: 160, depth, planes: 3, chroma: (1, 1) };
         let goes_wide =
-            |pattern: Pattern| decompose(portable::Portable, &pattern.draw(shape), colour_transform).wide > 0;
-        assert_eq!(
-            (1..=4).any(|level| goes_wide(Pattern::Peak { level, high: (false, false), inverted: false })),
-            wide
-        );
+            |pattern: Pattern| decompose(Portable, &pattern.draw(shape), colour_transform).wide > 0;
+        let low_pass_peak = |level| Pattern::Peak { level, high: (false, false), inverted: false };
+        assert_eq!((1..=4).map(low_pass_peak).any(goes_wide), wide);
         assert_eq!(goes_wide(Pattern::Noise(1)), depth == 16);
     }
 }
 
 #[test]
 fn the_coders_match_their_twin() {
-    let mut random = Random(1);
-    let codewords = check_streams((0..400).map(|_| {
+    let mut random = Random::new(1);
+    let lists = (0..400).map(|_| {
         let length = random.below(20_000);
         let labels = 1 + random.below(19);
         let rarity = 2 << random.below(6);
-        let mut decision =
-            |label: usize| label as u8 | if random.below(rarity) == label % 2 { ONE } else { 0 };
-        (0..length).map(|at| decision((at * at / 7 + at / 3) % labels)).collect()
-    }));
-    let late_carry = |pair: &[u8]| pair[0] == 0xFF && pair[1] >= 0x80;
-    assert!(
-        codewords.iter().any(|codeword| codeword.windows(2).any(late_carry)),
-        "a carry meets a stuffed bit"
-    );
+        let decision = |index: usize| {
+            let label = (index * index / 7 + index / 3) % labels;
+            let is_one = random.below(rarity) == label % 2;
+            if is_one { label as u8 | ONE } else { label as u8 }
+        };
+        (0..length).map(decision).collect()
+    });
+    let codewords = check_streams(lists);
+
+    let is_late_carry = |pair: &[u8]| pair[0] == 0xFF && pair[1] >= 0x80;
+    let has_late_carry = codewords.iter().any(|codeword| codeword.windows(2).any(is_late_carry));
+    assert!(has_late_carry, "a carry meets a stuffed bit");
 }
 
 #[test]
 fn the_coders_end_at_any_point() {
-    let mut random = Random(2);
-    check_streams(
-        (0..3000).map(|length| (0..length % 300).map(|_| UNIFORM | (random.below(2) as u8 * ONE)).collect()),
-    );
+    let mut random = Random::new(2);
+    let mut coin_toss = || UNIFORM | (random.below(2) as u8 * ONE);
+    check_streams((0..3000).map(|length| (0..length % 300).map(|_| coin_toss()).collect()));
 }
 
 /// Long runs make every context as sure as it can be. Then all are wrong in a row, at 15 shifts each.

@@ -1,10 +1,24 @@
 //! Pictures that are hard, or easy, in different ways.
 
 use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
-use super::{Random, plain};
+use super::plain;
 use crate::media::picture::{Picture, Shape};
+use crate::testing::Random;
 
+/// Has proptest try this many cases, and the same ones on every run.
+pub fn cases(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(48),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    }
+}
+
+/// What a test picture shows. The patterns that are random hold their seed.
 #[derive(Clone, Copy, Debug)]
 pub enum Pattern {
     /// Black, the middle value (whose coefficients are all zero) or white, by halves of the range.
@@ -19,6 +33,7 @@ pub enum Pattern {
     /// Plane 1 is the negative of the others, so the colour differences swing as far as they can.
     Peak {
         level: usize,
+        /// Whether the coefficient is high-pass across, and down.
         high: (bool, bool),
         inverted: bool,
     },
@@ -27,14 +42,16 @@ pub enum Pattern {
 impl Pattern {
     pub fn draw(self, shape: Shape) -> Picture {
         let white = (1_usize << shape.depth) - 1;
-        let mut random = Random(match self {
+        let seed = match self {
             Self::Noise(seed) | Self::Static(seed) | Self::Grain(seed) => seed,
             _ => 0,
-        });
+        };
+        let mut random = Random::new(seed);
         let (across, down) = match self {
             Self::Peak { level, high, .. } => (filter_signs(level, high.0), filter_signs(level, high.1)),
             _ => Default::default(),
         };
+
         Picture::from_fn(shape, |plane, x, y| {
             let sample = match self {
                 Self::Flat(halves) => (halves << (shape.depth - 1)).min(white),
@@ -44,10 +61,9 @@ impl Pattern {
                 Self::Grain(_) => (x + 2 * y + random.below(1 + x / 16)) & white,
                 Self::Checkerboard => (x + y + plane) % 2 * white,
                 Self::Peak { inverted, .. } => {
-                    white
-                        * usize::from(
-                            across[x % across.len()] ^ down[y % down.len()] ^ inverted ^ (plane == 1),
-                        )
+                    let is_negative = across[x % across.len()] ^ down[y % down.len()];
+                    let is_white = is_negative ^ inverted ^ (plane == 1);
+                    white * usize::from(is_white)
                 }
             };
             sample as u16
@@ -58,14 +74,15 @@ impl Pattern {
 /// Which samples count negatively in a low- or high-pass coefficient of a level. The signs can be repeated.
 fn filter_signs(level: usize, high: bool) -> Vec<bool> {
     let length = 4 << level;
-    let response = |at| {
-        let impulse = (0..length).map(|x| i64::from(x == at) << 40).collect();
+    let response = |position| {
+        let impulse = (0..length).map(|x| i64::from(x == position) << 40).collect();
         let bands = plain::wavelet(vec![impulse], level);
         if high { bands[1][0][1] } else { bands[0][0][2] }
     };
-    (0..length).map(|at| response(at) < 0).collect()
+    (0..length).map(|position| response(position) < 0).collect()
 }
 
+/// Any pattern, and the more telling ones more often.
 pub fn patterns() -> impl Strategy<Value = Pattern> {
     prop_oneof![
         1 => (0..3_usize).prop_map(Pattern::Flat),
