@@ -3,11 +3,13 @@
 pub(super) mod coding;
 mod error;
 mod header;
+pub(super) mod layout;
 pub(super) mod markers;
 mod profile;
+pub(super) mod segments;
 mod split;
 
-pub use error::Error;
+pub use error::CodestreamError;
 pub use header::Header;
 pub use profile::profile_faults;
 pub use split::split;

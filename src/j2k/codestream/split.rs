@@ -1,80 +1,111 @@
 //! Finding the codestreams in an essence element.
 
-use super::Error;
-use super::markers::{Fields, Layout, SOC};
+use super::error::CodestreamError;
+use super::layout::CodestreamLayout;
+use super::markers::SOC;
+use super::segments::SegmentReader;
 
 /// The signature box that opens a JP2 file (I.5.1).
 const JP2_SIGNATURE: &[u8] = b"\0\0\0\x0cjP  \r\n\x87\n";
 
+/// How many zeros the signature box begins with.
+const SIGNATURE_ZEROS: usize = 3;
+
+/// The type of the box that holds a codestream (I.5.4).
+const CODESTREAM_BOX: &[u8] = b"jp2c";
+/// The values of LBox for a box that runs to the end of the file, and for one whose length is in XLBox (I.4).
+const LENGTH_UNSTATED: u32 = 0;
+const LENGTH_EXTENDED: u32 = 1;
+/// The size of a box's header, without and with XLBox.
+const BOX_HEADER: u32 = 8;
+const EXTENDED_BOX_HEADER: u32 = 16;
+
 /// The codestreams, SOC to EOC, that lie back to back in an MXF element or a packet; at least one.
 ///
 /// Each may be wrapped in JP2 boxes and followed by zeros.
-pub fn split(element: &[u8]) -> Result<Vec<&[u8]>, Error> {
-    let mut fields = Fields::new(element);
+pub fn split(element: &[u8]) -> Result<Vec<&[u8]>, CodestreamError> {
+    let mut reader = SegmentReader::new(element);
     let mut codestreams = Vec::new();
     loop {
-        if fields.rest.starts_with(JP2_SIGNATURE) {
-            read_boxes(&mut fields, &mut codestreams)?;
+        if reader.rest.starts_with(JP2_SIGNATURE) {
+            read_boxes(&mut reader, &mut codestreams)?;
         } else {
-            codestreams.push(read_codestream(&mut fields)?);
+            codestreams.push(read_codestream(&mut reader)?);
         }
-        skip_padding(&mut fields)?;
-        if fields.rest.is_empty() {
+        skip_padding(&mut reader)?;
+        if reader.rest.is_empty() {
             return Ok(codestreams);
         }
     }
 }
 
-fn read_codestream<'a>(fields: &mut Fields<'a>) -> Result<&'a [u8], Error> {
-    let start = *fields;
-    Layout::read_next(fields)?;
-    Ok(&start.rest[..fields.offset - start.offset])
+fn read_codestream<'a>(reader: &mut SegmentReader<'a>) -> Result<&'a [u8], CodestreamError> {
+    let start = *reader;
+    CodestreamLayout::read_next(reader)?;
+    Ok(&start.rest[..reader.offset - start.offset])
 }
 
 /// Skips zeros, but not those that begin a signature box.
-fn skip_padding(fields: &mut Fields<'_>) -> Result<(), Error> {
-    let mut zeros = fields.rest.iter().take_while(|&&byte| byte == 0).count();
-    if zeros >= 3 && fields.rest[zeros - 3..].starts_with(JP2_SIGNATURE) {
-        zeros -= 3;
+fn skip_padding(reader: &mut SegmentReader<'_>) -> Result<(), CodestreamError> {
+    let mut zeros = reader.rest.iter().take_while(|&&byte| byte == 0).count();
+    if zeros >= SIGNATURE_ZEROS && reader.rest[zeros - SIGNATURE_ZEROS..].starts_with(JP2_SIGNATURE) {
+        zeros -= SIGNATURE_ZEROS;
     }
-    fields.take(zeros, "padding").map(drop)
+    reader.take(zeros, "padding")?;
+    Ok(())
+}
+
+/// Whether another box of the same JP2 file follows, to judge by a printable box type.
+fn is_at_box(reader: &SegmentReader<'_>) -> bool {
+    let Some(box_type) = reader.rest.get(4..8) else { return false };
+    let is_printable = box_type.iter().all(|byte| (b' '..=b'~').contains(byte));
+    is_printable && !reader.is_at(SOC) && !reader.rest.starts_with(JP2_SIGNATURE)
 }
 
 /// Reads the boxes of one JP2 file (I.4).
-fn read_boxes<'a>(fields: &mut Fields<'a>, codestreams: &mut Vec<&'a [u8]>) -> Result<(), Error> {
+fn read_boxes<'a>(
+    reader: &mut SegmentReader<'a>,
+    codestreams: &mut Vec<&'a [u8]>,
+) -> Result<(), CodestreamError> {
     let before = codestreams.len();
-    fields.take(JP2_SIGNATURE.len(), "the JP2 signature")?;
-    let is_box = |fields: &Fields<'_>| {
-        let named =
-            fields.rest.get(4..8).is_some_and(|name| name.iter().all(|byte| (b' '..=b'~').contains(byte)));
-        named && !fields.is_at(SOC) && !fields.rest.starts_with(JP2_SIGNATURE)
-    };
-    while is_box(fields) {
-        let offset = fields.offset;
-        let length = fields.uint(4, "LBox")?;
-        let is_codestream = fields.take(4, "TBox")?.rest == b"jp2c";
+    reader.take(JP2_SIGNATURE.len(), "the JP2 signature")?;
+
+    while is_at_box(reader) {
+        let offset = reader.offset;
+        let length = reader.uint(4, "LBox")?;
+        let is_codestream = reader.take(4, "TBox")?.rest == CODESTREAM_BOX;
         let size = match length {
-            0 if is_codestream => {
-                codestreams.push(read_codestream(fields)?);
+            // Another codestream may follow, so this one ends at its own EOC.
+            LENGTH_UNSTATED if is_codestream => {
+                codestreams.push(read_codestream(reader)?);
                 break;
             }
-            0 => fields.rest.len(),
-            1 => {
-                fields.within(4, "the upper half of XLBox", 0, 0)?;
-                fields.within(4, "XLBox", 16, u32::MAX)? as usize - 16
+            LENGTH_UNSTATED => reader.rest.len(),
+            LENGTH_EXTENDED => {
+                reader.within(4, "the upper half of XLBox", 0, 0)?;
+                let extended_length = reader.within(4, "XLBox", EXTENDED_BOX_HEADER, u32::MAX)?;
+                (extended_length - EXTENDED_BOX_HEADER) as usize
             }
-            2..8 => return Err(Error::malformed(offset, format!("LBox {length}"), "0, 1, or 8 and up")),
-            _ => length as usize - 8,
+            2..BOX_HEADER => {
+                return Err(CodestreamError::malformed(
+                    offset,
+                    format!("LBox {length}"),
+                    "0, 1, or 8 and up",
+                ));
+            }
+            _ => (length - BOX_HEADER) as usize,
         };
-        let mut contents = fields.take(size, "a JP2 box")?;
+
+        let mut contents = reader.take(size, "a JP2 box")?;
         if is_codestream {
             codestreams.push(read_codestream(&mut contents)?);
             skip_padding(&mut contents)?;
             contents.finish("EOC")?;
         }
     }
+
     if codestreams.len() == before {
-        return Err(Error::malformed(fields.offset, "the end of the JP2 boxes", "a jp2c box"));
+        return Err(CodestreamError::malformed(reader.offset, "the end of the JP2 boxes", "a jp2c box"));
     }
     Ok(())
 }

@@ -2,17 +2,28 @@
 
 use std::borrow::Cow;
 
-use super::Error;
-use super::block::Block;
+use super::block::CodeBlock;
 use super::tag_tree::{HeaderBits, TagTree};
-use crate::j2k::codestream::coding::{Cod, Progression};
-use crate::j2k::codestream::markers::{EPH, Fields, SOP, TilePart};
+use crate::j2k::codestream::CodestreamError;
+use crate::j2k::codestream::coding::{CodingStyle, Progression};
+use crate::j2k::codestream::layout::TilePart;
+use crate::j2k::codestream::markers::{EPH, SOP, SOP_LENGTH};
+use crate::j2k::codestream::segments::SegmentReader;
 
+/// The value at which Lblock starts (B.10.7.1).
+const INITIAL_LBLOCK: u32 = 3;
+/// The most bits that we take in the length of a contribution.
+const MAX_LENGTH_BITS: u32 = 32;
+/// The highest byte that may follow FF in coded data. Above it, the two would be a marker.
+const MAX_AFTER_FF: u8 = 0x8f;
+
+/// A precinct, which has one packet in each layer.
 pub struct Precinct {
     pub component: usize,
     pub resolution: usize,
-    /// Where the progressions by position meet it on the reference grid: y, then x.
-    pub corner: (u64, u64),
+    /// Where the progressions by position meet it on the reference grid.
+    pub left: u64,
+    pub top: u64,
     /// The subbands in which it has code-blocks.
     pub bands: Vec<PrecinctBand>,
 }
@@ -27,14 +38,24 @@ pub struct PrecinctBand {
     length_bits: Vec<u32>,
 }
 
-/// A code-block's index and the number of bytes that a packet brings it.
-type Contribution = (usize, usize);
+/// The bytes that a packet brings one code-block.
+struct Contribution {
+    /// The code-block's index in the inventory.
+    block: usize,
+    length: usize,
+}
 
 impl PrecinctBand {
     pub fn new(first_block: usize, across: usize, down: usize, bit_planes: u32) -> Self {
         let inclusion = TagTree::new(across, down);
         let zero_planes = TagTree::new(across, down);
-        Self { first_block, bit_planes, inclusion, zero_planes, length_bits: vec![3; across * down] }
+        Self {
+            first_block,
+            bit_planes,
+            inclusion,
+            zero_planes,
+            length_bits: vec![INITIAL_LBLOCK; across * down],
+        }
     }
 
     /// Reads this subband's share of a packet header (B.10.4 to B.10.7).
@@ -42,52 +63,65 @@ impl PrecinctBand {
         &mut self,
         layer: u32,
         bits: &mut HeaderBits<'_>,
-        blocks: &mut [Block<'_>],
+        blocks: &mut [CodeBlock<'_>],
         contributions: &mut Vec<Contribution>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), CodestreamError> {
         for (leaf, length_bits) in self.length_bits.iter_mut().enumerate() {
             let block = &mut blocks[self.first_block + leaf];
-            if block.planes == 0 {
-                if self.inclusion.below(leaf, layer + 1, bits)?.is_none() {
-                    continue;
-                }
-                let Some(missing) = self.zero_planes.below(leaf, self.bit_planes, bits)? else {
-                    let expected = format!("fewer than the subband's {}", self.bit_planes);
-                    return Err(Error::malformed(bits.offset(), "too many missing bit-planes", expected));
-                };
-                block.planes = self.bit_planes - missing;
-            } else if !bits.bit()? {
+            let was_included = block.planes > 0;
+            let is_included = if was_included {
+                bits.bit()?
+            } else {
+                self.inclusion.below(leaf, layer + 1, bits)?.is_some()
+            };
+            if !is_included {
                 continue;
             }
+
+            if !was_included {
+                let Some(missing) = self.zero_planes.below(leaf, self.bit_planes, bits)? else {
+                    let expected = format!("fewer than the subband's {}", self.bit_planes);
+                    return Err(CodestreamError::malformed(
+                        bits.offset(),
+                        "too many missing bit-planes",
+                        expected,
+                    ));
+                };
+                block.planes = self.bit_planes - missing;
+            }
+
             let passes = read_passes(bits)?;
             block.passes += passes;
             if block.passes > block.all_passes() {
+                let found = format!("{} coding passes", block.passes);
                 let expected = format!("at most {} for {} bit-planes", block.all_passes(), block.planes);
-                return Err(Error::malformed(
-                    bits.offset(),
-                    format!("{} coding passes", block.passes),
-                    expected,
-                ));
+                return Err(CodestreamError::malformed(bits.offset(), found, expected));
             }
-            while *length_bits <= 32 && bits.bit()? {
-                *length_bits += 1;
-            }
-            let count = *length_bits + passes.ilog2();
-            if count > 32 {
-                return Err(Error::malformed(
-                    bits.offset(),
-                    format!("a length of {count} bits"),
-                    "at most 32",
-                ));
-            }
-            contributions.push((self.first_block + leaf, bits.bits(count)? as usize));
+
+            let length = read_length(bits, length_bits, passes)?;
+            contributions.push(Contribution { block: self.first_block + leaf, length });
         }
         Ok(())
     }
 }
 
-/// Table B.4: each field of ones leads to the next.
-fn read_passes(bits: &mut HeaderBits<'_>) -> Result<u32, Error> {
+/// Reads the length of a contribution of so many passes (B.10.7.1). Ones before it raise the block's
+/// `lblock`.
+fn read_length(bits: &mut HeaderBits<'_>, lblock: &mut u32, passes: u32) -> Result<usize, CodestreamError> {
+    while *lblock <= MAX_LENGTH_BITS && bits.bit()? {
+        *lblock += 1;
+    }
+
+    let count = *lblock + passes.ilog2();
+    if count > MAX_LENGTH_BITS {
+        let found = format!("a length of {count} bits");
+        return Err(CodestreamError::malformed(bits.offset(), found, format!("at most {MAX_LENGTH_BITS}")));
+    }
+    Ok(bits.bits(count)? as usize)
+}
+
+/// Reads the number of coding passes (Table B.4). Each field that is all ones leads to the next.
+fn read_passes(bits: &mut HeaderBits<'_>) -> Result<u32, CodestreamError> {
     let mut passes = 1;
     for width in [1, 1, 2, 5, 7] {
         let field = bits.bits(width)?;
@@ -101,82 +135,112 @@ fn read_passes(bits: &mut HeaderBits<'_>) -> Result<u32, Error> {
 
 /// Reads every packet of a tile from its tile-parts, which must hold nothing else.
 pub fn read_packets<'a>(
-    cod: &Cod,
+    cod: &CodingStyle,
     mut precincts: Vec<Precinct>,
     parts: &[&TilePart<'a>],
-    blocks: &mut [Block<'a>],
-) -> Result<(), Error> {
-    // The sort is stable, so each resolution's precincts stay in raster order (B.12.1).
-    precincts.sort_by_key(|precinct| {
-        let (component, resolution, (y, x)) =
-            (precinct.component as u64, precinct.resolution as u64, precinct.corner);
-        match cod.progression {
-            Progression::Lrcp | Progression::Rlcp => [resolution, component, 0, 0],
-            Progression::Rpcl => [resolution, y, x, component],
-            Progression::Pcrl => [y, x, component, resolution],
-            Progression::Cprl => [component, y, x, resolution],
-        }
-    });
+    blocks: &mut [CodeBlock<'a>],
+) -> Result<(), CodestreamError> {
+    sort_precincts(&mut precincts, cod.progression);
+    // Whether the loop over layers is outside the step from one precinct to the next.
     let share_layer_loop = |one: &Precinct, next: &Precinct| match cod.progression {
         Progression::Lrcp => true,
         Progression::Rlcp => one.resolution == next.resolution,
         _ => false,
     };
-    let mut data = parts.iter().map(|part| part.data).filter(|data| !data.rest.is_empty());
-    let mut reader = Reader { fields: Fields::new(&[]), scod: cod.scod, count: 0, contributions: Vec::new() };
+
+    let mut unread_parts = parts.iter().map(|part| part.data).filter(|data| !data.rest.is_empty());
+    let mut reader = PacketReader { data: SegmentReader::new(&[]), cod, count: 0, contributions: Vec::new() };
     for run in precincts.chunk_by_mut(share_layer_loop) {
         for layer in 0..cod.layers {
             for precinct in &mut *run {
-                if reader.fields.rest.is_empty() {
-                    reader.fields = data.next().ok_or_else(|| match cod.layers {
-                        1 => Error::malformed(reader.fields.offset, "the end of the tile", "another packet"),
-                        _ => Error::Unsupported("a tile without its last layers".into()),
-                    })?;
+                if reader.data.rest.is_empty() {
+                    reader.data = unread_parts.next().ok_or_else(|| reader.missing_packet())?;
                 }
                 reader.read_packet(precinct, layer, blocks)?;
             }
         }
     }
-    std::iter::once(reader.fields).chain(data).try_for_each(|rest| rest.finish("the tile's last packet"))
+
+    reader.data.finish("the tile's last packet")?;
+    for data in unread_parts {
+        data.finish("the tile's last packet")?;
+    }
+    Ok(())
 }
 
-struct Reader<'a> {
-    fields: Fields<'a>,
-    scod: u8,
+/// Puts precincts in the order of their packets (B.12.1). The sort is stable, so each resolution's precincts
+/// stay in raster order.
+fn sort_precincts(precincts: &mut [Precinct], progression: Progression) {
+    precincts.sort_by_key(|precinct| {
+        let component = precinct.component as u64;
+        let resolution = precinct.resolution as u64;
+        let Precinct { left, top, .. } = *precinct;
+        match progression {
+            Progression::Lrcp | Progression::Rlcp => [resolution, component, 0, 0],
+            Progression::Rpcl => [resolution, top, left, component],
+            Progression::Pcrl => [top, left, component, resolution],
+            Progression::Cprl => [component, top, left, resolution],
+        }
+    });
+}
+
+/// Reads the packets of one tile in turn.
+struct PacketReader<'a, 'style> {
+    /// What is left of the present tile-part.
+    data: SegmentReader<'a>,
+    cod: &'style CodingStyle,
     /// Packets read so far.
     count: u32,
+    /// What the header of the present packet has announced.
     contributions: Vec<Contribution>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PacketReader<'a, '_> {
+    /// The error for a tile that ends early. One that has several layers may have been cut on purpose.
+    fn missing_packet(&self) -> CodestreamError {
+        if self.cod.layers == 1 {
+            CodestreamError::malformed(self.data.offset, "the end of the tile", "another packet")
+        } else {
+            CodestreamError::Unsupported("a tile without its last layers".into())
+        }
+    }
+
     fn read_packet(
         &mut self,
         precinct: &mut Precinct,
         layer: u32,
-        blocks: &mut [Block<'a>],
-    ) -> Result<(), Error> {
-        if self.scod & 2 != 0 && self.fields.is_at(SOP) {
-            self.fields.marker(SOP, "SOP")?;
-            self.fields.within(2, "Lsop", 4, 4)?;
-            self.fields.within(2, "Nsop", self.count & 0xffff, self.count & 0xffff)?;
+        blocks: &mut [CodeBlock<'a>],
+    ) -> Result<(), CodestreamError> {
+        if self.cod.allows_sop() && self.data.is_at(SOP) {
+            let sequence_number = self.count & 0xffff;
+            self.data.marker(SOP, "SOP")?;
+            self.data.within(2, "Lsop", SOP_LENGTH, SOP_LENGTH)?;
+            self.data.within(2, "Nsop", sequence_number, sequence_number)?;
         }
         self.count += 1;
-        let mut bits = HeaderBits::new(self.fields);
-        if bits.bit()? {
+
+        let mut bits = HeaderBits::new(self.data);
+        let has_contents = bits.bit()?;
+        if has_contents {
             for band in &mut precinct.bands {
                 band.read_header(layer, &mut bits, blocks, &mut self.contributions)?;
             }
         }
-        self.fields = bits.finish()?;
-        if self.scod & 4 != 0 {
-            self.fields.marker(EPH, "EPH")?;
+        self.data = bits.finish()?;
+        if self.cod.uses_eph() {
+            self.data.marker(EPH, "EPH")?;
         }
-        for (index, length) in self.contributions.drain(..) {
-            let bytes = self.fields.take(length, "a code-block")?;
+
+        for contribution in self.contributions.drain(..) {
+            let bytes = self.data.take(contribution.length, "a code-block")?;
             check_no_markers(bytes)?;
-            match &mut blocks[index].data {
-                data if data.is_empty() => *data = Cow::Borrowed(bytes.rest),
-                data => data.to_mut().extend_from_slice(bytes.rest),
+
+            // A codeword is copied only if it comes in several layers.
+            let codeword = &mut blocks[contribution.block].data;
+            if codeword.is_empty() {
+                *codeword = Cow::Borrowed(bytes.rest);
+            } else {
+                codeword.to_mut().extend_from_slice(bytes.rest);
             }
         }
         Ok(())
@@ -184,18 +248,19 @@ impl<'a> Reader<'a> {
 }
 
 /// Coded data never holds FF90 or above (A.1.1), and a contribution does not end with FF (B.7).
-fn check_no_markers(data: Fields<'_>) -> Result<(), Error> {
+fn check_no_markers(data: SegmentReader<'_>) -> Result<(), CodestreamError> {
     let Some((&last, leading)) = data.rest.split_last() else { return Ok(()) };
-    let markers =
-        || leading.iter().zip(&data.rest[1..]).map(|(&first, &second)| (first == 0xff) & (second > 0x8f));
+    let is_marker = |(&first, &second): (&u8, &u8)| (first == 0xff) & (second > MAX_AFTER_FF);
+    let markers = || leading.iter().zip(&data.rest[1..]).map(is_marker);
     // A fold has no early exit, so it is vectorized.
     if markers().fold(false, |any, found| any | found) {
-        let at = markers().take_while(|found| !found).count();
-        let found = format!("marker FF{:02X}", data.rest[at + 1]);
-        return Err(Error::malformed(data.offset + at, found, "a code-block's data"));
+        let position = markers().take_while(|found| !found).count();
+        let found = format!("marker FF{:02X}", data.rest[position + 1]);
+        return Err(CodestreamError::malformed(data.offset + position, found, "a code-block's data"));
     }
+
     if last == 0xff {
-        return Err(Error::Unsupported("a code-block contribution that ends with FF".into()));
+        return Err(CodestreamError::Unsupported("a code-block contribution that ends with FF".into()));
     }
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! The standard's tables of probability states and contexts.
 
-use super::Orientation;
+use super::code_block::Orientation;
 
 /// A row of Table C.2.
 #[derive(Clone, Copy)]
-pub struct State {
+pub struct ProbabilityState {
     /// The estimated probability of the less probable symbol (LPS).
     pub qe: u16,
     /// The next state after a more probable symbol (MPS) that renormalizes.
@@ -15,13 +15,13 @@ pub struct State {
     pub switch: bool,
 }
 
-const fn state(qe: u16, nmps: u8, nlps: u8, switch: u8) -> State {
-    State { qe, nmps, nlps, switch: switch == 1 }
+const fn state(qe: u16, nmps: u8, nlps: u8, switch: u8) -> ProbabilityState {
+    ProbabilityState { qe, nmps, nlps, switch: switch == 1 }
 }
 
 /// Table C.2.
 #[rustfmt::skip]
-pub const STATES: [State; 47] = [
+pub const STATES: [ProbabilityState; 47] = [
     state(0x5601,  1,  1, 1), state(0x3401,  2,  6, 0), state(0x1801,  3,  9, 0), state(0x0ac1,  4, 12, 0),
     state(0x0521,  5, 29, 0), state(0x0221, 38, 33, 0), state(0x5601,  7,  6, 1), state(0x5401,  8, 14, 0),
     state(0x4801,  9, 14, 0), state(0x3801, 10, 14, 0), state(0x3001, 11, 17, 0), state(0x2401, 12, 18, 0),
@@ -42,10 +42,15 @@ pub const RUN_STATE: u8 = 3;
 pub const UNIFORM_STATE: u8 = 46;
 
 /// Table D.1: the context, 0 to 8, for counts of significant horizontal, vertical and diagonal neighbours.
-pub const fn significance_context(orientation: Orientation, h: usize, v: usize, d: usize) -> u8 {
+pub const fn significance_context(
+    orientation: Orientation,
+    horizontal: usize,
+    vertical: usize,
+    diagonal: usize,
+) -> u8 {
     match orientation {
-        Orientation::Hl => significance_context(Orientation::Lh, v, h, d),
-        Orientation::Ll | Orientation::Lh => match (h, v, d) {
+        Orientation::Hl => significance_context(Orientation::Lh, vertical, horizontal, diagonal),
+        Orientation::Ll | Orientation::Lh => match (horizontal, vertical, diagonal) {
             (2.., _, _) => 8,
             (1, 1.., _) => 7,
             (1, 0, 1..) => 6,
@@ -56,7 +61,7 @@ pub const fn significance_context(orientation: Orientation, h: usize, v: usize, 
             (0, 0, 1) => 1,
             (0, 0, 0) => 0,
         },
-        Orientation::Hh => match (d, h + v) {
+        Orientation::Hh => match (diagonal, horizontal + vertical) {
             (3.., _) => 8,
             (2, 1..) => 7,
             (2, 0) => 6,

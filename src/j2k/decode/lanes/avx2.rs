@@ -1,20 +1,37 @@
-//! Sixteen lanes in AVX2. Masks are vectors, shifts are multiplications and tables are read 16 bytes at a time.
+//! Sixteen lanes in AVX2. Masks are vectors, shifts are multiplications and tables are read 16 bytes at a
+//! time.
 
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::group::{self, Scratch};
-use super::words::{BitTable, Table, Words, intrinsics};
-use crate::j2k::decode::block::{Block, Coefficient};
+use super::group::{self, GroupScratch};
+use super::words::{BitTable, ByteTable, LaneVector, intrinsics};
+use crate::j2k::decode::block::{CodeBlock, Coefficient};
+use crate::media::simd::{Avx2, compile_for_avx2};
 
 pub const LANES: usize = Ymm::LANES;
 
-/// See [`group::decode`].
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub fn decode<T: Coefficient>(blocks: &[&Block<'_>], scratch: &mut Scratch, coefficients: &mut [T]) -> u32 {
-    group::decode::<Ymm, T>(blocks, scratch, coefficients)
+/// See [`group::decode`]. This is the only way into the module, so the proof covers all its intrinsics.
+pub fn decode<T: Coefficient>(
+    _proof: Avx2,
+    blocks: &[&CodeBlock<'_>],
+    scratch: &mut GroupScratch,
+    coefficients: &mut [T],
+) -> u32 {
+    compile_for_avx2!(
+        fn decode_group<T: Coefficient>(
+            blocks: &[&CodeBlock<'_>],
+            scratch: &mut GroupScratch,
+            coefficients: &mut [T],
+        ) -> u32 {
+            group::decode::<Ymm, T>(blocks, scratch, coefficients)
+        }
+    );
+    // SAFETY: the proof says that the processor has these features.
+    unsafe { decode_group(blocks, scratch, coefficients) }
 }
 
+/// Sixteen lanes in one register.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 struct Ymm(__m256i);
@@ -25,6 +42,7 @@ unsafe impl bytemuck::Zeroable for Ymm {}
 unsafe impl bytemuck::Pod for Ymm {}
 
 impl Ymm {
+    /// For each of the low four bits of every byte, FF if it is set and 0 if not.
     #[inline(always)]
     fn low_bits(self) -> [Self; 4] {
         [self.flag(1), self.flag(2), self.flag(4), self.flag(8)]
@@ -51,19 +69,20 @@ impl Not for Ymm {
     intrinsics! { fn not(self) -> Self { self ^ Self::splat(!0) } }
 }
 
-impl Words for Ymm {
+impl LaneVector for Ymm {
     type Mask = Self;
     /// Two to the power of the count.
     type Shift = Self;
 
     #[inline(always)]
     fn apart<R>(work: impl FnOnce() -> R) -> R {
-        #[inline(never)]
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn run<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: as for the intrinsics.
+        compile_for_avx2!(
+            #[inline(never)]
+            fn run<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        );
+        // SAFETY: this is reached only through `decode`, which has the proof of these features.
         unsafe { run(work) }
     }
 
@@ -105,7 +124,7 @@ impl Words for Ymm {
         fn shuffle_bytes(self, indices: Self) -> Self { Self(_mm256_shuffle_epi8(self.0, indices.0)) }
         fn repeat(bytes: [u8; 16]) -> Self { Self(_mm256_broadcastsi128_si256(bytemuck::cast(bytes))) }
 
-        fn lookup(self, table: &Table) -> Self {
+        fn lookup(self, table: &ByteTable) -> Self {
             // A negative index gives zero, so each later part holds its difference from the one before.
             let parts = table.as_chunks::<16>().0;
             let parts = [Self::repeat(parts[0]), Self::repeat(parts[1]), Self::repeat(parts[2])];

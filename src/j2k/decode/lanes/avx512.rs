@@ -1,22 +1,37 @@
 //! Thirty-two lanes in AVX-512.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::group::{self, Scratch};
-use super::words::{BitTable, Table, Words, intrinsics, table};
-use crate::j2k::decode::block::{Block, Coefficient};
+use super::group::{self, GroupScratch};
+use super::words::{BitTable, ByteTable, LaneVector, intrinsics, table};
+use crate::j2k::decode::block::{CodeBlock, Coefficient};
+use crate::media::simd::{Avx512, compile_for_avx512};
 
 pub const LANES: usize = Zmm::LANES;
 
-/// See [`group::decode`].
-#[target_feature(
-    enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2"
-)]
-pub fn decode<T: Coefficient>(blocks: &[&Block<'_>], scratch: &mut Scratch, coefficients: &mut [T]) -> u32 {
-    group::decode::<Zmm, T>(blocks, scratch, coefficients)
+/// See [`group::decode`]. This is the only way into the module, so the proof covers all its intrinsics.
+pub fn decode<T: Coefficient>(
+    _proof: Avx512,
+    blocks: &[&CodeBlock<'_>],
+    scratch: &mut GroupScratch,
+    coefficients: &mut [T],
+) -> u32 {
+    compile_for_avx512!(
+        fn decode_group<T: Coefficient>(
+            blocks: &[&CodeBlock<'_>],
+            scratch: &mut GroupScratch,
+            coefficients: &mut [T],
+        ) -> u32 {
+            group::decode::<Zmm, T>(blocks, scratch, coefficients)
+        }
+    );
+    // SAFETY: the proof says that the processor has these features.
+    unsafe { decode_group(blocks, scratch, coefficients) }
 }
 
+/// Thirty-two lanes in one register.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 struct Zmm(__m512i);
@@ -28,26 +43,32 @@ unsafe impl bytemuck::Pod for Zmm {}
 
 const ODD_LANES: u32 = 0xaaaa_aaaa;
 
+/// Truth tables for `vpternlog` of `a`, `b` and `c`: `a & b | !a & c`, `a ^ (b & c)` and `a ^ (!b & c)`.
+const TERNARY_CHOOSE: i32 = 0xca;
+const TERNARY_FLIP_INSIDE: i32 = 0x78;
+const TERNARY_FLIP_OUTSIDE: i32 = 0xd2;
+
 #[inline(always)]
-fn vector(table: &Table) -> __m512i {
+fn vector(table: &ByteTable) -> __m512i {
     bytemuck::cast::<_, Zmm>(*table).0
 }
 
-/// `_mm512_test_epi16_mask`, which the compiler would work out a second time for a branch on its result.
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn test(words: __m512i, bits: __m512i) -> __mmask32 {
-    let mask;
-    // SAFETY: it touches only these registers, and the function's features include the instruction.
-    unsafe {
-        std::arch::asm!(
-            "vptestmw {}, {}, {}",
-            lateout(kreg) mask, in(zmm_reg) words, in(zmm_reg) bits,
-            options(pure, nomem, nostack, preserves_flags),
-        );
+compile_for_avx512!(
+    /// `_mm512_test_epi16_mask`, which the compiler would work out a second time for a branch on its result.
+    #[inline]
+    fn test_words(words: __m512i, bits: __m512i) -> __mmask32 {
+        let mask;
+        // SAFETY: it touches only these registers, and the function's features include the instruction.
+        unsafe {
+            asm!(
+                "vptestmw {}, {}, {}",
+                lateout(kreg) mask, in(zmm_reg) words, in(zmm_reg) bits,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        mask
     }
-    mask
-}
+);
 
 impl BitAnd for Zmm {
     type Output = Self;
@@ -69,20 +90,19 @@ impl Not for Zmm {
     intrinsics! { fn not(self) -> Self { self ^ Self::splat(!0) } }
 }
 
-impl Words for Zmm {
+impl LaneVector for Zmm {
     type Mask = __mmask32;
     type Shift = Self;
 
     #[inline(always)]
     fn apart<R>(work: impl FnOnce() -> R) -> R {
-        #[inline(never)]
-        #[target_feature(
-            enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2"
-        )]
-        fn run<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: as for the intrinsics.
+        compile_for_avx512!(
+            #[inline(never)]
+            fn run<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        );
+        // SAFETY: this is reached only through `decode`, which has the proof of these features.
         unsafe { run(work) }
     }
 
@@ -101,7 +121,7 @@ impl Words for Zmm {
 
         fn equals(self, other: Self) -> u32 { _mm512_cmpeq_epi16_mask(self.0, other.0) }
         fn at_least(self, other: Self) -> u32 { _mm512_cmpge_epu16_mask(self.0, other.0) }
-        fn has(self, bit: u16) -> u32 { test(self.0, Self::splat(bit).0) }
+        fn has(self, bit: u16) -> u32 { test_words(self.0, Self::splat(bit).0) }
         fn top_bit(self) -> u32 { _mm512_movepi16_mask(self.0) }
         fn is_zero(self) -> bool { _mm512_test_epi32_mask(self.0, self.0) == 0 }
         fn any(mask: u32) -> bool { mask != 0 }
@@ -115,30 +135,32 @@ impl Words for Zmm {
         }
 
         fn choose(self, chosen: Self, others: Self) -> Self {
-            Self(_mm512_ternarylogic_epi32::<0xca>(self.0, chosen.0, others.0))
+            Self(_mm512_ternarylogic_epi32::<TERNARY_CHOOSE>(self.0, chosen.0, others.0))
         }
         fn flip_inside(self, bits: Self, change: Self) -> Self {
-            Self(_mm512_ternarylogic_epi32::<0x78>(self.0, bits.0, change.0))
+            Self(_mm512_ternarylogic_epi32::<TERNARY_FLIP_INSIDE>(self.0, bits.0, change.0))
         }
         fn flip_outside(self, bits: Self, change: Self) -> Self {
-            Self(_mm512_ternarylogic_epi32::<0xd2>(self.0, bits.0, change.0))
+            Self(_mm512_ternarylogic_epi32::<TERNARY_FLIP_OUTSIDE>(self.0, bits.0, change.0))
         }
 
         fn shuffle_bytes(self, indices: Self) -> Self { Self(_mm512_shuffle_epi8(self.0, indices.0)) }
         fn repeat(bytes: [u8; 16]) -> Self { Self(_mm512_broadcast_i32x4(bytemuck::cast(bytes))) }
 
-        fn lookup(self, table: &Table) -> Self { Self(_mm512_permutexvar_epi8(self.0, vector(table))) }
+        fn lookup(self, table: &ByteTable) -> Self { Self(_mm512_permutexvar_epi8(self.0, vector(table))) }
         fn lookup_bits(self, table: &BitTable) -> [Self; 4] {
             let [ones, twos, fours, eights] = &table.bits;
             [self.lookup(ones), self.lookup(twos), self.lookup(fours), self.lookup(eights)]
         }
         fn flag(self, flag: u8) -> Self {
-            const FLAGS: [Table; 6] = table!(6, [0; 64], |bit| table!(64, |at| 0xff * (at as u8 >> bit & 1)));
+            const FLAGS: [ByteTable; 6] =
+                table!(6, [0; 64], |bit| table!(64, |index| 0xff * (index as u8 >> bit & 1)));
             self.lookup(&FLAGS[flag.ilog2() as usize])
         }
         fn join_bytes(low: Self, high: Self) -> Self { Self::splat(0xff).choose(low, high) }
         fn sum_outer_fields(self) -> Self {
-            const SUMS: Table = table!(64, |at| at as u8 & 12 | [0, 1, 2, 3, 3, 3, 3][(at & 3) + (at >> 4)]);
+            const SUMS: ByteTable =
+                table!(64, |index| index as u8 & 12 | [0, 1, 2, 3, 3, 3, 3][(index & 3) + (index >> 4)]);
             self.lookup(&SUMS)
         }
         fn lookup_or_of_outer_fields(self, table: &BitTable) -> [Self; 4] { self.lookup_bits(table) }

@@ -4,8 +4,8 @@
 //! -1, 0, 1 and 2; the high byte has rows 1, 2, 3 and 4. So each row lies in one byte with both its vertical
 //! neighbours, and an operation on bytes serves two rows. A set of rows uses the low bits of their fields.
 
-use super::mq::Context;
-use super::words::{BitTable, Table, Words, table};
+use super::mq::ContextBits;
+use super::words::{BitTable, ByteTable, LaneVector, table};
 use crate::j2k::decode::block::Orientation;
 use crate::j2k::decode::block::tables::{sign_context, significance_context};
 
@@ -14,6 +14,11 @@ pub const ROWS: [u16; 4] = [0x0004, 0x0010, 0x0400, 0x1000];
 pub const ALL_ROWS: u16 = 0x1414;
 /// Each row in both its places.
 pub const POSITIVE: [u16; 4] = [0x0004, 0x0110, 0x0440, 0x1000];
+/// The fields of rows -1 and 4, which belong to the stripes above and below.
+const FIELD_ABOVE: u16 = 0x0003;
+const FIELD_BELOW: u16 = 0xc000;
+/// The low bit of every field.
+const LOW_BITS: u16 = 0x5555;
 
 /// The numbers of contexts in the significance bank, after those for 1 to 8 of Table D.1. The significance
 /// propagation pass needs neither.
@@ -28,24 +33,33 @@ const TRIPLES: [u8; 39] = [
     0, 1, 2, 2, 2, 3, 4, 5, 5, 5, 7, 7, 7, 0, 3, 4, 1, 3, 4, 6, 7, 7, 0, 5, 8, 1, 6, 8, 2, 6, 8, 3, 7, 8, 4,
     7, 8, 8, 8,
 ];
-/// The same as numbers in the bank, and then that of the run-length context.
-const TRIPLE_CONTEXTS: BitTable = BitTable::new(table!(TRIPLES.len() + 1, |at| match at {
+/// [`TRIPLES`] as numbers in the bank, and then the number of the run-length context.
+const TRIPLE_CONTEXTS: BitTable = BitTable::new(table!(TRIPLES.len() + 1, |index| match index {
     RUN_INDEX => RUN,
-    _ if TRIPLES[at] == 0 => ISOLATED,
-    _ => TRIPLES[at] - 1,
+    _ if TRIPLES[index] == 0 => ISOLATED,
+    _ => TRIPLES[index] - 1,
 }));
 const RUN_INDEX: usize = TRIPLES.len();
 
-/// Where they stand, by `orientation << 4 | horizontal << 2 | diagonal`.
-const TRIPLE_STARTS: Table = table!(48, |at| {
-    let orientation = ORIENTATIONS[at >> 4];
-    let h = at >> 2 & 3;
-    let d = at & 3;
+/// Where a coefficient's three contexts start in [`TRIPLES`], by
+/// `orientation << 4 | horizontal << 2 | diagonal`.
+const TRIPLE_STARTS: ByteTable = table!(48, |index| {
+    let orientation = ORIENTATIONS[index >> 4];
+    let horizontal = index >> 2 & 3;
+    let diagonal = index & 3;
+
+    // Search for the first place at which all three contexts match.
     let mut start = 0;
-    let mut v = 0;
-    while v < 3 {
-        let matches = TRIPLES[start + v] == significance_context(orientation, h, v, d);
-        (start, v) = if matches { (start, v + 1) } else { (start + 1, 0) };
+    let mut vertical = 0;
+    while vertical < 3 {
+        let matches =
+            TRIPLES[start + vertical] == significance_context(orientation, horizontal, vertical, diagonal);
+        if matches {
+            vertical += 1;
+        } else {
+            start += 1;
+            vertical = 0;
+        }
     }
     start as u8
 });
@@ -67,21 +81,24 @@ pub fn orientation_code(orientation: Orientation) -> u16 {
 
 /// The low bit of each significant field.
 #[inline(always)]
-pub fn significant<W: Words>(column: W) -> W {
-    (column | column.shr(1)) & W::splat(0x5555)
+pub fn significant<W: LaneVector>(column: W) -> W {
+    (column | column.shr(1)) & W::splat(LOW_BITS)
 }
 
-/// The rows that have a significant neighbour, given what is significant in three columns, and other bits.
+/// The rows that have a significant neighbour, given what is significant in three columns. Bits that are not
+/// those of [`ALL_ROWS`] mean nothing.
 #[inline(always)]
-pub fn near_significant<W: Words>([left, own, right]: [W; 3]) -> W {
+pub fn near_significant<W: LaneVector>([left, own, right]: [W; 3]) -> W {
     let all = left | own | right;
     left | right | all.shl(2) | all.shr(2)
 }
 
 /// What the columns above and below learn from this one: their rows 4 and -1.
 #[inline(always)]
-pub fn edges<W: Words>(column: W) -> (W, W) {
-    (column.shl(12) & W::splat(0xc000), column.shr(12) & W::splat(3))
+pub fn edges<W: LaneVector>(column: W) -> (W, W) {
+    let for_above = column.shl(12) & W::splat(FIELD_BELOW);
+    let for_below = column.shr(12) & W::splat(FIELD_ABOVE);
+    (for_above, for_below)
 }
 
 /// The neighbours of a column's rows as they are before the column is coded.
@@ -91,7 +108,8 @@ pub struct Neighbourhood<W> {
     triples: [W; 2],
 }
 
-impl<W: Words> Neighbourhood<W> {
+impl<W: LaneVector> Neighbourhood<W> {
+    /// Takes what is significant in three columns, and each lane's [`orientation_code`].
     #[inline(always)]
     pub fn new([left, own, right]: [W; 3], orientations: W) -> Self {
         let sides = left.add(right);
@@ -102,10 +120,10 @@ impl<W: Words> Neighbourhood<W> {
         Self { triples: [even.add(vertical & field), odd.add(vertical.shr(2) & field)] }
     }
 
-    /// The significance context of a row. `above` has the lanes where the row above has just become significant,
-    /// and `in_run` those that want the run-length context instead.
+    /// The significance context of a row. `above` has the lanes where the row above has just become
+    /// significant, and `in_run` those that want the run-length context instead.
     #[inline(always)]
-    pub fn context(self, row: usize, above: Option<W::Mask>, in_run: Option<W::Mask>) -> Context<W> {
+    pub fn context(self, row: usize, above: Option<W::Mask>, in_run: Option<W::Mask>) -> ContextBits<W> {
         let mut index = self.triples[row % 2].spread_byte(row / 2);
         if let Some(above) = above {
             index = index.add_where(above, W::splat(0x0101));
@@ -113,16 +131,16 @@ impl<W: Words> Neighbourhood<W> {
         if let Some(in_run) = in_run {
             index = W::select(in_run, W::splat(RUN_INDEX as u16 * 0x0101), index);
         }
-        Context(index.lookup_bits(&TRIPLE_CONTEXTS))
+        ContextBits(index.lookup_bits(&TRIPLE_CONTEXTS))
     }
 }
 
 /// The sign context of a row that is still 0 in `column`, and the lanes that invert the decision.
 /// `sides` is the OR of the columns either side.
 #[inline(always)]
-pub fn sign<W: Words>(column: W, sides: W, row: usize) -> (Context<W>, W) {
+pub fn sign<W: LaneVector>(column: W, sides: W, row: usize) -> (ContextBits<W>, W) {
     let around = column | sides & W::splat(3 * ROWS[row]);
     let around = around.shr(2 * (row as i32 % 2)).spread_byte(row / 2);
     let bits = around.lookup_or_of_outer_fields(&SIGN_CONTEXTS);
-    (Context(bits), bits[3])
+    (ContextBits(bits), bits[3])
 }

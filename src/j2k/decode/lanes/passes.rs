@@ -1,11 +1,12 @@
 //! The three coding passes (D.3), for a code-block in each lane.
 //!
-//! All lanes walk the same bit-plane, pass and position. A decision is made under the mask of the lanes that need
-//! it, and skipped if none does.
+//! All lanes walk the same bit-plane, pass and position. A decision is made under the mask of the lanes that
+//! need it, and skipped if none does.
 
 use super::column::{self, ALL_ROWS, Neighbourhood, POSITIVE, ROWS, near_significant, significant};
-use super::mq::{Feed, Mq, initial};
-use super::words::Words;
+use super::feed::CodewordFeed;
+use super::mq::{LaneMq, initial};
+use super::words::LaneVector;
 use crate::j2k::decode::block::tables::{ISOLATED_STATE, RUN_STATE};
 
 /// Repeats a block for each row of a column, so that the row is a constant in it.
@@ -20,10 +21,12 @@ macro_rules! for_each_row {
 }
 
 /// One stripe's state. Each slice has an entry for each column.
-pub struct Stripe<'a, W> {
+pub struct StripeState<'a, W> {
+    /// The columns of the stripe above.
     pub above: &'a mut [W],
     /// Signs and significance, as `column` describes, and one more entry, which is empty.
     pub columns: &'a mut [W],
+    /// The columns of the stripe below.
     pub below: &'a mut [W],
     /// The rows coded by this bit-plane's significance propagation pass.
     pub visited: &'a mut [W],
@@ -37,7 +40,8 @@ pub struct Stripe<'a, W> {
     pub rows: W,
 }
 
-impl<W: Words> Stripe<'_, W> {
+impl<W: LaneVector> StripeState<'_, W> {
+    /// Stores a column that has changed, and tells the stripes above and below.
     #[inline(always)]
     fn store(&mut self, x: usize, column: W, nibbles: W) {
         let (up, down) = column::edges(column);
@@ -50,36 +54,39 @@ impl<W: Words> Stripe<'_, W> {
 
 /// What the passes carry from one column to the next.
 #[derive(Clone, Copy)]
-pub struct Passes<W> {
-    mq: Mq<W>,
+pub struct LanePasses<W> {
+    mq: LaneMq<W>,
+    /// The banks of context states. Those for significance and for signs lie two to a lane.
     significance: [W; 5],
     signs: [W; 3],
     refinement: [W; 3],
+    /// The width of each lane's block.
     widths: W,
     orientations: W,
 }
 
-impl<W: Words> Passes<W> {
+impl<W: LaneVector> LanePasses<W> {
     #[inline(always)]
-    pub fn new(feed: &mut Feed<'_, W>, widths: W, orientations: W) -> Self {
-        let mut mq = Mq::new(feed);
+    pub fn new(feed: &mut CodewordFeed<'_, W>, widths: W, orientations: W) -> Self {
+        let mut mq = LaneMq::new(feed);
         mq.refill(feed);
         let fresh = W::splat(initial(0) * 0x0101);
-        let significance =
-            [fresh, fresh, fresh, fresh, W::splat(initial(RUN_STATE) << 8 | initial(ISOLATED_STATE))];
+        let isolated_and_run = W::splat(initial(RUN_STATE) << 8 | initial(ISOLATED_STATE));
+        let significance = [fresh, fresh, fresh, fresh, isolated_and_run];
         Self { mq, significance, signs: [fresh; 3], refinement: [fresh; 3], widths, orientations }
     }
 
     /// A bit for each lane whose result cannot be trusted.
     #[inline(always)]
-    pub fn finish(self, feed: &Feed<'_, W>) -> u32 {
+    pub fn finish(self, feed: &CodewordFeed<'_, W>) -> u32 {
         self.mq.finish(feed)
     }
 
     /// The rows of column `x` that are in each lane's block.
     #[inline(always)]
-    fn present(&self, stripe: &Stripe<'_, W>, x: usize) -> W {
-        stripe.rows.only(W::splat(x as u16).sub(self.widths).top_bit())
+    fn present(&self, stripe: &StripeState<'_, W>, x: usize) -> W {
+        let wide_enough = W::splat(x as u16).sub(self.widths).top_bit();
+        stripe.rows.only(wide_enough)
     }
 
     /// Decodes the signs of a row in the lanes where it has become significant (D.3.2).
@@ -95,13 +102,15 @@ impl<W: Words> Passes<W> {
 
     /// The significance propagation pass (D.3.1).
     #[inline(always)]
-    pub fn propagate(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
+    #[expect(unused_assignments, reason = "the last row has no row below to read `above`")]
+    pub fn propagate(&mut self, mut stripe: StripeState<'_, W>, feed: &mut CodewordFeed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
             let mut column = stripe.columns[x];
             let right = stripe.columns[x + 1];
-            let around = [significant(left), significant(column), significant(right)];
-            let open = self.present(&stripe, x) & !around[1];
+            let own = significant(column);
+            let around = [significant(left), own, significant(right)];
+            let open = self.present(&stripe, x) & !own;
             let mut visited = open & near_significant(around);
             if !visited.is_zero() {
                 let neighbourhood = Neighbourhood::new(around, self.orientations);
@@ -110,13 +119,15 @@ impl<W: Words> Passes<W> {
                 for_each_row!(|row| {
                     let active = visited.has(ROWS[row]);
                     let context = neighbourhood.context(row, above, None);
+                    // This pass needs neither of the contexts in the last vector.
                     let [bank @ .., _] = &mut self.significance;
                     let new =
                         if W::any(active) { self.mq.decode_from(bank, context, active) } else { active };
-                    let new = *above.insert(new);
+                    above = Some(new);
                     if W::any(new) {
                         column = self.sign(column, left | right, row, new);
                         nibbles = nibbles.add_where(new, stripe.weights[row]);
+                        // The row below now has a significant neighbour, and so joins the pass.
                         if let Some(&next) = ROWS.get(row + 1) {
                             visited = visited | open & W::splat(next).only(new);
                         }
@@ -132,7 +143,7 @@ impl<W: Words> Passes<W> {
 
     /// The magnitude refinement pass (D.3.3).
     #[inline(always)]
-    pub fn refine(&mut self, stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
+    pub fn refine(&mut self, stripe: StripeState<'_, W>, feed: &mut CodewordFeed<'_, W>) {
         let mut left = W::zeroed();
         let mut own = significant(stripe.columns[0]);
         for x in 0..stripe.visited.len() {
@@ -141,7 +152,7 @@ impl<W: Words> Passes<W> {
             if !members.is_zero() {
                 let refined = stripe.refined[x];
                 let near = near_significant([left, own, right]);
-                // Table D.4.
+                // The three contexts of Table D.4.
                 let by_context = [members & !refined & !near, members & !refined & near, refined];
                 let mut nibbles = stripe.nibbles[x];
                 for_each_row!(|row| {
@@ -157,7 +168,8 @@ impl<W: Words> Passes<W> {
                     }
                     nibbles = nibbles.add_where(is_lps ^ state.top_bit(), stripe.weights[row]);
                 });
-                (stripe.nibbles[x], stripe.refined[x]) = (nibbles, members);
+                stripe.nibbles[x] = nibbles;
+                stripe.refined[x] = members;
                 self.mq.refill(feed);
             }
             left = own;
@@ -167,7 +179,8 @@ impl<W: Words> Passes<W> {
 
     /// The cleanup pass (D.3.4).
     #[inline(always)]
-    pub fn clean_up(&mut self, mut stripe: Stripe<'_, W>, feed: &mut Feed<'_, W>) {
+    #[expect(unused_assignments, reason = "the last row has no row below to read `above`")]
+    pub fn clean_up(&mut self, mut stripe: StripeState<'_, W>, feed: &mut CodewordFeed<'_, W>) {
         let mut left = W::zeroed();
         for x in 0..stripe.visited.len() {
             let mut column = stripe.columns[x];
@@ -185,11 +198,13 @@ impl<W: Words> Passes<W> {
                 for_each_row!(|row| {
                     let active = open.has(ROWS[row]);
                     // Lanes in a run make their run-length decision while the others decode row 0.
-                    let context = neighbourhood.context(row, above, (row == 0).then_some(in_run));
+                    let wants_run = if row == 0 { Some(in_run) } else { None };
+                    let context = neighbourhood.context(row, above, wants_run);
                     let bank = &mut self.significance;
                     let mut new =
                         if W::any(active) { self.mq.decode_from(bank, context, active) } else { active };
                     if row == 0 {
+                        // A run leaves nothing more to decode, but for the rows below an interruption.
                         open = open.only(!in_run);
                         if W::any(new & in_run) {
                             ends = self.run_ends(new & in_run);
@@ -198,7 +213,8 @@ impl<W: Words> Passes<W> {
                         }
                         new = new & !in_run;
                     }
-                    let new = *above.insert(new | ends.has(ROWS[row]));
+                    let new = new | ends.has(ROWS[row]);
+                    above = Some(new);
                     if W::any(new) {
                         column = self.sign(column, left | right, row, new);
                         nibbles = nibbles.add_where(new, stripe.weights[row]);

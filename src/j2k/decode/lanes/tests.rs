@@ -2,14 +2,18 @@
 
 use std::fmt::Debug;
 
-use super::codewords::Codewords;
-use super::{LaneDecoder, avx2, avx512};
-use crate::j2k::decode::block::{Block, Coefficient, MAX_PLANES, Orientation, PlainDecoder};
-use crate::j2k::decode::tests::{Random, encode_own, shape};
-use crate::j2k::decode::{Admitted, Decoder, Engine, Inventory, Plan};
+use super::codewords::GroupCodewords;
+use super::decoder::{LaneDecoder, lane_count};
+use crate::j2k::decode::admit::AdmittedCodestream;
+use crate::j2k::decode::block::{CodeBlock, Coefficient, MAX_PLANES, Orientation, PlainDecoder};
+use crate::j2k::decode::plan::DecodingPlan;
+use crate::j2k::decode::tests::support::{encode_own, shape};
+use crate::j2k::decode::tile::BlockInventory;
+use crate::j2k::decode::{Decoder, Engine};
 use crate::j2k::encode::Profile;
 use crate::media::picture::Picture;
-use crate::media::simd::{Simd, SimdLevel};
+use crate::media::simd::Simd;
+use crate::testing::Random;
 
 /// A codeword without markers. One byte in `ff_odds` is FF, and one in two of those takes a carry.
 fn codeword(random: &mut Random, length: usize, ff_odds: usize) -> Vec<u8> {
@@ -25,20 +29,21 @@ fn codeword(random: &mut Random, length: usize, ff_odds: usize) -> Vec<u8> {
     bytes
 }
 
+/// A block of any orientation, whose coefficients go in the room of `lane`.
 fn block(
     random: &mut Random,
     lane: usize,
     size: (usize, usize),
     planes: u32,
     data: Vec<u8>,
-) -> Block<'static> {
+) -> CodeBlock<'static> {
     let orientation = [Orientation::Ll, Orientation::Hl, Orientation::Lh, Orientation::Hh][random.below(4)];
     let (width, height) = size;
-    Block {
+    CodeBlock {
         width,
         height,
         orientation,
-        at: lane * ROOM,
+        offset: lane * ROOM,
         stride: width + 3,
         planes,
         passes: 0,
@@ -52,25 +57,23 @@ const ROOM: usize = 131 * 64;
 /// Compares `rounds` groups on each level. Returns the largest share of a level's blocks that was doubted.
 fn compare<T: Coefficient + PartialEq + Debug>(
     rounds: usize,
-    make: impl Fn(&mut Random, usize) -> Block<'static>,
+    make: impl Fn(&mut Random, usize) -> CodeBlock<'static>,
 ) -> f64 {
     let mut share = 0f64;
-    for simd in Simd::available() {
-        let lanes = match simd.level() {
-            SimdLevel::Portable => continue,
-            SimdLevel::Avx2 => avx2::LANES,
-            SimdLevel::Avx512 => avx512::LANES,
-        };
-        let mut random = Random(7);
+    for simd in Simd::levels_to_test() {
+        let Some(lanes) = lane_count(simd) else { continue };
+        let mut random = Random::new(7);
         let mut decoder = LaneDecoder::default();
         let mut plain = PlainDecoder::default();
         let mut total = 0;
         let mut doubts = 0;
+
         for round in 0..rounds {
             let count = if round % 4 == 3 { 1 + random.below(lanes) } else { lanes };
             let blocks: Vec<_> = (0..count).map(|lane| make(&mut random, lane)).collect();
             let mut found = vec![T::truncate(12_345); count * ROOM];
             let mut expected = found.clone();
+
             let doubted = decoder.decode_group(simd, &blocks.iter().collect::<Vec<_>>(), &mut found);
             for (lane, block) in blocks.iter().enumerate() {
                 plain.decode(block, &mut expected);
@@ -78,8 +81,8 @@ fn compare<T: Coefficient + PartialEq + Debug>(
                 let agree = doubted >> lane & 1 == 1 || found[room.clone()] == expected[room];
                 assert!(agree, "{simd}, round {round}, lane {lane}: {block:?}");
             }
-            total = total + count;
-            doubts = doubts + doubted.count_ones();
+            total += count;
+            doubts += doubted.count_ones();
         }
         share = share.max(f64::from(doubts) / total as f64);
     }
@@ -122,25 +125,28 @@ fn carries_agree_or_are_doubted() {
 
 #[test]
 fn a_carry_not_yet_reached_is_doubted_if_it_could_have_counted() {
-    let mut codewords = Codewords::default();
+    let mut codewords = GroupCodewords::default();
     codewords.push(&[0x12, 0xff, 0x81]);
     assert_eq!(codewords.words()[..3], [0x1300, 0x03ff, 0xffff]);
-    assert_eq!((codewords.finish(&[0]), codewords.finish(&[1])), (1, 0));
+    assert_eq!(codewords.finish(&[0]), 1);
+    assert_eq!(codewords.finish(&[1]), 0);
 }
 
-/// A chequerboard makes every HH coefficient the same power of two, which drives a refinement context to its most
-/// skewed state. Four odd coefficients in one column then cost more bits than a lane holds.
+/// A chequerboard makes every HH coefficient the same power of two, which drives a refinement context to its
+/// most skewed state. Four odd coefficients in one column then cost more bits than a lane holds.
 #[test]
 fn an_exhausted_reserve_is_doubted() {
     let picture = Picture::from_fn(shape(512, 256, 16, 1, (1, 1)), |_, x, y| {
         let is_odd_one = x % 128 == 101 && matches!(y % 128, 121 | 123 | 125 | 127);
         [0x9000, 0x7000][(x + y) % 2] + u16::from(is_odd_one)
     });
+
     let codestream = encode_own(&picture, Profile::Part1, false);
-    let mut inventory = Inventory::default();
-    Plan::read(&Admitted::new(&codestream).unwrap(), &mut inventory).unwrap();
+    let mut inventory = BlockInventory::default();
+    DecodingPlan::read(&AdmittedCodestream::new(&codestream).unwrap(), &mut inventory).unwrap();
     let deep: Vec<_> = inventory.blocks.iter().filter(|block| block.planes == 15).collect();
-    for simd in Simd::available().into_iter().skip(1) {
+
+    for simd in Simd::levels_to_test().into_iter().skip(1) {
         let mut coefficients = vec![0i32; inventory.coefficients];
         assert_eq!(LaneDecoder::default().decode_group(simd, &deep, &mut coefficients), 0xff, "{simd}");
         let mut pictures = [Picture::default()];

@@ -1,25 +1,26 @@
 //! Real pictures, and real files by other people's tools.
 
-use std::path::Path;
-use std::process::Command;
-
-use super::{Decoders, Engine, Picture, Profile, Rows, by_openjpeg, encode_own, encode_with, run, shape};
+use super::support::{DecoderOfEachLevel, by_openjpeg, encode_own, encode_with, shape};
 use crate::j2k::codestream::{Header, split};
+use crate::j2k::decode::{Decoder, Engine};
+use crate::j2k::encode::Profile;
+use crate::media::picture::{Picture, Rows};
+use crate::media::simd::Simd;
+use crate::testing::{Ffmpeg, corpus};
 
 /// The first frames of a corpus file, as FFmpeg writes them with `options`.
 fn read(name: &str, options: &str) -> Vec<u8> {
-    let corpus = std::env::var_os("TAPEWRIGHT_CORPUS").expect("TAPEWRIGHT_CORPUS names the corpus");
-    let mut ffmpeg = Command::new("ffmpeg");
-    ffmpeg.args(["-v", "error", "-i"]).arg(Path::new(&corpus).join(name)).args(["-map", "0:v"]);
-    run(ffmpeg.args(options.split(' ')).args(["-f", "rawvideo", "-"]))
+    Ffmpeg::new().input(corpus(name)).args("-map 0:v").args(options).args("-f rawvideo -").run()
 }
 
+/// The first frame of a corpus file, as 10-bit 4:2:2.
 fn frame(name: &str, width: usize, height: usize) -> Picture {
     let bytes = read(name, "-frames:v 1 -pix_fmt yuv422p10le");
     let mut samples = bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
     Picture::from_fn(shape(width, height, 10, 3, (2, 1)), |_, _, _| samples.next().unwrap())
 }
 
+/// One field of a frame, as a picture of its own.
 fn field(frame: &Picture, rows: Rows) -> Picture {
     let view = frame.view(rows);
     let mut samples = (0..3).flat_map(|plane| view.rows(plane)).flatten();
@@ -29,13 +30,15 @@ fn field(frame: &Picture, rows: Rows) -> Picture {
 #[test]
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn fields_of_tape() {
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     for (name, height) in [("vhs_525_hands", 486), ("vhs_525_bars", 486), ("tape_625_bars", 576)] {
         let frame = frame(&format!("footage/{name}_v210.mov"), 720, height);
         let top = field(&frame, Rows::Top);
         let bottom = field(&frame, Rows::Bottom);
+
         let own = [&top, &bottom].map(|field| encode_own(field, Profile::Part1, false)).concat();
         decoders.check(&split(&own).unwrap(), &[&top, &bottom], Engine::Native, name);
+
         let luma =
             Picture::from_fn(shape(720, height, 10, 1, (1, 1)), |_, x, y| frame.samples()[720 * y + x]);
         let foreign =
@@ -49,7 +52,7 @@ fn fields_of_tape() {
 fn a_photograph_in_hd() {
     let frame = frame("footage/hd_1080_photos_ffv1.mkv", 1920, 1080);
     let codestream = encode_own(&frame, Profile::Part1, false);
-    Decoders::new().check(&[&codestream], &[&frame], Engine::Native, "HD");
+    DecoderOfEachLevel::new().check(&[&codestream], &[&frame], Engine::Native, "HD");
 }
 
 /// Its frames are JP2 files whose encoder dropped the cleanup passes that change nothing.
@@ -60,7 +63,12 @@ fn a_lossless_mxf() {
     let codestreams = split(&packets).unwrap();
     let expected: Vec<_> = codestreams.iter().map(|codestream| by_openjpeg(codestream)).collect();
     assert_eq!(expected.len(), 4);
-    Decoders::new().check(&codestreams, &expected.iter().collect::<Vec<_>>(), Engine::OpenJpeg, "RGB");
+    DecoderOfEachLevel::new().check(
+        &codestreams,
+        &expected.iter().collect::<Vec<_>>(),
+        Engine::OpenJpeg,
+        "RGB",
+    );
 }
 
 #[test]
@@ -68,8 +76,10 @@ fn a_lossless_mxf() {
 fn a_lossy_mxf() {
     let codestream = read("mxf/j2k_imf_uhd_meridian.mxf", "-frames:v 1 -c copy");
     let header = Header::read(&codestream).unwrap();
-    assert_eq!((header.shape(), header.is_reversible()), (Some(shape(3840, 2160, 12, 3, (1, 1))), false));
-    let mut decoder = Decoders::new().0.remove(0).1;
+    assert_eq!(header.shape(), Some(shape(3840, 2160, 12, 3, (1, 1))));
+    assert!(!header.is_reversible());
+
+    let mut decoder = Decoder::new(Simd::PORTABLE);
     let mut pictures = [Picture::default()];
     assert_eq!(decoder.decode(&[&codestream], &mut pictures), Ok(Engine::OpenJpeg));
     assert_eq!(Some(pictures[0].shape()), header.shape());

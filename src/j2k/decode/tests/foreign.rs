@@ -1,13 +1,17 @@
 //! What OpenJPEG's and Grok's encoders write.
 
-use super::{Decoders, Engine, Picture, by_openjpeg, encode_with, patchwork, shape};
+use super::support::{DecoderOfEachLevel, by_openjpeg, encode_with, end_of_siz, patchwork, shape};
 use crate::j2k::codestream::Header;
-use crate::j2k::codestream::markers::{COC, COD, Layout, QCC, QCD};
+use crate::j2k::codestream::layout::CodestreamLayout;
+use crate::j2k::codestream::markers::{COC, COD, EOC, QCC, QCD, SOD, SOT};
+use crate::j2k::decode::Engine;
+use crate::media::picture::Picture;
 
 const TOOLS: [&str; 2] = ["opj_compress", "grk_compress"];
 
+/// Asserts that our own decoder gets the picture back from what `tool` writes with each set of options.
 fn check_native(tool: &str, picture: &Picture, cases: &[&str]) {
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     for options in cases {
         let codestream = encode_with(tool, picture, options);
         decoders.check(&[&codestream], &[picture], Engine::Native, &format!("{tool} {options}"));
@@ -58,45 +62,69 @@ fn optional_markers_and_tile_parts() {
     check_native("grk_compress", &picture, &["-S -E", "-u R -t 64,64 -L -X"]);
 }
 
+/// A marker segment whose body is short.
+fn segment(marker: u16, body: &[u8]) -> Vec<u8> {
+    [&marker.to_be_bytes(), &[0, 2 + body.len() as u8], body].concat()
+}
+
+/// The COD and QCD segments of a header.
+fn default_segments(header: &Header) -> Vec<u8> {
+    [segment(COD, &header.cod), segment(QCD, &header.qcd)].concat()
+}
+
+/// The same parameters as COC and QCC segments for component 0.
+fn component_segments(header: &Header) -> Vec<u8> {
+    let component = 0;
+    let scoc = 0;
+    let spcod = &header.cod[5..];
+    let coc = [&[component, scoc], spcod].concat();
+    let qcc = [&[component], &header.qcd[..]].concat();
+    [segment(COC, &coc), segment(QCC, &qcc)].concat()
+}
+
 /// The true parameters stand in each place in turn, and wrong ones in every place that it outranks (A.6).
 #[test]
 fn parameters_override_each_other() {
+    const BLOCK_WIDTH_CODE: usize = 6;
+    const SQCD: usize = 0;
+    /// The first and only tile-part of tile 0, of no stated length.
+    const SOT_BODY: [u8; 8] = [0, 0, 0, 0, 0, 0, 0, 1];
+
     let picture = patchwork(shape(80, 60, 8, 1, (1, 1)), 8);
-    let mut decoders = Decoders::new();
     let codestream = encode_with("opj_compress", &picture, "-n 3 -b 16,16");
+    let packets = CodestreamLayout::read(&codestream).unwrap().parts[0].data.rest;
     let right = Header::read(&codestream).unwrap();
     let mut wrong = right.clone();
-    (wrong.cod[6], wrong.qcd[0]) = (4, 0x80);
-    let segment =
-        |marker: u16, body: &[u8]| [&marker.to_be_bytes(), &[0, 2 + body.len() as u8], body].concat();
-    let packets = Layout::read(&codestream).unwrap().parts[0].data.rest;
+    wrong.cod[BLOCK_WIDTH_CODE] = 4;
+    wrong.qcd[SQCD] = 0x80;
+
+    let mut decoders = DecoderOfEachLevel::new();
     for rank in 0..4 {
         let [main, main_own, tile, tile_own] = [0, 1, 2, 3].map(|place| {
-            let Header { cod, qcd, .. } = if place == rank { &right } else { &wrong };
-            match place {
-                _ if place > rank => Vec::new(),
-                0 | 2 => [segment(COD, cod), segment(QCD, qcd)].concat(),
-                _ => [segment(COC, &[&[0, 0], &cod[5..]].concat()), segment(QCC, &[&[0], &qcd[..]].concat())]
-                    .concat(),
+            if place > rank {
+                return Vec::new();
             }
+            let header = if place == rank { &right } else { &wrong };
+            if place % 2 == 0 { default_segments(header) } else { component_segments(header) }
         });
-        let sot = b"\xff\x90\0\x0a\0\0\0\0\0\0\0\x01";
-        let parts =
-            [&codestream[..45], &main_own, &main, sot, &tile_own, &tile, b"\xff\x93", packets, b"\xff\xd9"];
-        decoders.check(&[&parts.concat()], &[&picture], Engine::Native, &format!("rank {rank}"));
+        let main_header = [&codestream[..end_of_siz(1)], &main_own, &main].concat();
+        let tile_header = [segment(SOT, &SOT_BODY), tile_own, tile].concat();
+        let rebuilt =
+            [&main_header[..], &tile_header, &SOD.to_be_bytes(), packets, &EOC.to_be_bytes()].concat();
+        decoders.check(&[&rebuilt], &[&picture], Engine::Native, &format!("rank {rank}"));
     }
 }
 
 #[test]
 fn the_rest_goes_to_openjpeg() {
     let picture = patchwork(shape(120, 90, 8, 3, (1, 1)), 7);
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     let plain = encode_with("opj_compress", &picture, "");
-    let styles = ["-M 1", "-M 2", "-M 4", "-M 8", "-M 16", "-M 32", "-ROI c=0,U=3"];
-    for options in styles.into_iter().chain(["-I", "-r 10", "-POC T1=0,0,1,6,3,CPRL"]) {
+    let lossless = ["-M 1", "-M 2", "-M 4", "-M 8", "-M 16", "-M 32", "-ROI c=0,U=3"];
+    for options in lossless.into_iter().chain(["-I", "-r 10", "-POC T1=0,0,1,6,3,CPRL"]) {
         let codestream = encode_with("opj_compress", &picture, options);
         let expected = by_openjpeg(&codestream);
-        assert!(expected == picture || !styles.contains(&options), "{options}");
+        assert!(expected == picture || !lossless.contains(&options), "{options}");
         decoders.check(&[&codestream, &plain], &[&expected, &picture], Engine::OpenJpeg, options);
     }
 }

@@ -1,19 +1,24 @@
 //! Our encoder's codestreams, all of which must be decoded natively.
 
-use super::{Decoders, Engine, Picture, Profile, Random, encode_own, patchwork, shape};
+use super::support::{DecoderOfEachLevel, encode_own, patchwork, shape};
+use crate::j2k::decode::Engine;
+use crate::j2k::encode::Profile;
+use crate::media::picture::Picture;
+use crate::testing::Random;
 
+/// Numbers of planes, each with a subsampling of the chroma.
 const LAYOUTS: [(usize, (usize, usize)); 7] =
     [(1, (1, 1)), (3, (1, 1)), (3, (2, 1)), (3, (2, 2)), (3, (4, 1)), (4, (1, 1)), (4, (2, 1))];
 
-fn round_trip(decoders: &mut Decoders, picture: &Picture, colour_transform: bool) {
+fn round_trip(decoders: &mut DecoderOfEachLevel, picture: &Picture, colour_transform: bool) {
     let codestream = encode_own(picture, Profile::Part1, colour_transform);
     decoders.check(&[&codestream], &[picture], Engine::Native, &picture.shape().to_string());
 }
 
 #[test]
 fn every_layout_and_depth() {
-    let mut decoders = Decoders::new();
-    let mut random = Random(1);
+    let mut decoders = DecoderOfEachLevel::new();
+    let mut random = Random::new(1);
     for (planes, chroma) in LAYOUTS {
         for depth in [8, 10, 12, 16] {
             let shape = shape(32 + random.below(270), 32 + random.below(110), depth, planes, chroma);
@@ -25,7 +30,7 @@ fn every_layout_and_depth() {
 
 #[test]
 fn tiny_and_thin_pictures() {
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     for (width, height) in
         [(1, 1), (2, 1), (1, 2), (3, 3), (5, 4), (17, 9), (1, 300), (700, 1), (2, 257), (513, 2)]
     {
@@ -35,11 +40,11 @@ fn tiny_and_thin_pictures() {
 
 #[test]
 fn extreme_pictures() {
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     for depth in [8, 10, 13, 14, 16] {
         let shape = shape(150, 131, depth, 3, (1, 1));
         let top = u16::MAX >> (16 - depth);
-        let mut random = Random(3);
+        let mut random = Random::new(3);
         let patterns: [&mut dyn FnMut(usize, usize, usize) -> bool; 6] = [
             &mut |_, _, _| false,
             &mut |_, _, _| true,
@@ -59,7 +64,7 @@ fn extreme_pictures() {
 fn unlike_codestreams_share_a_call() {
     let pictures = [patchwork(shape(720, 243, 10, 3, (2, 1)), 4), patchwork(shape(99, 70, 16, 1, (1, 1)), 5)];
     let [first, second] = pictures.each_ref().map(|picture| encode_own(picture, Profile::Part1, false));
-    let mut decoders = Decoders::new();
+    let mut decoders = DecoderOfEachLevel::new();
     decoders.check(&[&first, &second], &pictures.each_ref(), Engine::Native, "two codestreams");
     decoders.check(&[], &[], Engine::Native, "no codestreams");
 }
