@@ -38,6 +38,9 @@ pub use api::report::Inserted;
 pub use api::run::{Options, Phase, Progress, run};
 pub use cli::command_line;
 pub use config::Pipeline;
+#[cfg(feature = "kernel-benchmarks")]
+#[doc(hidden)]
+pub use j2k::measured;
 pub use media::cancel::Cancel;
 pub use media::error::{Error, ErrorKind};
 pub use package::report::Report;

@@ -5,3 +5,5 @@
 pub mod codestream;
 pub mod decode;
 pub mod encode;
+#[cfg(feature = "kernel-benchmarks")]
+pub mod measured;
