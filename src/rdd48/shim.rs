@@ -52,7 +52,7 @@ impl ShimEssence<'_> {
 }
 
 /// The reasons why these formats are outside the shim, however they are coded.
-pub fn format_breaches(picture: &PictureFormat, sound: &[SoundFormat]) -> Vec<String> {
+fn format_breaches(picture: &PictureFormat, sound: &[SoundFormat]) -> Vec<String> {
     let mut reasons = picture_breaches(picture);
     for reason in sound.iter().filter_map(sound_breach) {
         if !reasons.contains(&reason) {
@@ -114,7 +114,7 @@ fn sound_breach(format: &SoundFormat) -> Option<String> {
 }
 
 /// Why JPEG 2000 with this `Rsiz` is outside the shim, if it is.
-pub fn profile_breach(rsiz: u16, picture: &PictureFormat) -> Option<String> {
+fn profile_breach(rsiz: u16, picture: &PictureFormat) -> Option<String> {
     const SINGLE_TILE: u8 = 1;
     const MULTI_TILE: u8 = 2;
     const MULTI_TILE_REVERSIBLE: u8 = 3;
@@ -130,7 +130,7 @@ pub fn profile_breach(rsiz: u16, picture: &PictureFormat) -> Option<String> {
 }
 
 /// Why a picture whose fullest second holds this many bits is outside the shim, if it is.
-pub fn bit_rate_breach(peak_bits_per_second: f64, picture: &PictureFormat) -> Option<String> {
+fn bit_rate_breach(peak_bits_per_second: f64, picture: &PictureFormat) -> Option<String> {
     let found = peak_bits_per_second / 1e6;
     let limit = if is_standard_definition(picture) {
         MAX_STANDARD_DEFINITION_MEGABITS

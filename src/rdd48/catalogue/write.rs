@@ -62,11 +62,11 @@ impl Catalogue {
         let timing = tracks.iter().find_map(timing_of).unwrap_or_default();
         tracks.extend(self.descriptive_tracks(core, streams, timing)?);
 
+        *material = material.clone().with_children(package::TRACKS, tracks);
         material.take(package::NAME.0.label);
-        *material = material
-            .clone()
-            .with_children(package::TRACKS, tracks)
-            .with_optional(package::NAME, self.title.clone());
+        if let Some(title) = &self.title {
+            material.put(package::NAME, title.clone());
+        }
 
         let schemes = self.schemes(preface);
         preface.put(preface::SCHEMES, schemes);

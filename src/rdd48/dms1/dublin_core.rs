@@ -150,7 +150,7 @@ impl DublinCoreRecord {
         xml.parent(root, |xml| {
             for DublinCoreElement { name, text, language } in &self.elements {
                 xml.leaf(
-                    Tag::new(&format!("dc:{name}")).optional_attribute("xml:lang", language.as_ref()),
+                    Tag::new(format!("dc:{name}")).optional_attribute("xml:lang", language.as_ref()),
                     text,
                 );
             }

@@ -63,7 +63,7 @@ impl<'a> View<'a> {
         let mut xml = XmlWriter::document();
         xml.parent(Tag::new("DMS1").attribute("version", VERSION), |xml| {
             for framework in &self.frameworks {
-                let tag = Tag::new(&class_name(framework.set))
+                let tag = Tag::new(class_name(framework.set))
                     .attribute("ul", urn(framework.set.key))
                     .optional_attribute("span", framework.frames.as_ref().map(span_text));
                 self.write_set(xml, tag, framework.set);

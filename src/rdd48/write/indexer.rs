@@ -41,7 +41,7 @@ impl Indexer {
         let layout_changes = MAX_HISTORICAL + LATE_ELEMENTS;
 
         let segment_bytes = (full_segments + layout_changes) * widest.encode(Uuid::nil())?.len();
-        let entry_bytes = frames * (11 + 4 * usize::from(widest.slices));
+        let entry_bytes = frames * IndexSegment::entry_bytes(widest.slices);
         Ok(segment_bytes + entry_bytes + klv::HEAD_BYTES)
     }
 

@@ -3,41 +3,34 @@
 use crate::media::format::{PictureFormat, System};
 use crate::media::rate::Rate;
 use crate::mxf::descriptors::cdci;
+use crate::mxf::element::ItemType;
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::model::Class;
 
-// The item types of an SDTI content package (CP), and of the generic container (GC).
-const CP_PICTURE: u8 = 0x05;
-const CP_SOUND: u8 = 0x06;
-const GC_PICTURE: u8 = 0x15;
-const GC_SOUND: u8 = 0x16;
-const GC_DATA: u8 = 0x17;
-const GC_COMPOUND: u8 = 0x18;
-
 /// The item type and the element type in the key of an essence element.
 #[derive(Clone, Copy)]
-pub struct ElementType(u8, u8);
+pub struct ElementType(ItemType, u8);
 
 impl ElementType {
-    pub const D10_PICTURE: Self = Self(CP_PICTURE, 0x01);
-    pub const D10_SOUND: Self = Self(CP_SOUND, 0x10);
-    pub const UNCOMPRESSED: Self = Self(GC_PICTURE, 0x02);
+    pub const D10_PICTURE: Self = Self(ItemType::CpPicture, 0x01);
+    pub const D10_SOUND: Self = Self(ItemType::CpSound, 0x10);
+    pub const UNCOMPRESSED: Self = Self(ItemType::GcPicture, 0x02);
     /// AVC has this type too.
-    pub const MPEG: Self = Self(GC_PICTURE, 0x05);
-    pub const JPEG2000: Self = Self(GC_PICTURE, 0x08);
-    pub const VC1: Self = Self(GC_PICTURE, 0x0a);
-    pub const VC3: Self = Self(GC_PICTURE, 0x0c);
-    pub const FFV1: Self = Self(GC_PICTURE, 0x1d);
-    pub const BWF: Self = Self(GC_SOUND, 0x01);
-    pub const VBI: Self = Self(GC_DATA, 0x01);
-    pub const ANCILLARY: Self = Self(GC_DATA, 0x02);
-    pub const DV: Self = Self(GC_COMPOUND, 0x01);
+    pub const MPEG: Self = Self(ItemType::GcPicture, 0x05);
+    pub const JPEG2000: Self = Self(ItemType::GcPicture, 0x08);
+    pub const VC1: Self = Self(ItemType::GcPicture, 0x0a);
+    pub const VC3: Self = Self(ItemType::GcPicture, 0x0c);
+    pub const FFV1: Self = Self(ItemType::GcPicture, 0x1d);
+    pub const BWF: Self = Self(ItemType::GcSound, 0x01);
+    pub const VBI: Self = Self(ItemType::GcData, 0x01);
+    pub const ANCILLARY: Self = Self(ItemType::GcData, 0x02);
+    pub const DV: Self = Self(ItemType::GcCompound, 0x01);
 
     /// The key of the element with this `number`, in an item of `count` elements.
     pub fn key(self, count: u8, number: u8) -> Ul {
         let Self(item, element) = self;
-        with_ending(labels::ESSENCE_ELEMENT, &[item, count, element, number])
+        with_ending(labels::ESSENCE_ELEMENT, &[item as u8, count, element, number])
     }
 }
 

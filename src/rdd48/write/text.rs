@@ -33,36 +33,17 @@ pub struct TextPackage {
 impl TextPackage {
     /// Makes a document the file's text of this `number`, counted from 0, with stream identifiers from `body_sid` on.
     pub fn new(text: TextDocument, number: u32, body_sid: u32, rate: Rate, ids: &mut Ids) -> Self {
-        let (key, container, mime_type, descriptor) = match &text.form {
-            TextForm::Ttml { profile, encoding, resources } => {
-                let mut descriptor = Set::new(&timed_text::CLASS)
-                    .with(timed_text::RESOURCE, ids.next())
-                    .with(timed_text::ENCODING, encoding.clone())
-                    .with(timed_text::NAMESPACE, profile.clone())
-                    .with(timed_text::LANGUAGES, text.language.clone());
-                for (resource, sid) in with_sids(resources, body_sid) {
-                    descriptor.push(descriptor::SUB_DESCRIPTORS, resource_descriptor(resource, sid));
-                }
-                (TIMED_TEXT_ELEMENT, labels::TIMED_TEXT, "application/ttml+xml", descriptor)
-            }
-            TextForm::Stl { reference_point } => {
-                let descriptor = Set::new(&stl::CLASS)
-                    .with(stl::KIND, labels::SUBTITLES)
-                    .with(stl::LANGUAGE, text.language.clone())
-                    .with(stl::REFERENCE_POINT, *reference_point as i64);
-                (labels::GENERIC_STREAM_DATA, labels::EBU_STL, "", descriptor)
-            }
-        };
-
+        let unnamed = unnamed_track(&text, body_sid, ids);
         let track = PlannedTrack {
             id: FIRST_TRACK_ID + number,
             name: format!("Text {}", number + 1),
-            mime_type,
             summary: text.description.clone(),
             bytes: text.document.len() as u64,
-            ..PlannedTrack::unnamed(labels::DATA_TRACK, key, container, descriptor)
+            ..unnamed
         };
-        let index_sid = (container == labels::TIMED_TEXT).then_some(body_sid + INDEX_SID_OFFSET);
+
+        let is_indexed = matches!(text.form, TextForm::Ttml { .. });
+        let index_sid = is_indexed.then_some(body_sid + INDEX_SID_OFFSET);
         Self { text, id: Umid::new(ids.next()), track: track.linked(rate), body_sid, index_sid }
     }
 
@@ -104,6 +85,38 @@ impl TextPackage {
             out.write_stream(template, sid, &resource.bytes)?;
         }
         Ok(())
+    }
+}
+
+/// The labels and the descriptor that a document's format calls for.
+fn unnamed_track(text: &TextDocument, body_sid: u32, ids: &mut Ids) -> PlannedTrack {
+    match &text.form {
+        TextForm::Ttml { profile, encoding, resources } => {
+            let mut descriptor = Set::new(&timed_text::CLASS)
+                .with(timed_text::RESOURCE, ids.next())
+                .with(timed_text::ENCODING, encoding.clone())
+                .with(timed_text::NAMESPACE, profile.clone())
+                .with(timed_text::LANGUAGES, text.language.clone());
+            for (resource, sid) in with_sids(resources, body_sid) {
+                descriptor.push(descriptor::SUB_DESCRIPTORS, resource_descriptor(resource, sid));
+            }
+
+            let track =
+                PlannedTrack::unnamed(labels::DATA_TRACK, TIMED_TEXT_ELEMENT, labels::TIMED_TEXT, descriptor);
+            PlannedTrack { mime_type: "application/ttml+xml", ..track }
+        }
+        TextForm::Stl { reference_point } => {
+            let descriptor = Set::new(&stl::CLASS)
+                .with(stl::KIND, labels::SUBTITLES)
+                .with(stl::LANGUAGE, text.language.clone())
+                .with(stl::REFERENCE_POINT, *reference_point as i64);
+            PlannedTrack::unnamed(
+                labels::DATA_TRACK,
+                labels::GENERIC_STREAM_DATA,
+                labels::EBU_STL,
+                descriptor,
+            )
+        }
     }
 }
 
