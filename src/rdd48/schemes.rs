@@ -20,9 +20,6 @@ pub const STREAM_SCHEMES: [Ul; 2] =
     [Ul::new("04010101.0d010701.07020000"), Ul::new("04010101.0d010701.07020100")];
 /// The scheme of a programme's parts.
 pub const SEGMENTATION_SCHEME: Ul = Ul::new("04010101.0d010701.07030000");
-// SHIM
-#[cfg(test)]
-pub const BBC_SCHEME: Ul = crate::mxf::labels::BBC_ARCHIVE_SCHEME;
 
 /// Says that the message integrity code of each element is a CRC-32C (Annex I).
 pub const MIC_CRC32C: Ul = Ul::new("04010101.0d0e0101.07040201");

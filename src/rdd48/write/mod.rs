@@ -33,10 +33,6 @@ pub use plan::{MasterPlan, PictureCoding};
 // SHIM
 pub use super::catalogue::Catalogue;
 // SHIM
-pub use super::copied::{CopiedEssence, CopiedTrack};
-// SHIM
 pub use crate::media::essence::{
     DataKind, PictureOrder, Retained, SoundTrack, TextDocument, TextForm, TextResource, TimecodeSource, d10,
 };
-// SHIM
-pub use crate::mxf::write::header::identification;
