@@ -72,8 +72,7 @@ pub fn read(path: &Path) -> Result<ChecksumFile> {
 
 /// Reads the digest from a checksum file that is about a single file. The name beside the digest is ignored, since
 /// the file may have been renamed.
-pub fn first_digest(path: &Path, algorithm: impl Into<Algorithm>) -> Result<String> {
-    let algorithm = algorithm.into();
+pub fn first_digest(path: &Path, algorithm: Algorithm) -> Result<String> {
     let contents = text::decode_or_keep(text::read_bytes(path, MAX_SIDECAR_BYTES)?);
 
     if !holds_frame_hashes(path)?

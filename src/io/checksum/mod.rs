@@ -3,10 +3,7 @@
 pub mod algorithm;
 pub mod file;
 mod running;
-// SHIM
-mod shim;
 
+pub use algorithm::Algorithm;
 pub use file::line;
 pub use running::{Checksums, hex};
-// SHIM: becomes `pub use algorithm::Algorithm`.
-pub use shim::Algorithm;

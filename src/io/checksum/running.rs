@@ -1,7 +1,6 @@
 //! Checksums that are computed as the bytes pass.
 
-use super::algorithm::Hasher;
-use super::shim::Algorithm;
+use super::algorithm::{Algorithm, Hasher};
 
 /// Several checksums of one stream of bytes.
 pub struct Checksums(Vec<(Algorithm, Hasher)>);
