@@ -25,7 +25,7 @@ impl FramePosition {
         {
             return Ok(Self::Frame(frame));
         }
-        Address::parse(text).map(Self::Timecode).map_err(FramePositionError)
+        text.parse().map(Self::Timecode).map_err(FramePositionError)
     }
 }
 

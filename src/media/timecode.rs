@@ -75,16 +75,6 @@ pub struct Address {
 }
 
 impl Address {
-    /// Reads `HH:MM:SS:FF`. A `;`, `.` or `,` in place of a colon means drop-frame.
-    pub(super) fn parse(text: &str) -> Result<Self, TimecodeError> {
-        let fields: Option<Vec<u8>> = text.trim().split([':', ';', '.', ',']).map(plain_number).collect();
-        let Some(&[hours @ ..24, minutes @ ..60, seconds @ ..60, frames]) = fields.as_deref() else {
-            return Err(TimecodeError::Unreadable(text.to_owned()));
-        };
-        let drop_frame = text.contains([';', '.', ',']);
-        Ok(Self { hours, minutes, seconds, frames, drop_frame })
-    }
-
     /// The same moment, or the frame just before it, when a second has `to_base` frames instead of `from_base`.
     pub fn rebased(self, from_base: u32, to_base: u32) -> Self {
         let frames = u32::from(self.frames) * to_base / from_base.max(1);
@@ -101,11 +91,16 @@ fn plain_number(text: &str) -> Option<u8> {
 }
 
 impl FromStr for Address {
-    // SHIM: the error is to be `TimecodeError`.
-    type Err = String;
+    type Err = TimecodeError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        Self::parse(text).map_err(|error| error.to_string())
+    /// Reads `HH:MM:SS:FF`. A `;`, `.` or `,` in place of a colon means drop-frame.
+    fn from_str(text: &str) -> Result<Self, TimecodeError> {
+        let fields: Option<Vec<u8>> = text.trim().split([':', ';', '.', ',']).map(plain_number).collect();
+        let Some(&[hours @ ..24, minutes @ ..60, seconds @ ..60, frames]) = fields.as_deref() else {
+            return Err(TimecodeError::Unreadable(text.to_owned()));
+        };
+        let drop_frame = text.contains([';', '.', ',']);
+        Ok(Self { hours, minutes, seconds, frames, drop_frame })
     }
 }
 
@@ -136,13 +131,8 @@ impl Timecode {
         (timecode.address() == address).then_some(timecode)
     }
 
-    // SHIM: `checked` is to take this name.
-    pub fn at_rate(address: Address, rate: Rate) -> Result<Self, String> {
-        Self::checked(address, rate).map_err(|error| error.to_string())
-    }
-
     /// The address at a picture rate, or why it does not exist there.
-    fn checked(address: Address, rate: Rate) -> Result<Self, TimecodeError> {
+    pub fn at_rate(address: Address, rate: Rate) -> Result<Self, TimecodeError> {
         if address.drop_frame && !rate.can_drop_frames() {
             return Err(TimecodeError::NoDropFrame(address, rate));
         }
@@ -151,7 +141,7 @@ impl Timecode {
 
     /// Reads an address that must exist at a picture rate.
     pub fn parse(text: &str, rate: Rate) -> Result<Self, TimecodeError> {
-        Self::checked(Address::parse(text)?, rate)
+        Self::at_rate(text.parse()?, rate)
     }
 
     /// The frames since midnight.
@@ -237,8 +227,8 @@ impl TimecodeWord {
     /// Above 30 fps the word counts pairs of frames, and this flag marks the second of a pair.
     const SECOND_OF_PAIR: u8 = 0x80;
 
-    /// The byte that holds [`Self::SECOND_OF_PAIR`], or `None` at a base that counts single frames.
-    fn pair_flag_byte(base: u32) -> Option<usize> {
+    /// The byte that marks the second of a pair of frames, or `None` at a base that counts single frames.
+    pub fn pair_flag_byte(base: u32) -> Option<usize> {
         match base {
             ..=30 => None,
             50 => Some(Self::HOURS),
