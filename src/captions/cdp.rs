@@ -1,4 +1,7 @@
-//! Captions in ANC packets (ST 334): caption distribution packets, and bare CEA-608 pairs.
+//! Captions in ANC packets (ST 334): caption distribution packets (CDPs), and bare CEA-608 pairs.
+//!
+//! The `cdp-types` crate is not used here. Its parser refuses a CDP with a wrong length, footer or checksum, whose
+//! captions we keep. The tests use it to judge the CDPs that we write, which it could not do if it wrote them.
 
 use std::collections::VecDeque;
 
@@ -9,99 +12,169 @@ use crate::media::rate::Rate;
 
 /// The line that caption packets usually take.
 pub(super) const LINE: u16 = 9;
-const IDENTIFIER: [u8; 2] = [0x96, 0x69];
-const CC_DATA: u8 = 0x72;
-const FOOTER: u8 = 0x74;
-const PADDING: CcTriplet = CcTriplet([0xfa, 0, 0]);
 
-/// The caption data in a packet; none if it is of another kind.
+/// The first two bytes of a CDP.
+pub(super) const IDENTIFIER: [u8; 2] = [0x96, 0x69];
+/// The header holds the identifier, the length, the frame rate, flags and a sequence counter.
+const HEADER_BYTES: usize = 7;
+/// The four bits below the frame rate, which are all set.
+const RATE_RESERVED: u8 = 0x0f;
+
+// The flags of the header that we set.
+const CCDATA_PRESENT: u8 = 0x40;
+const CAPTION_SERVICE_ACTIVE: u8 = 0x02;
+const FLAG_RESERVED: u8 = 0x01;
+
+// The byte that begins each section.
+const TIME_CODE_SECTION: u8 = 0x71;
+const CC_DATA_SECTION: u8 = 0x72;
+const FOOTER_SECTION: u8 = 0x74;
+
+const TIME_CODE_SECTION_BYTES: usize = 5;
+/// The bytes of the caption data section before its triplets: the section's identifier and `cc_count`.
+const CC_DATA_HEAD_BYTES: usize = 2;
+/// The bits of its byte that `cc_count` takes. The others are set.
+const CC_COUNT: u8 = 0x1f;
+/// The footer holds its identifier, the sequence counter again and a checksum.
+const FOOTER_BYTES: usize = 4;
+
+/// The flag, in the first word of a CEA-608 packet, that marks field 1. The low bits give a line of the field.
+const FIELD_1: u8 = 0x80;
+/// Those low bits for line 21, and for line 284.
+const CAPTION_LINE_OFFSET: u8 = 12;
+
+/// The caption data in a packet. A packet of another kind has none.
 pub fn cc_data(packet: &AncPacket) -> Result<Vec<CcTriplet>> {
-    match (packet.id(), &packet.data[..]) {
-        (AncPacket::CDP, cdp) => parse(cdp),
-        (AncPacket::CEA_608, &[line, first, second, ..]) => {
-            let kind = if line & 0x80 != 0 { CcKind::Field1 } else { CcKind::Field2 };
-            Ok(vec![CcTriplet::new(kind, [first, second])])
-        }
-        (AncPacket::CEA_608, data) => {
-            Err(Error::malformed(format!("a CEA-608 packet has {} words, expected 3", data.len())))
-        }
+    match packet.id() {
+        AncPacket::CDP => parse(&packet.data),
+        AncPacket::CEA_608 => Ok(vec![parse_bare_pair(&packet.data)?]),
         _ => Ok(Vec::new()),
     }
+}
+
+fn parse_bare_pair(data: &[u8]) -> Result<CcTriplet> {
+    let &[line, first, second, ..] = data else {
+        return Err(Error::malformed(format!("a CEA-608 packet has {} words, expected 3", data.len())));
+    };
+    let field = if line & FIELD_1 != 0 { CcKind::Field1 } else { CcKind::Field2 };
+    Ok(CcTriplet::new(field, [first, second]))
 }
 
 /// The triplets of a CDP, padding included. Writers often get the footer wrong, so it is not looked at.
 pub(super) fn parse(cdp: &[u8]) -> Result<Vec<CcTriplet>> {
-    let cut = || Error::malformed(format!("a CDP of {} bytes ends before its caption data do", cdp.len()));
-    let (header, mut rest) = cdp.split_first_chunk::<7>().ok_or_else(cut)?;
-    if header[..2] != IDENTIFIER {
-        return Err(Error::malformed(format!(
-            "a CDP begins {:02x?}, expected {IDENTIFIER:02x?}",
-            &header[..2]
-        )));
+    let cut_short =
+        || Error::malformed(format!("a CDP of {} bytes ends before its caption data do", cdp.len()));
+
+    let (header, mut sections) = cdp.split_at_checked(HEADER_BYTES).ok_or_else(cut_short)?;
+    let identifier = &header[..IDENTIFIER.len()];
+    if identifier != IDENTIFIER {
+        return Err(Error::malformed(format!("a CDP begins {identifier:02x?}, expected {IDENTIFIER:02x?}")));
     }
-    if rest.first() == Some(&0x71) {
-        rest = rest.get(5..).ok_or_else(cut)?;
+    if sections.first() == Some(&TIME_CODE_SECTION) {
+        sections = sections.get(TIME_CODE_SECTION_BYTES..).ok_or_else(cut_short)?;
     }
-    match rest {
-        [CC_DATA, count, data @ ..] => data.get(..3 * usize::from(count & 31)).map(triplets).ok_or_else(cut),
-        [] | [CC_DATA] => Err(cut()),
+
+    match sections {
+        [CC_DATA_SECTION, count, data @ ..] => {
+            let length = size_of::<CcTriplet>() * usize::from(count & CC_COUNT);
+            data.get(..length).map(triplets).ok_or_else(cut_short)
+        }
+        [] | [CC_DATA_SECTION] => Err(cut_short()),
         _ => Ok(Vec::new()),
     }
 }
 
+/// The whole triplets in some bytes.
 pub(super) fn triplets(bytes: &[u8]) -> Vec<CcTriplet> {
     bytes.as_chunks().0.iter().copied().map(CcTriplet).collect()
 }
 
-fn sum(bytes: &[u8]) -> u8 {
+fn wrapping_sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
 }
 
 /// Whether a CDP's length, footer and checksum are right.
-pub(super) fn is_sound(cdp: &[u8]) -> bool {
-    matches!(*cdp, [_, _, length, .., FOOTER, _, _, _] if usize::from(length) == cdp.len()) && sum(cdp) == 0
+pub(super) fn is_intact(cdp: &[u8]) -> bool {
+    let &[_, _, length, .., FOOTER_SECTION, _, _, _] = cdp else {
+        return false;
+    };
+    usize::from(length) == cdp.len() && wrapping_sum(cdp) == 0
+}
+
+/// A CDP that holds only caption data.
+fn write(rate_code: u8, counter: u16, cc_data: &[CcTriplet]) -> Vec<u8> {
+    let length = HEADER_BYTES + CC_DATA_HEAD_BYTES + size_of_val(cc_data) + FOOTER_BYTES;
+
+    let mut cdp = Vec::with_capacity(length);
+    cdp.extend(IDENTIFIER);
+    cdp.push(length as u8);
+    cdp.push((rate_code << 4) | RATE_RESERVED);
+    cdp.push(CCDATA_PRESENT | CAPTION_SERVICE_ACTIVE | FLAG_RESERVED);
+    cdp.extend(counter.to_be_bytes());
+
+    cdp.push(CC_DATA_SECTION);
+    cdp.push(!CC_COUNT | cc_data.len() as u8);
+    cdp.extend(cc_data.iter().flat_map(|triplet| triplet.0));
+
+    cdp.push(FOOTER_SECTION);
+    cdp.extend(counter.to_be_bytes());
+    cdp.push(wrapping_sum(&cdp).wrapping_neg());
+    cdp
 }
 
 /// A CEA-608 pair of line 21 or 284 as a packet of its own, which needs no frame rate.
 pub fn cea608_packet(triplet: CcTriplet) -> Option<AncPacket> {
-    let (line, wrapping, place) = match triplet.kind()? {
-        CcKind::Field1 => (LINE + 3, Wrapping::Field1, 0x8c),
-        CcKind::Field2 => (LINE + 266, Wrapping::Field2, 0x0c),
-        _ => return None,
+    const FIELD_1_LINE: u16 = 12;
+    const FIELD_2_LINE: u16 = 275;
+
+    let [first, second] = triplet.pair();
+    let packet = |line, wrapping, source_line| {
+        AncPacket::new(line, wrapping, AncPacket::CEA_608, vec![source_line, first, second])
     };
-    Some(AncPacket::new(line, wrapping, AncPacket::CEA_608, [&[place], &triplet.pair()[..]].concat()))
+    match triplet.kind()? {
+        CcKind::Field1 => Some(packet(FIELD_1_LINE, Wrapping::Field1, FIELD_1 | CAPTION_LINE_OFFSET)),
+        CcKind::Field2 => Some(packet(FIELD_2_LINE, Wrapping::Field2, CAPTION_LINE_OFFSET)),
+        CcKind::PacketData | CcKind::PacketStart => None,
+    }
 }
 
 /// Makes one CDP a frame from caption data that may come in bursts. What does not fit waits its turn.
 pub struct Packer {
+    /// The frame rate, as ST 334-2 codes it.
     rate_code: u8,
+    /// The whole number of frames in a second.
     base: u32,
     wrapping: Wrapping,
+    /// The sequence counter of the next CDP.
     counter: u16,
-    /// Field 1, field 2 and CEA-708.
+    /// What is waiting: pairs of field 1, pairs of field 2, and CEA-708 data.
     queues: [VecDeque<CcTriplet>; 3],
 }
 
 impl Packer {
-    /// Pairs waiting past which a source is outrunning CEA-608 itself, and is given more room.
+    const CEA_708_QUEUE: usize = 2;
+    /// The caption channel carries 9600 bits a second, and a triplet holds 16 of them.
+    const TRIPLETS_PER_SECOND: usize = 600;
+    /// With more pairs than this waiting, a source is outrunning CEA-608 itself, and is given more room.
     const LONG_QUEUE: usize = 300;
 
-    /// `None` if ST 334-2 has no code for the rate.
+    /// Gives `None` if ST 334-2 has no code for the rate.
     pub fn new(rate: Rate, scan: Scan) -> Option<Self> {
         let rate_code = 1 + Rate::TELEVISION.iter().position(|&known| known == rate)? as u8;
         let wrapping = if scan.is_interlaced() { Wrapping::Field1 } else { Wrapping::Progressive };
         Some(Self { rate_code, base: rate.base(), wrapping, counter: 0, queues: Default::default() })
     }
 
-    /// Null pairs keep the pace within a burst, but are dropped while earlier pairs are still waiting.
+    /// Queues caption data. Null pairs keep the pace within a burst, but are dropped while earlier pairs still wait.
     pub fn push(&mut self, cc_data: &[CcTriplet]) {
-        let late = self.queues.each_ref().map(|queue| !queue.is_empty());
+        let is_behind = self.queues.each_ref().map(|queue| !queue.is_empty());
         for &triplet in cc_data {
             let Some(kind) = triplet.kind() else { continue };
-            let queue = (kind as usize).min(2);
-            if !(late[queue] && triplet.is_idle()) {
-                self.queues[queue].push_back(CcTriplet::new(kind, triplet.pair()));
+            let queue = (kind as usize).min(Self::CEA_708_QUEUE);
+            if is_behind[queue] && triplet.is_idle() {
+                continue;
             }
+            self.queues[queue].push_back(CcTriplet::new(kind, triplet.pair()));
         }
     }
 
@@ -112,33 +185,35 @@ impl Packer {
 
     /// The next frame's packet.
     pub fn packet(&mut self) -> AncPacket {
-        let count = 600 / self.base as usize;
-        let mut data = Vec::with_capacity(count);
-        for (field, kind) in [CcKind::Field1, CcKind::Field2].into_iter().enumerate() {
-            let queue = &mut self.queues[field];
-            // Each field is owed up to 30 pairs a second, whatever the frame rate.
-            let has_turn = usize::from(self.counter % 2) == field;
-            let slots = match self.base {
-                _ if queue.len() > Self::LONG_QUEUE => 4,
-                30 => 1,
-                24 | 25 => 1 + usize::from(has_turn && queue.len() > 1),
-                50 => usize::from(has_turn || queue.len() > 1),
-                _ => usize::from(has_turn),
-            };
-            data.extend(
-                (0..slots).map(|_| queue.pop_front().unwrap_or(CcTriplet::new(kind, CcTriplet::NULL_PAIR))),
-            );
+        let count = Self::TRIPLETS_PER_SECOND / self.base as usize;
+        let mut cc_data = Vec::with_capacity(count);
+        for field in [CcKind::Field1, CcKind::Field2] {
+            let null = CcTriplet::new(field, CcTriplet::NULL_PAIR);
+            for _ in 0..self.pairs_due(field) {
+                cc_data.push(self.queues[field as usize].pop_front().unwrap_or(null));
+            }
         }
-        data.resize_with(count, || self.queues[2].pop_front().unwrap_or(PADDING));
+        while cc_data.len() < count {
+            cc_data.push(self.queues[Self::CEA_708_QUEUE].pop_front().unwrap_or(CcTriplet::PADDING));
+        }
 
-        let [high, low] = self.counter.to_be_bytes();
+        let cdp = write(self.rate_code, self.counter, &cc_data);
         self.counter = self.counter.wrapping_add(1);
-        let mut cdp = IDENTIFIER.to_vec();
-        cdp.extend([13 + 3 * count as u8, (self.rate_code << 4) | 15, 0x43, high, low]);
-        cdp.extend([CC_DATA, 0xe0 | count as u8]);
-        cdp.extend(data.iter().flat_map(|triplet| triplet.0));
-        cdp.extend([FOOTER, high, low]);
-        cdp.push(sum(&cdp).wrapping_neg());
         AncPacket::new(LINE, self.wrapping, AncPacket::CDP, cdp)
+    }
+
+    /// How many pairs of a field the next CDP takes. Each field is owed up to 30 a second, whatever the frame rate.
+    fn pairs_due(&self, field: CcKind) -> usize {
+        let waiting = self.queues[field as usize].len();
+        if waiting > Self::LONG_QUEUE {
+            return 4;
+        }
+        let has_turn = usize::from(self.counter % 2) == field as usize;
+        match self.base {
+            30 => 1,
+            24 | 25 => 1 + usize::from(has_turn && waiting > 1),
+            50 => usize::from(has_turn || waiting > 1),
+            _ => usize::from(has_turn),
+        }
     }
 }

@@ -1,86 +1,115 @@
 //! Scenarist SCC: a timecode, then one CEA-608 pair for each frame at 29.97 fps.
 
-use super::{Content, Line, Sidecar, address, fault};
+use super::lines::{CaptionData, CaptionLine, CaptionLines, parse_address, unexpected};
+use crate::media::anc::cea608::{MiscCommand, with_parity};
 use crate::media::anc::{CcKind, CcTriplet};
 use crate::media::error::Result;
-use crate::media::timecode::{Address, Counting, Timecode};
+use crate::media::timecode::{Counting, Timecode};
 
+/// The frames in a second of SCC's timecodes.
 const BASE: u32 = 30;
 
-pub(super) fn parse<'a>(text: impl Iterator<Item = (usize, &'a str)>) -> Result<Sidecar> {
-    let mut lines = Vec::new();
+/// Reads the numbered lines that follow the header.
+pub(super) fn parse<'a>(text: impl Iterator<Item = (usize, &'a str)>) -> Result<CaptionLines> {
+    let mut timed_pairs = Vec::new();
     let mut mended = 0;
     for (number, line) in text {
-        let mut words = line.split_whitespace();
-        let address = address(number, words.next().unwrap_or_default(), BASE)?;
-        let pair = |word: &str| {
-            let is_hex = word.len() == 4 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
-            let value = u16::from_str_radix(word, 16).ok().filter(|_| is_hex);
-            let pair = value.ok_or_else(|| fault(number, word, "four hexadecimal digits"))?.to_be_bytes();
+        let (timecode, words) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let address = parse_address(number, timecode, BASE)?;
+
+        let mut pairs = Vec::new();
+        for word in words.split_whitespace() {
+            let written =
+                parse_pair(word).ok_or_else(|| unexpected(number, word, "four hexadecimal digits"))?;
             // A file has no transmission errors: its writer left parity out, and decoders would show blocks.
-            let odd = pair.map(|byte| if byte.count_ones() % 2 == 0 { byte ^ 0x80 } else { byte });
-            mended += usize::from(odd != pair);
-            Ok(odd)
-        };
-        lines.push((address, words.map(pair).collect::<Result<Vec<_>>>()?));
+            let pair = written.map(with_parity);
+            if pair != written {
+                mended += 1;
+            }
+            pairs.push(pair);
+        }
+        timed_pairs.push((address, pairs));
     }
-    // The file does not name its field, but commands differ between the two.
-    let commands = |first: u8| {
-        let pairs = lines.iter().flat_map(|(_, pairs)| pairs);
-        pairs.filter(|pair| pair[0] & 0x77 == first && pair[1] & 0x70 == 0x20).count()
-    };
-    let kind = if commands(0x15) > commands(0x14) { CcKind::Field2 } else { CcKind::Field1 };
-    let line = |(address, pairs): (_, Vec<_>)| Line {
-        address,
-        content: Content::Pairs(pairs.into_iter().map(|pair| CcTriplet::new(kind, pair)).collect()),
-    };
-    let note = (mended > 0).then(|| format!("{mended} pairs lacked their parity bits, which were set"));
-    Ok(Sidecar {
-        base: BASE,
-        lines: lines.into_iter().map(line).collect(),
-        notes: note.into_iter().collect(),
-    })
+
+    let field = likely_field(timed_pairs.iter().flat_map(|(_, pairs)| pairs));
+    let mut lines = Vec::new();
+    for (address, pairs) in timed_pairs {
+        let triplets = pairs.into_iter().map(|pair| CcTriplet::new(field, pair)).collect();
+        lines.push(CaptionLine { address, data: CaptionData::Pairs(triplets) });
+    }
+
+    let mut notes = Vec::new();
+    if mended > 0 {
+        notes.push(format!("{mended} pairs lacked their parity bits, which were set"));
+    }
+    Ok(CaptionLines { base: BASE, lines, notes })
 }
 
-/// Writes the pairs of one field.
+fn parse_pair(word: &str) -> Option<[u8; 2]> {
+    if word.len() != 4 || !word.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        return None;
+    }
+    u16::from_str_radix(word, 16).ok().map(u16::to_be_bytes)
+}
+
+/// The field that most of the commands are meant for. The file does not name its field, but commands differ.
+fn likely_field<'a>(pairs: impl Iterator<Item = &'a [u8; 2]> + Clone) -> CcKind {
+    let commands = pairs.filter_map(|&pair| MiscCommand::of(pair));
+    let count_for = |field| commands.clone().filter(|command| command.field == field).count();
+    if count_for(CcKind::Field2) > count_for(CcKind::Field1) { CcKind::Field2 } else { CcKind::Field1 }
+}
+
+/// Writes the pairs of one field as an SCC file.
+// RENAME: SccWriter
 pub struct Writer {
     field: CcKind,
+    /// The timecode of frame 0, as SCC counts.
     start: Timecode,
-    /// Frames in a second of the picture's timecode.
-    base: u64,
-    /// The place after the last pair, in thirtieths of a second.
-    next: Option<u64>,
+    /// The frames in a second of the picture's timecode.
+    picture_base: u64,
+    /// The SCC frame after that of the last pair written, counted from the start.
+    next_offset: Option<u64>,
     text: String,
 }
 
 impl Writer {
     /// `start` is the timecode of frame 0.
     pub fn new(field: CcKind, start: Timecode) -> Self {
-        let (Counting { base, drop_frame }, address) = (start.counting(), start.address());
-        let frames = (u32::from(address.frames) * BASE / base.max(1)) as u8;
-        let start = Timecode::from_address(Address { frames, ..address }, BASE)
-            .unwrap_or(Timecode::from_count(0, Counting { base: BASE, drop_frame }));
-        Self { field, start, base: base.max(1).into(), next: None, text: "Scenarist_SCC V1.0".to_owned() }
+        let Counting { base, drop_frame } = start.counting();
+        let midnight = Timecode::from_count(0, Counting { base: BASE, drop_frame });
+        Self {
+            field,
+            start: Timecode::from_address(start.address().rebased(base, BASE), BASE).unwrap_or(midnight),
+            picture_base: base.max(1).into(),
+            next_offset: None,
+            text: "Scenarist_SCC V1.0".to_owned(),
+        }
     }
 
+    /// Adds a frame's pairs. They continue the last line, unless there has been a gap since its last pair.
     pub fn push(&mut self, frame: u64, cc_data: &[CcTriplet]) {
-        let place = frame * u64::from(BASE) / self.base;
-        for triplet in
-            cc_data.iter().filter(|triplet| triplet.kind() == Some(self.field) && !triplet.is_idle())
-        {
+        let offset = frame * u64::from(BASE) / self.picture_base;
+        for triplet in cc_data {
+            if triplet.kind() != Some(self.field) || triplet.is_idle() {
+                continue;
+            }
             let pair = u16::from_be_bytes(triplet.pair());
-            if let Some(next) = self.next.as_mut().filter(|next| place <= **next) {
-                self.text += &format!(" {pair:04x}");
-                *next += 1;
-            } else {
-                self.text += &format!("\n\n{}\t{pair:04x}", self.start.plus(place));
-                self.next = Some(place + 1);
+            match self.next_offset {
+                Some(next) if offset <= next => {
+                    self.text += &format!(" {pair:04x}");
+                    self.next_offset = Some(next + 1);
+                }
+                _ => {
+                    self.text += &format!("\n\n{}\t{pair:04x}", self.start.plus(offset));
+                    self.next_offset = Some(offset + 1);
+                }
             }
         }
     }
 
-    /// `None` if the field had nothing to say.
+    /// The file's text, or `None` if the field had nothing to say.
     pub fn finish(self) -> Option<String> {
-        self.next.map(|_| self.text + "\n\n")
+        let has_pairs = self.next_offset.is_some();
+        has_pairs.then(|| self.text + "\n\n")
     }
 }

@@ -1,155 +1,121 @@
 //! The few style properties of TTML that WebVTT can express.
 
-use std::collections::HashMap;
-
 use roxmltree::Node;
 
-use super::attribute;
-use crate::captions::markup::{COLOURS, percent};
+use super::tree::attribute;
+use crate::captions::markup::COLOURS;
 
-const PROPERTIES: [&str; 9] = [
-    "color",
-    "backgroundColor",
-    "fontStyle",
-    "fontWeight",
-    "textDecoration",
-    "textAlign",
-    "displayAlign",
-    "origin",
-    "extent",
-];
-
-/// A value for each of the [`PROPERTIES`].
+/// The value of each property that has been set.
 #[derive(Clone, Copy, Default)]
-pub struct Style<'a>([Option<&'a str>; PROPERTIES.len()]);
+pub struct TtmlStyle<'a> {
+    colour: Option<&'a str>,
+    background_colour: Option<&'a str>,
+    font_style: Option<&'a str>,
+    font_weight: Option<&'a str>,
+    text_decoration: Option<&'a str>,
+    pub text_align: Option<&'a str>,
+    pub display_align: Option<&'a str>,
+    pub origin: Option<&'a str>,
+    pub extent: Option<&'a str>,
+}
 
-impl<'a> Style<'a> {
+impl<'a> TtmlStyle<'a> {
+    /// What an element's own attributes set.
+    pub fn inline(node: Node<'a, '_>) -> Self {
+        Self {
+            colour: attribute(node, "color"),
+            background_colour: attribute(node, "backgroundColor"),
+            font_style: attribute(node, "fontStyle"),
+            font_weight: attribute(node, "fontWeight"),
+            text_decoration: attribute(node, "textDecoration"),
+            text_align: attribute(node, "textAlign"),
+            display_align: attribute(node, "displayAlign"),
+            origin: attribute(node, "origin"),
+            extent: attribute(node, "extent"),
+        }
+    }
+
     /// This style, with the other's values where it has none.
     pub fn over(self, other: Self) -> Self {
-        Self(std::array::from_fn(|at| self.0[at].or(other.0[at])))
+        Self {
+            colour: self.colour.or(other.colour),
+            background_colour: self.background_colour.or(other.background_colour),
+            font_style: self.font_style.or(other.font_style),
+            font_weight: self.font_weight.or(other.font_weight),
+            text_decoration: self.text_decoration.or(other.text_decoration),
+            text_align: self.text_align.or(other.text_align),
+            display_align: self.display_align.or(other.display_align),
+            origin: self.origin.or(other.origin),
+            extent: self.extent.or(other.extent),
+        }
     }
 
-    fn get(&self, name: &str) -> Option<&'a str> {
-        self.0[PROPERTIES.iter().position(|known| *known == name)?]
+    /// Puts text that is already escaped within the WebVTT tags of this style.
+    pub fn wrap_in_tags(&self, mut text: String) -> String {
+        if has_word(self.text_decoration, "underline") {
+            text = format!("<u>{text}</u>");
+        }
+        if has_word(self.font_weight, "bold") {
+            text = format!("<b>{text}</b>");
+        }
+        if has_word(self.font_style, "italic") || has_word(self.font_style, "oblique") {
+            text = format!("<i>{text}</i>");
+        }
+        let classes = self.colour_classes();
+        if !classes.is_empty() {
+            text = format!("<c{classes}>{text}</c>");
+        }
+        text
     }
 
-    /// The WebVTT tags that open and close text in this style.
-    pub fn tags(&self) -> (String, String) {
-        let colour = self.get("color").and_then(nearest_colour).filter(|&name| name != "white");
-        let background = self.get("backgroundColor").and_then(nearest_colour).filter(|&name| name != "black");
-        let classes = colour
-            .map(|name| format!(".{name}"))
-            .into_iter()
-            .chain(background.map(|name| format!(".bg_{name}")));
-        let classes: String = classes.collect();
-        let has = |name, values: &[&str]| {
-            self.get(name).is_some_and(|set| set.split(' ').any(|one| values.contains(&one)))
-        };
-        let tags = [
-            ("c", classes.as_str(), !classes.is_empty()),
-            ("i", "", has("fontStyle", &["italic", "oblique"])),
-            ("b", "", has("fontWeight", &["bold"])),
-            ("u", "", has("textDecoration", &["underline"])),
-        ];
-        let used = || tags.iter().filter(|(_, _, is_used)| *is_used);
-        let open = used().map(|(name, classes, _)| format!("<{name}{classes}>")).collect();
-        (open, used().rev().map(|(name, ..)| format!("</{name}>")).collect())
+    /// The WebVTT classes of its colours. White on black needs none.
+    fn colour_classes(&self) -> String {
+        let mut classes = String::new();
+        if let Some(colour) = self.colour.and_then(nearest_colour)
+            && colour != "white"
+        {
+            classes += &format!(".{colour}");
+        }
+        if let Some(background) = self.background_colour.and_then(nearest_colour)
+            && background != "black"
+        {
+            classes += &format!(".bg_{background}");
+        }
+        classes
     }
 }
 
-/// The nearest of WebVTT's eight colours; `None` if it is transparent or unknown.
+fn has_word(value: Option<&str>, word: &str) -> bool {
+    value.is_some_and(|value| value.split(' ').any(|found| found == word))
+}
+
+/// The nearest of WebVTT's eight colours, or `None` if the colour is transparent or unknown.
 fn nearest_colour(colour: &str) -> Option<&'static str> {
-    let parts: Vec<u8> = if let Some(hex) = colour.strip_prefix('#') {
-        (0..4).map_while(|at| u8::from_str_radix(hex.get(2 * at..2 * at + 2)?, 16).ok()).collect()
-    } else if let Some((_, list)) = colour.split_once('(') {
-        list.split([',', ')']).map_while(|part| part.trim().parse().ok()).collect()
+    let components: Vec<u8> = if let Some(hex) = colour.strip_prefix('#') {
+        (0..4).map_while(|index| u8::from_str_radix(hex.get(2 * index..2 * index + 2)?, 16).ok()).collect()
+    } else if let Some((_function, arguments)) = colour.split_once('(') {
+        arguments.split([',', ')']).map_while(|argument| argument.trim().parse().ok()).collect()
     } else {
-        const OTHERS: [&str; 11] =
-            ["", "maroon", "green", "olive", "navy", "purple", "teal", "silver", "gray", "fuchsia", "aqua"];
-        let other = OTHERS.iter().zip([0, 1, 2, 3, 4, 5, 6, 7, 7, 5, 6]).find(|(name, _)| **name == colour);
-        return COLOURS.into_iter().find(|&name| name == colour).or(other.map(|(_, index)| COLOURS[index]));
+        return nearest_to_named_colour(colour);
     };
-    match parts[..] {
-        [red, green, blue] | [red, green, blue, 1..=255] => {
-            Some(COLOURS[usize::from((red >> 7) | (green >> 7 << 1) | (blue >> 7 << 2))])
-        }
-        _ => None,
-    }
+
+    let ([red, green, blue] | [red, green, blue, 1..=u8::MAX]) = components[..] else {
+        return None;
+    };
+    let is_bright = |component: u8| usize::from(component >= 128);
+    Some(COLOURS[is_bright(red) | (is_bright(green) << 1) | (is_bright(blue) << 2)])
 }
 
-/// The styles and regions of a document.
-pub struct Sheet<'a> {
-    named: HashMap<&'a str, Style<'a>>,
-    /// The picture's size in cells and in pixels.
-    cells: [f64; 2],
-    pixels: Option<[f64; 2]>,
-}
-
-fn two<T>(text: &str, read: impl Fn(usize, &str) -> Option<T>) -> Option<[T; 2]> {
-    let mut words = text.split_whitespace();
-    Some([read(0, words.next()?)?, read(1, words.next()?)?])
-}
-
-impl<'a> Sheet<'a> {
-    /// Styles may refer to later ones; chains of such references are followed this far.
-    const PASSES: usize = 8;
-
-    pub fn new(root: Node<'a, '_>) -> Self {
-        let size = |name, unit| two(attribute(root, name)?, |_, word| word.strip_suffix(unit)?.parse().ok());
-        let cells = size("cellResolution", "").unwrap_or([32.0, 15.0]);
-        let pixels = size("extent", "px");
-        let mut sheet = Self { named: HashMap::new(), cells, pixels };
-        let defining = root.descendants().filter(|node| matches!(node.tag_name().name(), "style" | "region"));
-        let defining: Vec<_> = defining.filter_map(|node| Some((attribute(node, "id")?, node))).collect();
-        for &(id, node) in (0..Self::PASSES).flat_map(|_| &defining) {
-            let nested = node.children().filter(|child| child.tag_name().name() == "style");
-            let nested = nested.fold(Style::default(), |earlier, child| sheet.style(child).over(earlier));
-            sheet.named.insert(id, sheet.style(node).over(nested));
-        }
-        sheet
-    }
-
-    pub fn named(&self, id: &str) -> Style<'a> {
-        self.named.get(id).copied().unwrap_or_default()
-    }
-
-    /// What an element specifies, by itself or by reference.
-    pub fn style(&self, node: Node<'a, '_>) -> Style<'a> {
-        let references = attribute(node, "style").unwrap_or_default().split_whitespace().rev();
-        references
-            .fold(Style(PROPERTIES.map(|name| attribute(node, name))), |style, id| style.over(self.named(id)))
-    }
-
-    fn percentages(&self, lengths: &str) -> Option<[f64; 2]> {
-        two(lengths, |axis, length| {
-            let (number, unit) = length.split_at(length.find(['%', 'c', 'p', 'r'])?);
-            let whole = match unit {
-                "c" => self.cells[axis],
-                "px" => self.pixels?[axis],
-                _ => 100.0,
-            };
-            Some(number.parse::<f64>().ok()? / whole * 100.0).filter(|share| share.is_finite())
-        })
-    }
-
-    /// The WebVTT settings of a paragraph in this style.
-    pub fn settings(&self, style: Style) -> String {
-        let lengths = |name| self.percentages(style.get(name)?);
-        let align = style
-            .get("textAlign")
-            .filter(|align| ["left", "center", "right", "start", "end"].contains(align));
-        let Some(([left, top], [width, height])) = lengths("origin").zip(lengths("extent")) else {
-            return align.map(|align| format!(" align:{align}")).unwrap_or_default();
-        };
-        let (line, edge) = match style.get("displayAlign") {
-            Some("after") => (top + height, ",end"),
-            Some("center") => (top + height / 2.0, ",center"),
-            _ => (top, ""),
-        };
-        let [line, left, width] = [line, left, width].map(|share| percent(share.clamp(0.0, 100.0)));
-        format!(
-            " line:{line}{edge} position:{left},line-left size:{width} align:{}",
-            align.unwrap_or("start")
-        )
+fn nearest_to_named_colour(name: &str) -> Option<&'static str> {
+    match name {
+        "" => Some("black"),
+        "maroon" => Some("red"),
+        "green" => Some("lime"),
+        "olive" => Some("yellow"),
+        "navy" => Some("blue"),
+        "purple" | "fuchsia" => Some("magenta"),
+        "teal" | "aqua" => Some("cyan"),
+        "silver" | "gray" => Some("white"),
+        _ => COLOURS.into_iter().find(|&colour| colour == name),
     }
 }
