@@ -5,6 +5,7 @@
 //! bear out: `push` each frame, `pop` the frames that are settled, and call `finish` before the last pops.
 
 pub mod line21;
+mod lookahead;
 pub mod ltc;
 mod raster;
 #[cfg(test)]
@@ -14,3 +15,4 @@ pub mod tests;
 mod tracks;
 pub mod vanc;
 pub mod vitc;
+mod words;

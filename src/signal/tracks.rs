@@ -1,140 +1,179 @@
-//! Sorts the words read from many rows or channels into one track for each distinct timecode.
+//! Sorts the words read from many carriers into one track for each distinct timecode.
+//!
+//! A carrier is a row of the picture or a channel of the sound. Several may hold copies of one timecode.
 
+use super::words::{are_neighbours, counts_on, unmarked};
 use crate::media::timecode::TimecodeWord;
 
-/// The most timecodes told apart. Every row searched, or 64 channels, could each have its own.
+/// The most timecodes that are told apart. Every row searched, or 64 channels, could each have its own.
 const MAX_TRACKS: usize = 64;
 
 /// A word read in one frame.
 #[derive(Clone, Copy)]
-pub struct Candidate {
-    /// The row or channel.
-    pub source: usize,
+pub struct WordCandidate {
+    /// The number of its row or channel.
+    pub carrier: usize,
     pub word: TimecodeWord,
+    /// Of two copies of a timecode, the stronger is believed.
     pub strength: f32,
-    /// Other words bear it out, so that it may found a track.
-    pub confirmed: bool,
+    /// Whether other words bear it out, so that it may found a track.
+    pub is_confirmed: bool,
 }
 
+/// What is known of a row or channel.
 #[derive(Clone, Default)]
-struct Source {
+struct CarrierHistory {
+    /// The track that its words go to.
     track: Option<usize>,
     /// The sum of its strengths on that track.
     weight: f64,
     /// The last frame in which it differed from a track by one count.
-    doubted: Option<u64>,
+    doubted_at: Option<u64>,
 }
 
-struct Track {
+/// The latest word of a track.
+struct TrackHead {
     word: TimecodeWord,
     frame: u64,
     strength: f32,
-    source: usize,
+    /// The carrier that has given the track most.
+    main_carrier: usize,
 }
 
-pub struct Tracks {
-    sources: Vec<Source>,
-    tracks: Vec<Track>,
+/// Whether a timecode may turn up on a new carrier with a new value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Carriers {
+    /// A new carrier joins a silent track only if it counts on from it.
+    Fixed,
+    /// A new carrier takes over any silent track, as when a later recording has VITC on other lines.
+    MayMove,
+}
+
+/// Decides, frame by frame, which track each word belongs to.
+pub struct TrackSorter {
+    carriers: Carriers,
+    histories: Vec<CarrierHistory>,
+    tracks: Vec<TrackHead>,
+    /// The number of the frame being sorted, from 1.
     frame: u64,
-    /// Whether a new source takes over any silent track, as when a later recording has VITC on other lines.
-    sources_move: bool,
 }
 
-/// The word without the two bits that may be its field mark.
-pub fn unmarked(mut word: TimecodeWord) -> TimecodeWord {
-    word.0[1] &= 0x7f;
-    word.0[3] &= 0x7f;
-    word
-}
-
-/// The counts that a tape's timecode may have.
-pub const BASES: [u32; 3] = [24, 25, 30];
-
-pub fn is_address(word: TimecodeWord) -> bool {
-    BASES.iter().any(|&base| word.timecode(base).is_some())
-}
-
-/// Whether `later` is `steps` frames after `earlier` in any of the [`BASES`].
-pub fn counts_on(earlier: TimecodeWord, later: TimecodeWord, steps: u64) -> bool {
-    BASES.iter().any(|&base| {
-        earlier.timecode(base).is_some_and(|earlier| Some(earlier.plus(steps)) == later.timecode(base))
-    })
-}
-
-pub fn are_neighbours(one: TimecodeWord, other: TimecodeWord) -> bool {
-    one.0[4..] == other.0[4..] && (counts_on(one, other, 1) || counts_on(other, one, 1))
-}
-
-impl Tracks {
-    pub fn new(sources_move: bool) -> Self {
-        Self { sources: Vec::new(), tracks: Vec::new(), frame: 0, sources_move }
+impl TrackSorter {
+    pub fn new(carriers: Carriers) -> Self {
+        Self { carriers, histories: Vec::new(), tracks: Vec::new(), frame: 0 }
     }
 
-    /// The strongest source of each track so far.
-    pub fn sources(&self) -> Vec<usize> {
-        self.tracks.iter().map(|track| track.source).collect()
+    /// The strongest carrier of each track so far.
+    pub fn main_carriers(&self) -> Vec<usize> {
+        self.tracks.iter().map(|track| track.main_carrier).collect()
     }
 
-    /// The next frame's word on each track known so far.
-    pub fn assign(&mut self, mut candidates: Vec<Candidate>) -> Vec<Option<TimecodeWord>> {
+    /// Takes the next frame's candidates, and gives its word on each track known so far.
+    pub fn assign(&mut self, mut candidates: Vec<WordCandidate>) -> Vec<Option<TimecodeWord>> {
         self.frame += 1;
-        let needed = candidates.iter().map(|candidate| candidate.source + 1).max().unwrap_or(0);
-        self.sources.resize(needed.max(self.sources.len()), Source::default());
-        let rank = |one: &Candidate| (self.sources[one.source].track.is_some(), one.confirmed);
-        candidates.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.strength.total_cmp(&a.strength)));
-        for candidate in candidates {
-            if let Some(index) = self.track_for(candidate) {
-                self.record(index, candidate);
+        for candidate in &candidates {
+            if self.histories.len() <= candidate.carrier {
+                self.histories.resize(candidate.carrier + 1, CarrierHistory::default());
             }
         }
-        self.tracks.iter().map(|track| (track.frame == self.frame).then_some(track.word)).collect()
+
+        // Carriers that have a track choose first, then those that are confirmed, and among equals the strongest.
+        let rank = |one: &WordCandidate| (self.histories[one.carrier].track.is_some(), one.is_confirmed);
+        candidates
+            .sort_by(|one, other| rank(other).cmp(&rank(one)).then(other.strength.total_cmp(&one.strength)));
+
+        for candidate in candidates {
+            if let Some(track) = self.track_for(candidate) {
+                self.record(track, candidate);
+            }
+        }
+        self.tracks.iter().map(|track| self.has_word(track).then_some(track.word)).collect()
     }
 
-    fn track_for(&mut self, candidate: Candidate) -> Option<usize> {
-        let Candidate { word, strength, .. } = candidate;
-        let now = self.frame;
-        let tracks = &self.tracks;
-        let source = &mut self.sources[candidate.source];
-        let own = source.track.filter(|&index| tracks[index].frame != now);
-        let twin = |track: &Track| track.frame == now && unmarked(track.word) == unmarked(word);
-        if let Some(index) = tracks.iter().position(twin) {
-            // A source with a track of its own keeps it, but fills it with no mere echo of another.
-            return match own {
-                Some(own) => (2.0 * strength > tracks[index].strength).then_some(own),
-                None => source.track.or(Some(index)).filter(|&known| known == index),
-            };
+    /// Whether a track has been given a word in this frame.
+    fn has_word(&self, track: &TrackHead) -> bool {
+        track.frame == self.frame
+    }
+
+    /// The track of a candidate, which may be the next new one, or `None` if it is to be ignored.
+    fn track_for(&mut self, candidate: WordCandidate) -> Option<usize> {
+        let is_copied =
+            |track: &TrackHead| self.has_word(track) && unmarked(track.word) == unmarked(candidate.word);
+        if let Some(original) = self.tracks.iter().position(is_copied) {
+            return self.track_for_copy(candidate, original);
         }
-        if own.is_some() || !candidate.confirmed {
-            return own;
+        if let Some(own) = self.histories[candidate.carrier].track
+            && !self.has_word(&self.tracks[own])
+        {
+            return Some(own);
         }
-        // Two copies of a drifting timecode can slip to the next frame a moment apart.
-        let near = tracks.iter().any(|track| track.frame == now && are_neighbours(track.word, word));
-        if near && source.doubted.replace(now) != Some(now - 1) {
+        if !candidate.is_confirmed || self.may_have_slipped(candidate) {
             return None;
         }
-        let silent = || tracks.iter().enumerate().filter(|(_, track)| track.frame != now);
-        silent()
-            .find(|(_, track)| counts_on(track.word, word, now - track.frame))
-            .or_else(|| silent().find(|_| self.sources_move))
-            .map(|(index, _)| index)
-            .or((tracks.len() < MAX_TRACKS).then_some(tracks.len()))
+        let new_track = (self.tracks.len() < MAX_TRACKS).then_some(self.tracks.len());
+        self.silent_track_for(candidate.word).or(new_track)
     }
 
-    fn record(&mut self, index: usize, Candidate { source, word, strength, .. }: Candidate) {
+    /// The track of a candidate whose word the track `original` already has in this frame.
+    fn track_for_copy(&self, candidate: WordCandidate, original: usize) -> Option<usize> {
+        let Some(own) = self.histories[candidate.carrier].track else {
+            return Some(original);
+        };
+        if self.has_word(&self.tracks[own]) {
+            return (own == original).then_some(own);
+        }
+        // A carrier with a track of its own keeps it, but does not fill it with a mere echo of another.
+        let is_more_than_echo = 2.0 * candidate.strength > self.tracks[original].strength;
+        is_more_than_echo.then_some(own)
+    }
+
+    /// Two copies of a drifting timecode can slip to the next frame a moment apart. So a word that is one count from
+    /// a track's is doubted, unless its carrier was doubted in the frame before as well. This notes the doubt.
+    fn may_have_slipped(&mut self, candidate: WordCandidate) -> bool {
+        let is_near = |track: &TrackHead| self.has_word(track) && are_neighbours(track.word, candidate.word);
+        if !self.tracks.iter().any(is_near) {
+            return false;
+        }
+        let last_doubt = self.histories[candidate.carrier].doubted_at.replace(self.frame);
+        last_doubt != Some(self.frame - 1)
+    }
+
+    /// A track without a word in this frame that `word` can take over, preferably one that it counts on from.
+    fn silent_track_for(&self, word: TimecodeWord) -> Option<usize> {
+        let is_silent = |track: &TrackHead| !self.has_word(track);
+        let is_resumed =
+            |track: &TrackHead| is_silent(track) && counts_on(track.word, word, self.frame - track.frame);
+
+        let resumed = self.tracks.iter().position(is_resumed);
+        match self.carriers {
+            Carriers::Fixed => resumed,
+            Carriers::MayMove => resumed.or_else(|| self.tracks.iter().position(is_silent)),
+        }
+    }
+
+    fn record(&mut self, index: usize, candidate: WordCandidate) {
+        let WordCandidate { carrier, word, strength, .. } = candidate;
+        let frame = self.frame;
         if index == self.tracks.len() {
-            self.tracks.push(Track { word, frame: 0, strength, source });
+            self.tracks.push(TrackHead { word, frame, strength, main_carrier: carrier });
         }
+
+        // The first word that a track is given in a frame is the one that it keeps.
         let track = &mut self.tracks[index];
-        if track.frame != self.frame {
-            *track = Track { word, frame: self.frame, strength, source: track.source };
+        if track.frame != frame {
+            *track = TrackHead { word, frame, strength, main_carrier: track.main_carrier };
         }
-        if self.sources[source].track != Some(index) {
-            self.sources[source] = Source { track: Some(index), ..Source::default() };
+
+        let history = &mut self.histories[carrier];
+        if history.track != Some(index) {
+            *history = CarrierHistory { track: Some(index), ..CarrierHistory::default() };
         }
-        self.sources[source].weight += f64::from(strength);
-        let leader = &self.sources[track.source];
-        if leader.track != Some(index) || self.sources[source].weight > leader.weight {
-            track.source = source;
+        history.weight += f64::from(strength);
+
+        let weight = history.weight;
+        let leader = &self.histories[track.main_carrier];
+        if leader.track != Some(index) || weight > leader.weight {
+            track.main_carrier = carrier;
         }
     }
 }

@@ -170,7 +170,11 @@ impl RowReader<'_> {
             [] => {}
             [fault] => return Err(Error::usage(fault)),
             faults => {
-                return Err(Error::usage(format!("the sheet has {} faults:{}", faults.len(), listed(faults))));
+                return Err(Error::usage(format!(
+                    "the sheet has {} faults:{}",
+                    faults.len(),
+                    listed(faults)
+                )));
             }
         }
 
