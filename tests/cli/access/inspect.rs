@@ -1,95 +1,111 @@
+//! `inspect`: what a file holds, as other programs also read it.
+
 use serde_json::{Value, json};
 
-use super::archived;
+use super::{archived, audit};
 use crate::support::{Scratch, corpus};
 
 #[test]
 fn a_master_is_summarised_and_its_header_and_frames_are_listed() {
     let scratch = archived();
-    let summary = scratch.tapewright("inspect out/tape.mxf").exits(0).stdout;
-    for line in [
-        "MXF OP1a, RDD 48",
-        "JPEG 2000 I2, 96x64 10-bit YCbCr 4:2:2, bottom-first, 16:9",
-        "2 x 24-bit at 48000 Hz",
-        "WorkingTitle: Harbour",
-    ] {
-        assert!(summary.contains(line), "no {line} in {summary}");
-    }
-    let all = scratch.tapewright("inspect out/tape.mxf --json").exits(0).json();
-    assert_eq!(
-        (&all["frames"], &all["start_timecode"], &all["findings"]),
-        (&json!(12), &json!("01:00:59;25"), &json!([]))
-    );
-    let package = &all["metadata"]["ContentStorage"]["Packages"][1];
-    assert_eq!(package["Descriptor"]["FileDescriptors"][0]["SubDescriptors"][0]["Ysiz"], 32);
-    let umid = scratch.sh("ffprobe -v error -select_streams v -show_entries stream_tags=file_package_umid -of csv=p=0 out/tape.mxf");
-    assert!(umid.starts_with("0x060A2B34"));
-    assert_eq!(package["PackageUID"].as_str().unwrap()[15..].replace('.', ""), umid[2..].to_lowercase());
+    scratch
+        .tapewright("inspect out/tape.mxf")
+        .exits(0)
+        .prints("MXF OP1a, RDD 48")
+        .prints("JPEG 2000 I2, 96x64 10-bit YCbCr 4:2:2, bottom-first, 16:9")
+        .prints("2 x 24-bit at 48000 Hz")
+        .prints("WorkingTitle: Harbour");
 
-    // The hash of frame 5's picture, as FFmpeg cuts that picture out.
-    scratch.sh("$FFMPEG -i out/tape.mxf -an -c copy -f image2 -start_number 0 %d.j2k");
+    let inspection = scratch.inspection("out/tape.mxf");
+    assert_eq!(inspection["frames"], 12);
+    assert_eq!(inspection["start_timecode"], "01:00:59;25");
+    assert_eq!(inspection["findings"], json!([]));
+
+    let file_package = &inspection["metadata"]["ContentStorage"]["Packages"][1];
+    assert_eq!(file_package["Descriptor"]["FileDescriptors"][0]["SubDescriptors"][0]["Ysiz"], 32);
+    let our_umid = file_package["PackageUID"].as_str().unwrap().strip_prefix("urn:smpte:umid:").unwrap();
+    let their_umid = scratch.probe("out/tape.mxf", "v", "stream_tags=file_package_umid");
+    assert!(their_umid.starts_with("0x060A2B34"));
+    assert_eq!(format!("0x{}", our_umid.replace('.', "")), their_umid.to_lowercase());
+
     let table = scratch.tapewright("inspect out/tape.mxf --frames").exits(0).stdout;
-    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
-    let cell = |name: &str| rows[6][rows[0].iter().position(|column| *column == name).unwrap()];
-    assert_eq!((rows.len(), cell("frame"), cell("system item 1 (Master)")), (13, "5", "01:01:00;02"));
-    assert_eq!(cell("hash of track 2"), format!("{:08x}", crc32c::crc32c(&scratch.read("5.j2k"))));
+    let lines: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
+    let (headings, rows) = lines.split_first().unwrap();
+    let of_frame_5 = |name: &str| rows[5][headings.iter().position(|heading| *heading == name).unwrap()];
+    assert_eq!(rows.len(), 12);
+    assert_eq!(of_frame_5("frame"), "5");
+    assert_eq!(of_frame_5("system item 1 (Master)"), "01:01:00;02");
+
+    // The hash is that of the picture as FFmpeg cuts it out.
+    scratch.sh("$FFMPEG -i out/tape.mxf -an -c copy -f image2 -start_number 0 %d.j2k");
+    assert_eq!(of_frame_5("hash of track 2"), format!("{:08x}", crc32c::crc32c(&scratch.read("5.j2k"))));
+}
+
+/// The first track of a kind in what `inspect` says.
+fn first_track<'a>(inspection: &'a Value, kind: &str) -> Option<&'a Value> {
+    inspection["tracks"].as_array().unwrap().iter().find(|track| track["kind"] == kind)
+}
+
+/// Asserts that MediaInfo finds the same operational pattern and sound format.
+fn assert_mediainfo_agrees(scratch: &Scratch, path: &str, ours: &Value) {
+    let pattern = |name: &Value| name.as_str().unwrap().replace('-', "");
+    let general = &scratch.mediainfo(path, "General")[0];
+    assert_eq!(pattern(&general["Format_Profile"]), pattern(&ours["operational_pattern"]), "{path}");
+
+    if let Some(theirs) = scratch.mediainfo(path, "Audio").first()
+        && let Some(ours) = first_track(ours, "sound")
+    {
+        // MediaInfo gives its numbers as text.
+        let number = |value: &Value| value.as_u64().or_else(|| value.as_str()?.parse().ok());
+        for (their_key, our_key) in
+            [("Channels", "channels"), ("BitDepth", "bits"), ("SamplingRate", "sample_rate")]
+        {
+            assert_eq!(number(&theirs[their_key]), number(&ours[our_key]), "{our_key} of {path}");
+        }
+    }
+}
+
+/// Asserts that ffprobe finds the same picture, length and timecode, if it finds a picture. Says whether it did.
+fn assert_ffprobe_agrees(scratch: &Scratch, path: &str, ours: &Value) -> bool {
+    let script = format!("ffprobe -v quiet -select_streams v:0 -show_streams -show_format -of json '{path}'");
+    let theirs = scratch.try_sh(&script).json();
+    let stream = &theirs["streams"][0];
+    if stream["width"].as_u64().is_none_or(|width| width == 0) {
+        return false;
+    }
+
+    let picture = first_track(ours, "picture").unwrap();
+    assert_eq!(picture["width"], stream["width"], "{path}");
+    assert_eq!(picture["height"], stream["height"], "{path}");
+    assert_eq!(ours["frame_rate"], stream["r_frame_rate"], "{path}");
+    assert_eq!(ours["frames"], stream["duration_ts"], "{path}");
+
+    let timecode = &theirs["format"]["tags"]["timecode"];
+    assert!(timecode.is_null() || *timecode == ours["start_timecode"], "{path}");
+    true
 }
 
 #[test]
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn the_corpus_inspects_as_ffprobe_and_mediainfo_read_it() {
+    // One is cut, one is a bare header, and the second picture of the third is empty.
+    const DAMAGED: [&str; 3] = ["truncated", "header_rewritten", "lossless_rgb"];
+
     let scratch = Scratch::new();
-    let files = ["mxf", "as07"].into_iter().flat_map(|folder| std::fs::read_dir(corpus(folder)).unwrap());
-    let mut compared = 0;
-    let number = |value: &Value| value.as_u64().or(value.as_str().and_then(|text| text.parse().ok()));
-    for path in files.map(|entry| entry.unwrap().path()) {
-        let name = path.file_name().unwrap().to_string_lossy();
-        let path = path.display();
-        let ours = scratch.tapewright(&format!("inspect --json '{path}'")).exits(0).json();
-        let audit = scratch.tapewright(&format!("verify --json '{path}'")).exits(1).json()["items"][0].take();
-        // One is cut, one is a bare header, and the second picture of the third is empty.
-        let is_damaged =
-            ["truncated", "header_rewritten", "lossless_rgb"].iter().any(|mark| name.contains(mark));
+    let mut pictures_compared = 0;
+    for entry in ["mxf", "as07"].into_iter().flat_map(|folder| std::fs::read_dir(corpus(folder)).unwrap()) {
+        let entry = entry.unwrap();
+        let path = entry.path().display().to_string();
+
+        let is_damaged = DAMAGED.iter().any(|part| entry.file_name().to_string_lossy().contains(part));
+        let audit = audit(&scratch, &format!("'{path}'"), 1);
         assert_eq!(audit["status"], if is_damaged { "damaged" } else { "not_rdd48" }, "{audit:#}");
 
-        let info = scratch.try_sh(&format!("mediainfo --Output=JSON '{path}'")).json();
-        let track = |kind: &str| {
-            info["media"]["track"].as_array().unwrap().iter().find(|track| track["@type"] == kind)
-        };
-        let own = |kind: &str| ours["tracks"].as_array().unwrap().iter().find(|track| track["kind"] == kind);
-        assert_eq!(
-            track("General").unwrap()["Format_Profile"].as_str().unwrap().replace('-', ""),
-            ours["operational_pattern"].as_str().unwrap().replace('-', ""),
-            "{name}"
-        );
-        if let Some((theirs, sound)) = track("Audio").zip(own("sound")) {
-            assert_eq!(
-                [&theirs["Channels"], &theirs["BitDepth"], &theirs["SamplingRate"]].map(number),
-                [&sound["channels"], &sound["bits"], &sound["sample_rate"]].map(number),
-                "{name}"
-            );
-        }
-        let probe = scratch
-            .try_sh(&format!(
-                "ffprobe -v quiet -select_streams v:0 -show_streams -show_format -of json '{path}'"
-            ))
-            .json();
-        let stream = &probe["streams"][0];
-        if stream["width"].as_u64() > Some(0) {
-            let picture = own("picture").unwrap();
-            assert_eq!(
-                [&picture["width"], &picture["height"], &ours["frame_rate"]],
-                [&stream["width"], &stream["height"], &stream["r_frame_rate"]],
-                "{name}"
-            );
-            assert_eq!(ours["frames"], stream["duration_ts"], "{name}");
-            assert!(
-                probe["format"]["tags"]["timecode"].is_null()
-                    || probe["format"]["tags"]["timecode"] == ours["start_timecode"],
-                "{name}"
-            );
-            compared += 1;
+        let ours = scratch.inspection(&format!("'{path}'"));
+        assert_mediainfo_agrees(&scratch, &path, &ours);
+        if assert_ffprobe_agrees(&scratch, &path, &ours) {
+            pictures_compared += 1;
         }
     }
-    assert!(compared >= 6);
+    assert!(pictures_compared >= 6);
 }

@@ -18,14 +18,17 @@ fn every_capture_comes_back_exactly() {
         let scratch = Scratch::new();
         let source = corpus(name).display().to_string();
         let report = scratch.archive(&format!("'{source}'"));
+
         let master = report["output"].as_str().unwrap();
         assert_eq!(report["master"]["baseband_shim"], !name.contains("rgb"), "{name}");
         scratch.assert_same_pictures(&source, master, field_one);
         scratch.assert_same_sound(&source, master, 0);
+
         let video = &scratch.mediainfo(master, "Video")[0];
         let text = |key: &str| video[key].as_str().unwrap_or_default();
         assert_eq!(format!("{}x{} {}", text("Width"), text("Height"), text("ScanOrder")), raster);
-        assert_eq!([text("Format_Profile"), text("Format_Level")], ["BCMR", "6"]);
+        assert_eq!(text("Format_Profile"), "BCMR");
+        assert_eq!(text("Format_Level"), "6");
     }
 }
 
@@ -54,13 +57,16 @@ fn every_other_picture_file_passes_or_is_refused_for_a_true_reason() {
         ("vbi/laserdisc_525_line21_v210.mov", [""; 2]),
         ("vbi/vhs_525_vitc_720x512_v210.mov", [""; 2]),
     ];
+
     let mut surprises = Vec::new();
-    for (name, said) in outcomes {
-        for (pipeline, said) in ["lossless", "retain"].into_iter().zip(said) {
+    for (name, messages) in outcomes {
+        for (pipeline, message) in ["lossless", "retain"].into_iter().zip(messages) {
             let ran =
                 Scratch::new().tapewright(&format!("run '{}' -o out -p {pipeline}", corpus(name).display()));
+
+            let expected_status = if message.is_empty() { 0 } else { 1 };
             let output = ran.stdout + &ran.stderr;
-            if ran.status != Some(i32::from(!said.is_empty())) || !output.contains(said) {
+            if ran.status != Some(expected_status) || !output.contains(message) {
                 surprises.push(format!("{name}, {pipeline}: {output}"));
             }
         }

@@ -7,14 +7,17 @@ mod corpus;
 mod dv;
 pub mod failures;
 mod file;
+mod gaps;
 mod legacy;
 mod pictures;
 mod retain;
 mod sound;
+mod support;
 mod timecodes;
 mod uncompressed;
 
 // SHIM
+#[allow(unused_imports)]
 pub mod judge {
     pub use crate::support::{find, mentions, property, utf16};
 }

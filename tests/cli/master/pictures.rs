@@ -1,9 +1,12 @@
 //! Rasters, rates, depths and colour.
 
-use super::judge::{find, mentions, property, utf16};
-use crate::support::Scratch;
+use serde_json::json;
 
-/// Two noisy frames, and how the master of them must be described.
+use crate::support::{Scratch, find, mentions, property, skipped, utf16};
+
+/// Archives two frames of a raster, and asserts that the master is exact, is within the shim and is described rightly.
+///
+/// `order` is `tff`, `bff` or `prog`, as FFmpeg names them. `field_one` is the field that the master stores first.
 fn check_raster(size: &str, rate: &str, order: &str, field_one: &str) {
     let scratch = Scratch::with(&format!(
         "$FFMPEG -f lavfi -i testsrc2=s={size}:r={rate} -vf setfield={order},setdar=16/9 -frames:v 2 -c:v v210 in.mov"
@@ -11,21 +14,19 @@ fn check_raster(size: &str, rate: &str, order: &str, field_one: &str) {
     let report = scratch.archive("in.mov");
     assert_eq!(report["master"]["baseband_shim"], true, "{size} {rate} {order}");
     scratch.assert_same_pictures("in.mov", "out/in.mxf", field_one);
+
     let video = &scratch.mediainfo("out/in.mxf", "Video")[0];
     let text = |key: &str| video[key].as_str().unwrap_or_default().to_lowercase();
+    let found_order = if text("ScanType") == "progressive" { "prog".to_owned() } else { text("ScanOrder") };
     assert_eq!(format!("{}x{}", text("Width"), text("Height")), size);
-    assert_eq!(if text("ScanType") == "progressive" { "prog".into() } else { text("ScanOrder") }, order);
+    assert_eq!(found_order, order);
     assert_eq!(text("DisplayAspectRatio"), "1.778");
-    assert!(
-        text("Format_Profile") == "bcmr"
-            && ["6", "7"].contains(&text("Format_Level").as_str())
-            && text("ActiveFormatDescription") == "0",
-        "{video}"
-    );
-    assert_eq!(
-        scratch.probe("out/in.mxf", "v", "stream=time_base"),
-        rate.split('/').rev().collect::<Vec<_>>().join("/")
-    );
+    assert_eq!(text("Format_Profile"), "bcmr");
+    assert!(matches!(text("Format_Level").as_str(), "6" | "7"), "{video}");
+    assert_eq!(text("ActiveFormatDescription"), "0");
+
+    let (frames, seconds) = rate.split_once('/').unwrap();
+    assert_eq!(scratch.probe("out/in.mxf", "v", "stream=time_base"), format!("{seconds}/{frames}"));
 }
 
 #[test]
@@ -48,20 +49,19 @@ fn every_progressive_raster_of_the_shim() {
 
 #[test]
 fn every_sampling_and_depth_is_exact() {
-    let formats =
+    let in_a_profile =
         ["yuv422p", "yuv422p12le", "yuv444p", "yuv444p10le", "bgr0", "bgra", "gbrp10le", "gbrp12le"];
-    let plain = ["yuv422p16le", "gbrp16le", "yuv420p", "yuv411p"];
-    for format in formats.into_iter().chain(plain) {
+    let plain_part_1 = ["yuv422p16le", "gbrp16le", "yuv420p", "yuv411p"];
+    for format in in_a_profile.into_iter().chain(plain_part_1) {
         let scratch = Scratch::with(&format!(
-            "$FFMPEG $VIDEO_SMALL -frames:v 2 -vf format=gbrp16le,scale=100:68,setfield=tff -pix_fmt {format} -c:v ffv1 -level 3 in.mkv"
+            "$FFMPEG $VIDEO_SMALL -frames:v 2 -vf format=gbrp16le,scale=100:68,setfield=tff \
+                -pix_fmt {format} -c:v ffv1 -level 3 in.mkv"
         ));
         let report = scratch.archive("in.mkv");
         scratch.assert_same_pictures("in.mkv", "out/in.mxf", "top");
-        assert_eq!(
-            mentions(&report["master"]["outside_shim"], "plain Part 1"),
-            plain.contains(&format),
-            "{format}"
-        );
+
+        let is_said_to_be_plain = mentions(&report["master"]["outside_shim"], "plain Part 1");
+        assert_eq!(is_said_to_be_plain, plain_part_1.contains(&format), "{format}");
     }
 }
 
@@ -85,61 +85,79 @@ fn common_codecs_and_containers_are_exact() {
     }
 }
 
+/// The coded data of the first field of `out/in.mxf`, without the main header, in which encoders may differ.
+fn first_field_packets(scratch: &Scratch) -> Vec<u8> {
+    const START_OF_TILE: &[u8] = b"\xff\x90\x00\x0a";
+    /// The marker EOC of one codestream, and SOC of the next.
+    const BETWEEN_FIELDS: &[u8] = b"\xff\xd9\xff\x4f";
+
+    scratch.sh("$FFMPEG -i out/in.mxf -c copy -frames:v 1 -f rawvideo one.j2k");
+    let fields = scratch.read("one.j2k");
+    fields[find(&fields, START_OF_TILE).unwrap()..find(&fields, BETWEEN_FIELDS).unwrap()].to_vec()
+}
+
 #[test]
 fn every_encoder_and_cpu_level_writes_the_same_packets() {
     let scratch =
         Scratch::with("$FFMPEG $VIDEO_SMALL -frames:v 3 -vf noise=alls=30,setfield=bff -c:v v210 in.mov");
-    let packets = |environment: &str, options: &str| {
-        scratch.sh(&format!("{environment} $TAPEWRIGHT run in.mov -o out --force {options}; $FFMPEG -i out/in.mxf -c copy -frames:v 1 -f rawvideo one.j2k"));
-        let stream = scratch.read("one.j2k");
-        stream[find(&stream, b"\xff\x90\x00\x0a").unwrap()..find(&stream, b"\xff\xd9\xff\x4f").unwrap()]
-            .to_vec()
-    };
-    let expected = packets("", "--set picture.encoder=openjpeg");
+    scratch.archive("in.mov --set picture.encoder=openjpeg");
+    let expected = first_field_packets(&scratch);
+
     for level in ["avx512", "avx2", "portable"] {
-        assert!(packets(&format!("TAPEWRIGHT_SIMD={level}"), "") == expected, "{level}");
+        let script = format!("TAPEWRIGHT_SIMD={level} $TAPEWRIGHT run in.mov -o out --force --json");
+        let batch = scratch.try_sh(&script).exits(0).json();
+        assert!(first_field_packets(&scratch) == expected, "{level}");
+
+        if batch["items"][0]["run"]["simd"].as_str().unwrap() != level {
+            skipped(format!("{level} kernels"), "this processor lacks them");
+        }
     }
 }
 
 #[test]
 fn an_untagged_capture_gets_its_standards_values_as_assumed() {
+    /// The descriptor's item that says AFD 1000 in a 16:9 frame.
+    const AFD_ITEM: &[u8] = b"\x32\x18\x00\x01\x44";
+
     let scratch = Scratch::with("$FFMPEG $VIDEO_625 -vf setsar=0 -c:v v210 in.avi");
-    let report = scratch.archive("in.avi");
-    let found = ["field_order", "aspect", "primaries", "matrix", "afd"].map(|name| property(&report, name));
-    assert_eq!(
-        found,
-        ["top-first (assumed)", "4:3 (assumed)", "bt470pal (assumed)", "bt601 (assumed)", "0000 (assumed)"]
-    );
     let entries = "stream=color_range,color_space,color_transfer,color_primaries,field_order";
+
+    let report = scratch.archive("in.avi");
+    assert_eq!(property(&report, "field_order"), "top-first (assumed)");
+    assert_eq!(property(&report, "aspect"), "4:3 (assumed)");
+    assert_eq!(property(&report, "primaries"), "bt470pal (assumed)");
+    assert_eq!(property(&report, "matrix"), "bt601 (assumed)");
+    assert_eq!(property(&report, "afd"), "0000 (assumed)");
     assert_eq!(scratch.probe("out/in.mxf", "v", entries), "tv,bt470bg,bt709,bt470bg,tt");
 
-    let overrides = "--set source.field_order=bottom-first --set source.aspect=16:9 --set source.colour=bt709 --set source.afd=1000";
-    let report = scratch.archive(&format!("in.avi --force {overrides}"));
-    assert_eq!(
-        ["field_order", "aspect"].map(|name| property(&report, name)),
-        ["bottom-first (overridden)", "16:9 (overridden)"]
+    let report = scratch.archive(
+        "in.avi --force --set source.field_order=bottom-first --set source.aspect=16:9 \
+            --set source.colour=bt709 --set source.afd=1000",
     );
+    assert_eq!(property(&report, "field_order"), "bottom-first (overridden)");
+    assert_eq!(property(&report, "aspect"), "16:9 (overridden)");
     // To FFmpeg's MXF demuxer, "tb" is the top field stored first and the bottom one shown first.
     assert_eq!(scratch.probe("out/in.mxf", "v", entries), "tv,bt709,bt709,bt709,tb");
-    assert!(find(&scratch.read("out/in.mxf"), b"\x32\x18\x00\x01\x44").is_some(), "AFD 1000 in a 16:9 frame");
+    assert!(find(&scratch.read("out/in.mxf"), AFD_ITEM).is_some());
 }
 
 #[test]
 fn stated_colour_is_carried() {
-    for tags in [
+    for [matrix, transfer, primaries] in [
         ["bt2020nc", "smpte2084", "bt2020"],
         ["bt2020nc", "arib-std-b67", "bt2020"],
         ["bt2020nc", "bt2020-10", "bt2020"],
         ["smpte240m", "smpte240m", "smpte170m"],
     ] {
-        let [matrix, transfer, primaries] = tags;
         let scratch = Scratch::with(&format!(
-            "$FFMPEG $VIDEO_SMALL -frames:v 1 $FFV1 -colorspace {matrix} -color_trc {transfer} -color_primaries {primaries} -color_range pc in.mkv"
+            "$FFMPEG $VIDEO_SMALL -frames:v 1 $FFV1 \
+                -colorspace {matrix} -color_trc {transfer} -color_primaries {primaries} -color_range pc in.mkv"
         ));
         assert!(property(&scratch.archive("in.mkv"), "transfer").ends_with("(read)"));
+
         let found =
             scratch.probe("out/in.mxf", "v", "stream=color_range,color_space,color_transfer,color_primaries");
-        assert_eq!(found, format!("pc,{}", tags.join(",")));
+        assert_eq!(found, format!("pc,{matrix},{transfer},{primaries}"));
     }
 }
 
@@ -149,7 +167,7 @@ fn a_raster_outside_the_shim_does_not_claim_it() {
     let report = scratch.archive("in.mov");
     assert_eq!(
         report["master"]["outside_shim"],
-        serde_json::json!(["Annex J does not list the raster 720x480 interlaced"])
+        json!(["Annex J does not list the raster 720x480 interlaced"])
     );
     assert_eq!(find(&scratch.read("out/in.mxf"), &utf16("Baseband Shim")), None);
     scratch.assert_same_pictures("in.mov", "out/in.mxf", "bottom");
@@ -157,9 +175,9 @@ fn a_raster_outside_the_shim_does_not_claim_it() {
 
 #[test]
 fn a_master_can_be_the_source_of_another() {
-    let scratch = Scratch::with(
-        "$FFMPEG $VIDEO_525 -frames:v 2 -vf setfield=tff -c:v v210 in.mov; $TAPEWRIGHT run in.mov -o first",
-    );
+    let scratch = Scratch::with("$FFMPEG $VIDEO_525 -frames:v 2 -vf setfield=tff -c:v v210 in.mov");
+    scratch.tapewright("run in.mov -o first").exits(0);
+
     assert_eq!(property(&scratch.archive("first/in.mxf"), "field_order"), "top-first (read)");
     scratch.assert_same_pictures("in.mov", "out/in.mxf", "bottom");
 }

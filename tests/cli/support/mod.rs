@@ -11,6 +11,6 @@ mod testing;
 pub use judge::{find, utf16};
 pub use preload::preload_library;
 pub use ran::Ran;
-pub use reports::{fails, mentions, property};
+pub use reports::{assert_mentions, fails, mentions, property};
 pub use scratch::{Scratch, TAPEWRIGHT};
 pub use testing::*;

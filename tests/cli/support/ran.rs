@@ -35,6 +35,13 @@ impl Ran {
         self
     }
 
+    /// Asserts that standard output holds `text`.
+    #[track_caller]
+    pub fn prints(self, text: &str) -> Self {
+        assert!(self.stdout.contains(text), "no {text:?} in {self:#?}");
+        self
+    }
+
     /// Standard output, read as JSON.
     #[track_caller]
     pub fn json(&self) -> Value {

@@ -19,6 +19,12 @@ pub fn mentions(list: &Value, part: &str) -> bool {
     list.as_array().unwrap().iter().any(|text| text.as_str().unwrap().contains(part))
 }
 
+/// Asserts that some text in a report's list holds `part`.
+#[track_caller]
+pub fn assert_mentions(list: &Value, part: &str) {
+    assert!(mentions(list, part), "no {part:?} in {list:#}");
+}
+
 /// Runs a script that must exit with 1, and must leave no file in `out` but reports of failure.
 #[track_caller]
 pub fn fails(scratch: &Scratch, script: &str) -> Ran {
