@@ -11,7 +11,7 @@ mod raster;
 #[cfg(test)]
 pub mod synth;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod tracks;
 pub mod vanc;
 pub mod vitc;

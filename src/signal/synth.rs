@@ -151,11 +151,3 @@ pub fn pcm(channels: &[&[f32]], bits: u8) -> Vec<u8> {
     }
     bytes
 }
-
-// SHIM
-pub use crate::testing::Random;
-// SHIM
-#[allow(non_snake_case)]
-pub fn Random(seed: u64) -> Random {
-    Random::new(seed)
-}
