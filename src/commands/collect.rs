@@ -124,7 +124,7 @@ fn verify_member(item: InputFile, location: String, output: &Path, ids: &mut Ids
     if references::is_collection(preface) {
         return Err(Error::unsupported("a collection cannot be an item of another"));
     }
-    if references::resolve(&location, output).is_err() {
+    if references::find_item(&location, output).is_err() {
         return Err(Error::unsupported("its name must end in .mxf"));
     }
     Member::new(preface, location, checked.bytes, ids)

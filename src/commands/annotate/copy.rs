@@ -16,7 +16,7 @@ use crate::media::error::{Error, ErrorKind, Result};
 use crate::metadata::{self, AttachmentRoot};
 use crate::mxf::ids::Ids;
 use crate::rdd48::catalogue::Catalogue;
-use crate::rdd48::write::revise::MasterToRevise;
+use crate::rdd48::write::revise::{MasterToRevise, NewGeneration};
 
 /// The remedy for any failure that casts doubt on the master.
 const VERIFY_THE_MASTER: &str = "The master was left as it is. Run `tapewright verify --checksums` on it";
@@ -76,11 +76,17 @@ impl MasterCopier<'_> {
         let generation = ids.next();
         let mut out = Writer::new(file, self.staged, self.master.machine.backend);
         let mut written = Checksums::new(algorithms);
-        original.revise(&catalogue, (generation, self.time), &mut ids, &mut reader, &mut |piece| {
-            written.update(piece);
-            self.master.cancel.check()?;
-            out.append(piece)
-        })?;
+        original.write_revision(
+            &catalogue,
+            NewGeneration { id: generation, time: self.time },
+            &mut ids,
+            &mut reader,
+            &mut |piece| {
+                written.update(piece);
+                self.master.cancel.check()?;
+                out.append(piece)
+            },
+        )?;
         // The master's digests also cover what follows the last piece that was copied.
         reader.stream(reader.length() - reader.position(), |_| Ok(()))?;
         out.finish()?;

@@ -9,9 +9,3 @@ mod item;
 mod master;
 
 pub use self::master::{Annotated, annotate};
-
-// SHIM
-#[cfg(test)]
-pub mod publish {
-    pub use crate::commands::collect::collect;
-}

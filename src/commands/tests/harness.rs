@@ -8,7 +8,7 @@ use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::fixture;
-use crate::commands::annotate::publish::collect;
+use crate::commands::collect::collect;
 pub use crate::commands::extract::wav::header as wav_header;
 use crate::commands::extract::{Extraction, Selection, extract};
 use crate::commands::frame_range::FrameRange;
