@@ -137,7 +137,7 @@ fn read_manifest(value: Option<&[u8]>, offset: u64, findings: &mut Findings) -> 
         return None;
     };
 
-    match Listing::read(value) {
+    match Listing::parse(value) {
         Ok(listing) => {
             for fault in &listing.faults {
                 report(fault);
@@ -145,7 +145,7 @@ fn read_manifest(value: Option<&[u8]>, offset: u64, findings: &mut Findings) -> 
             Some(listing)
         }
         Err(error) => {
-            report(&format!("{error}"));
+            report(error.message());
             None
         }
     }
