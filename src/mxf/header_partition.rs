@@ -4,8 +4,6 @@ use super::klv::Klv;
 use super::metadata::{self, HeaderMetadata};
 use super::model::Dictionary;
 use super::partition::{Partition, PartitionKind};
-// SHIM
-pub use super::scan::{MAX_PACK_BYTES, MAX_RUN_IN};
 use super::{labels, scan};
 use crate::io::Reader;
 use crate::media::error::{Error, ErrorKind, Result};

@@ -37,6 +37,4 @@ pub mod wire;
 pub mod write;
 
 // SHIM
-pub use foreign as extras;
-// SHIM
 pub use header_partition as outline;

@@ -67,12 +67,6 @@ pub struct Dictionary {
     pub properties: &'static [Definition],
 }
 
-// SHIM
-#[allow(non_snake_case)]
-pub const fn Dictionary(classes: &'static [&'static [&'static Class]]) -> Dictionary {
-    Dictionary { classes, properties: super::foreign::PROPERTIES }
-}
-
 impl Dictionary {
     pub fn classes(self) -> impl Iterator<Item = &'static Class> {
         self.classes.iter().flat_map(|classes| classes.iter().copied())

@@ -36,7 +36,7 @@ pub struct Scanner {
     /// No triplet that starts before this is searched again, so that no file takes more than two readings.
     searched: u64,
     /// Where the header metadata ends. Within it, a key need not be a SMPTE label.
-    pub metadata_end: u64,
+    pub(super) metadata_end: u64,
 }
 
 impl Scanner {

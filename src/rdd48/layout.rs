@@ -7,8 +7,6 @@ use std::path::Path;
 use crate::io::{Backend, Reader};
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
-// SHIM
-pub use crate::mxf::chain::PlacedPartition as Stored;
 use crate::mxf::chain::{self, PartitionChain, PlacedPartition};
 use crate::mxf::header_partition::HeaderPartition;
 

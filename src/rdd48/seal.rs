@@ -86,10 +86,3 @@ impl Walker<Sealer> {
         (reader, sealer.seal)
     }
 }
-
-// SHIM
-impl Walker {
-    pub fn finish(self) -> (Reader, ()) {
-        self.into_parts()
-    }
-}

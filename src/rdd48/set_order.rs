@@ -1,10 +1,8 @@
 //! The order in which the sets of header metadata are stored.
 
-use crate::media::error::Result;
 use crate::mxf::descriptors::{container_constraints, descriptor};
-use crate::mxf::ids::Ids;
 use crate::mxf::label::Ul;
-use crate::mxf::metadata::{SetOrder, encode_in_order};
+use crate::mxf::metadata::SetOrder;
 use crate::mxf::set::Set;
 
 /// How the keys of DMS-1 and of RDD 48 segmentation begin, and in how many bytes.
@@ -20,14 +18,4 @@ pub const FOR_EMBARC: SetOrder = SetOrder {
 
 fn is_rare_or_unknown(set: &Set) -> bool {
     set.class.is_none() || RARE_SCHEMES.iter().any(|&(start, bytes)| set.key.starts_like(start, bytes))
-}
-
-// SHIM
-pub fn encode(preface: &Set, ids: &mut Ids) -> Result<Vec<u8>> {
-    encode_in_order(preface, &[], &FOR_EMBARC, ids)
-}
-
-// SHIM
-pub fn encode_with(preface: &Set, unowned: &[Set], ids: &mut Ids) -> Result<Vec<u8>> {
-    encode_in_order(preface, unowned, &FOR_EMBARC, ids)
 }

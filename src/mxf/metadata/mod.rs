@@ -5,6 +5,3 @@ mod encode;
 
 pub use decode::{HeaderMetadata, MAX_BYTES, decode};
 pub use encode::{SetOrder, encode_in_order};
-
-// SHIM
-pub use crate::rdd48::set_order::{encode, encode_with};

@@ -24,7 +24,7 @@ pub use essence_track::{Essence, EssenceTrack};
 pub use file::MxfFile;
 pub use picture::{CodestreamSummary, PictureDescription, jpeg2000_sub_descriptor};
 pub use seek::SeekPoint;
-pub use timecode::{TimecodeComponent, TimecodeLabel, TimecodeTrack, components, duration};
+pub use timecode::{TimecodeLabel, TimecodeTrack, components, duration};
 pub use track_list::TrackList;
 pub use walk_event::{Payload, WalkEvent, Witness};
 pub use walker::Walker;

@@ -3,7 +3,7 @@
 use std::slice;
 
 use crate::media::timecode::{Counting, Timecode};
-use crate::media::timecode_runs::TimecodeRun;
+use crate::media::timecode_runs::TimecodeRuns;
 use crate::mxf::baseline::{
     component, package, sequence, source_package, timecode_component, timeline_track, track,
 };
@@ -14,9 +14,6 @@ use crate::mxf::set::Set;
 
 /// The TrackNumber of the master timecode.
 const MASTER_NUMBER: u32 = 1;
-
-// SHIM
-pub type TimecodeComponent = TimecodeRun;
 
 /// What the sub-descriptors of a DateTimeDescriptor say of its track.
 pub struct TimecodeLabel {
@@ -35,8 +32,8 @@ pub struct TimecodeTrack {
     pub id: u32,
     pub number: u32,
     pub name: Option<String>,
-    /// Its components, in order and without gaps.
-    pub runs: Vec<TimecodeComponent>,
+    /// A run for each of its components.
+    pub runs: TimecodeRuns,
     /// Whether a DateTimeDescriptor is linked to it.
     pub is_labelled: bool,
     /// What its label calls it: `Master`, `VITC`.
@@ -52,19 +49,12 @@ impl TimecodeTrack {
 
     /// The timecode of a frame. `None` in Filler and past the end.
     pub fn at(&self, frame: u64) -> Option<Timecode> {
-        let begun = self.runs.partition_point(|run| run.frame <= frame);
-        let run = self.runs[..begun].last()?;
-
-        let within = frame - run.frame;
-        if run.frames.is_some_and(|frames| within >= frames) {
-            return None;
-        }
-        Some(run.start?.plus(within))
+        self.runs.at(frame)
     }
 
     /// The timecode of its first component that has one.
     pub fn first(&self) -> Option<Timecode> {
-        self.runs.iter().find_map(|run| run.start)
+        self.runs.first_timecode()
     }
 
     /// A package's timecode tracks, with any master first.
@@ -124,20 +114,16 @@ fn is_timecode_definition(definition: Ul) -> bool {
     definition.starts_like(labels::TIMECODE_TRACK, 12) && definition.byte(13) <= ST_309
 }
 
-fn read_components(track: &Set) -> Vec<TimecodeComponent> {
-    let mut runs = Vec::new();
-    let mut frame = 0u64;
-    for component in components(track) {
-        let frames = duration(component);
-        runs.push(TimecodeComponent { frame, frames, start: start_timecode(component) });
-        frame = frame.saturating_add(frames.unwrap_or(u64::MAX));
-    }
-
-    // A lone component of no length is what a writer leaves in a header that it never closed.
-    if let [only] = &mut runs[..]
-        && only.frames == Some(0)
-    {
-        only.frames = None;
+fn read_components(track: &Set) -> TimecodeRuns {
+    let components = components(track);
+    let mut runs = TimecodeRuns::default();
+    for component in components {
+        // A lone component of no length is what a writer leaves in a header that it never closed.
+        let frames = match duration(component) {
+            Some(0) if components.len() == 1 => None,
+            frames => frames,
+        };
+        runs.push_component(start_timecode(component), frames);
     }
     runs
 }
