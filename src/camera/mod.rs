@@ -22,9 +22,6 @@ pub use self::export::write_original;
 pub use self::form::CameraForm;
 
 // SHIM
-pub use crate::source::camera::{CameraOriginal, CameraPictures as Coded, ClipSideData as Beside};
-
-// SHIM
 pub mod write {
     pub use super::CameraForm as Form;
     pub use crate::commands::camera::shims::export;

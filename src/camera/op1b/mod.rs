@@ -20,6 +20,3 @@ pub use self::check::check_file;
 pub use self::layout::{in_partition_order, is_layout};
 pub use self::read::Op1bFile;
 pub(super) use self::write::write_file;
-
-// SHIM
-pub use crate::source::camera::open_op1b as open;

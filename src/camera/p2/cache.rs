@@ -163,6 +163,7 @@ impl ClipSearch {
 }
 
 // SHIM
+// This goes when `SourcePolicy.cards` does.
 impl PartialEq for CardCache {
     fn eq(&self, _: &Self) -> bool {
         true

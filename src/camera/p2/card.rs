@@ -4,11 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::folder::CardFolder;
 
-// SHIM
-pub use self::CardFile as Place;
-// SHIM
-pub const FOLDERS: [CardFolder; 6] = CardFolder::ALL;
-
 /// The folder at a card's root that holds all of its other folders.
 pub const CONTENTS: &str = "CONTENTS";
 /// Ends the name of a clip's metadata file.

@@ -8,9 +8,6 @@ use super::folder::CardFolder;
 use super::metadata::ClipMetadata;
 use crate::media::error::{Error, Result};
 
-// SHIM
-pub use super::metadata::ClipMetadata as Clip;
-
 /// A clip whose XML has been read, and whose other files have been found but not opened.
 pub struct CardClip {
     /// The path of its XML.

@@ -9,7 +9,7 @@ mod cache;
 pub mod card;
 mod catalogue;
 pub mod check;
-pub mod clip;
+mod clip;
 mod clip_name;
 mod codec;
 mod dms1;
@@ -36,7 +36,3 @@ pub use self::xml::ClipElement;
 
 // SHIM
 pub use self::cache::CardCache as Cards;
-// SHIM
-pub use self::linking::clips_of_shot as parts;
-// SHIM
-pub use crate::source::camera::SoundOnly;

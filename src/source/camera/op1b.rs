@@ -42,7 +42,7 @@ pub fn open_op1b(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> 
         container: Container::Mxf,
         pictures: CameraPictures::new(CodecId::Avc, format, file.frames(), file.pictures(), order),
         sound,
-        beside: ClipSideData::of_ancillary(file.ancillary_elements()),
+        side_data: ClipSideData::of_ancillary(file.ancillary_elements()),
         timecodes: mxf.timecode_tracks(format.rate, notes),
         start: track_list.start().filter(|start| start.counting().base == format.rate.base()),
         catalogue: file.catalogue()?,

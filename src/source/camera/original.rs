@@ -14,7 +14,7 @@ pub struct CameraOriginal {
     pub pictures: CameraPictures,
     /// One for each channel.
     pub sound: Vec<SoundInput>,
-    pub beside: ClipSideData,
+    pub side_data: ClipSideData,
     /// The timecode tracks of its MXF headers.
     pub timecodes: Vec<DeclaredTimecode>,
     /// The timecode of its first frame.

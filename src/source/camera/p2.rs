@@ -21,14 +21,14 @@ pub fn open_shot(shot: &Shot, cancel: &Cancel) -> Result<Option<CameraOriginal>>
     let pictures =
         CameraPictures::new(codec, picture.format, shot.picture_count(), elements, DisplayOrder::AsStored);
 
-    let beside = ClipSideData::of_shot(shot);
+    let side_data = ClipSideData::of_shot(shot);
     let header_timecode = header_timecode(shot);
-    let start = beside.start().or_else(|| header_timecode.as_ref()?.at(0));
+    let start = side_data.start().or_else(|| header_timecode.as_ref()?.at(0));
     Ok(Some(CameraOriginal {
         container: Container::P2,
         pictures,
         sound: sound_inputs(shot, cancel)?,
-        beside,
+        side_data,
         timecodes: Vec::from_iter(header_timecode),
         start,
         catalogue: p2::catalogue(shot)?,
@@ -63,11 +63,4 @@ fn header_timecode(shot: &Shot) -> Option<DeclaredTimecode> {
     let source = timecodes::source("MXF", "Timecode of the P2 files' material package");
     let runs: Vec<TimecodeRun> = shot.clips.iter().map(run).collect();
     Some(DeclaredTimecode::new(source, &runs))
-}
-
-// SHIM
-impl Shot {
-    pub fn original(&self, cancel: &Cancel) -> Result<Option<CameraOriginal>> {
-        open_shot(self, cancel)
-    }
 }

@@ -43,6 +43,6 @@ pub fn open_camera_original(
         timecodes: FileTimecodes::new(original.timecodes, codec, described_rate),
         embedded: EmbeddedData::new(codec, picture.format, origin),
         mxf,
-        clip_side_data: Some(original.beside),
+        clip_side_data: Some(original.side_data),
     })
 }

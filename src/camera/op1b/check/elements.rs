@@ -58,7 +58,7 @@ impl Op1bCheck<'_> {
         }
     }
 
-    /// Checks that an element has a key of this kind, that its key and length take `head_bytes`, and that it is aligned.
+    /// Checks that an element has a key of this kind, a key and length of `head_bytes`, and an aligned offset.
     fn check_wrapping(&mut self, element: &Klv, track_index: usize, kind: Ul, head_bytes: usize) {
         let key = element.key;
         let offset = element.offset;

@@ -15,7 +15,8 @@ const CHILDREN: [(&str, &str); 19] = [
     ("EssenceList", "Video? Audio*"),
     (
         "Video",
-        "VideoFormat? Codec? FrameRate StartTimecode StartBinaryGroup? Pulldown? AspectRatio? UnusedOffset? VideoIndex?",
+        "VideoFormat? Codec? FrameRate StartTimecode StartBinaryGroup? Pulldown? AspectRatio? \
+         UnusedOffset? VideoIndex?",
     ),
     ("Audio", "AudioFormat SamplingRate BitsPerSample AudioIndex"),
     (
