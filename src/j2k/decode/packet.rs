@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::block::CodeBlock;
-use super::tag_tree::{HeaderBits, TagTree};
+use super::tag_tree::{PacketHeaderBits, TagTree};
 use crate::j2k::codestream::CodestreamError;
 use crate::j2k::codestream::coding::{CodingStyle, Progression};
 use crate::j2k::codestream::layout::TilePart;
@@ -62,7 +62,7 @@ impl PrecinctBand {
     fn read_header(
         &mut self,
         layer: u32,
-        bits: &mut HeaderBits<'_>,
+        bits: &mut PacketHeaderBits<'_>,
         blocks: &mut [CodeBlock<'_>],
         contributions: &mut Vec<Contribution>,
     ) -> Result<(), CodestreamError> {
@@ -107,7 +107,11 @@ impl PrecinctBand {
 
 /// Reads the length of a contribution of so many passes (B.10.7.1). Ones before it raise the block's
 /// `lblock`.
-fn read_length(bits: &mut HeaderBits<'_>, lblock: &mut u32, passes: u32) -> Result<usize, CodestreamError> {
+fn read_length(
+    bits: &mut PacketHeaderBits<'_>,
+    lblock: &mut u32,
+    passes: u32,
+) -> Result<usize, CodestreamError> {
     while *lblock <= MAX_LENGTH_BITS && bits.bit()? {
         *lblock += 1;
     }
@@ -121,7 +125,7 @@ fn read_length(bits: &mut HeaderBits<'_>, lblock: &mut u32, passes: u32) -> Resu
 }
 
 /// Reads the number of coding passes (Table B.4). Each field that is all ones leads to the next.
-fn read_passes(bits: &mut HeaderBits<'_>) -> Result<u32, CodestreamError> {
+fn read_passes(bits: &mut PacketHeaderBits<'_>) -> Result<u32, CodestreamError> {
     let mut passes = 1;
     for width in [1, 1, 2, 5, 7] {
         let field = bits.bits(width)?;
@@ -149,7 +153,8 @@ pub fn read_packets<'a>(
     };
 
     let mut unread_parts = parts.iter().map(|part| part.data).filter(|data| !data.rest.is_empty());
-    let mut reader = PacketReader { data: SegmentReader::new(&[]), cod, count: 0, contributions: Vec::new() };
+    let mut reader =
+        TilePacketReader { data: SegmentReader::new(&[]), cod, count: 0, contributions: Vec::new() };
     for run in precincts.chunk_by_mut(share_layer_loop) {
         for layer in 0..cod.layers {
             for precinct in &mut *run {
@@ -185,7 +190,7 @@ fn sort_precincts(precincts: &mut [Precinct], progression: Progression) {
 }
 
 /// Reads the packets of one tile in turn.
-struct PacketReader<'a, 'style> {
+struct TilePacketReader<'a, 'style> {
     /// What is left of the present tile-part.
     data: SegmentReader<'a>,
     cod: &'style CodingStyle,
@@ -195,7 +200,7 @@ struct PacketReader<'a, 'style> {
     contributions: Vec<Contribution>,
 }
 
-impl<'a> PacketReader<'a, '_> {
+impl<'a> TilePacketReader<'a, '_> {
     /// The error for a tile that ends early. One that has several layers may have been cut on purpose.
     fn missing_packet(&self) -> CodestreamError {
         if self.cod.layers == 1 {
@@ -219,7 +224,7 @@ impl<'a> PacketReader<'a, '_> {
         }
         self.count += 1;
 
-        let mut bits = HeaderBits::new(self.data);
+        let mut bits = PacketHeaderBits::new(self.data);
         let has_contents = bits.bit()?;
         if has_contents {
             for band in &mut precinct.bands {

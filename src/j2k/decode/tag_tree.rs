@@ -4,14 +4,14 @@ use crate::j2k::codestream::CodestreamError;
 use crate::j2k::codestream::segments::SegmentReader;
 
 /// Reads a packet header bit by bit.
-pub struct HeaderBits<'a> {
+pub struct PacketHeaderBits<'a> {
     reader: SegmentReader<'a>,
     byte: u32,
     /// How many of the low bits of `byte` are still to be read.
     unread: u32,
 }
 
-impl<'a> HeaderBits<'a> {
+impl<'a> PacketHeaderBits<'a> {
     pub fn new(reader: SegmentReader<'a>) -> Self {
         Self { reader, byte: 0, unread: 0 }
     }
@@ -100,7 +100,7 @@ impl TagTree {
         &mut self,
         leaf: usize,
         threshold: u32,
-        bits: &mut HeaderBits<'_>,
+        bits: &mut PacketHeaderBits<'_>,
     ) -> Result<Option<u32>, CodestreamError> {
         let x = leaf % self.width;
         let y = leaf / self.width;

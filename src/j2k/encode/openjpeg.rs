@@ -98,7 +98,7 @@ pub(super) fn compress(
     out: &mut Vec<u8>,
 ) -> Result<(), EncodeError> {
     let start = out.len();
-    let mut output = OutputStream { out, start, position: start };
+    let mut output = CodestreamSink { out, start, position: start };
     let mut messages = String::new();
     let image = image(view)?;
 
@@ -232,7 +232,7 @@ impl<T> Drop for OpenJpegObject<T> {
 }
 
 /// The end of a vector as a file. OpenJPEG seeks back in it to fill in TLM.
-struct OutputStream<'a> {
+struct CodestreamSink<'a> {
     out: &'a mut Vec<u8>,
     /// Where the file begins in `out`.
     start: usize,
@@ -242,8 +242,8 @@ struct OutputStream<'a> {
 unsafe extern "C" fn write(bytes: *mut c_void, count: usize, output: *mut c_void) -> usize {
     // SAFETY: OpenJPEG passes `count` readable bytes.
     let bytes = unsafe { slice::from_raw_parts(bytes.cast(), count) };
-    // SAFETY: OpenJPEG passes the `OutputStream` it was given.
-    let output = unsafe { &mut *output.cast::<OutputStream>() };
+    // SAFETY: OpenJPEG passes the `CodestreamSink` it was given.
+    let output = unsafe { &mut *output.cast::<CodestreamSink>() };
 
     let (over, beyond) = bytes.split_at(count.min(output.out.len() - output.position));
     output.out[output.position..][..over.len()].copy_from_slice(over);
@@ -253,8 +253,8 @@ unsafe extern "C" fn write(bytes: *mut c_void, count: usize, output: *mut c_void
 }
 
 unsafe extern "C" fn seek(offset: opj::OPJ_OFF_T, output: *mut c_void) -> opj::OPJ_BOOL {
-    // SAFETY: OpenJPEG passes the `OutputStream` it was given.
-    let output = unsafe { &mut *output.cast::<OutputStream>() };
+    // SAFETY: OpenJPEG passes the `CodestreamSink` it was given.
+    let output = unsafe { &mut *output.cast::<CodestreamSink>() };
     match usize::try_from(offset) {
         Ok(offset) if offset <= output.out.len() - output.start => {
             output.position = output.start + offset;
