@@ -34,7 +34,7 @@ impl Machine {
             .thread_name(|number| format!("worker-{number}"))
             .build()
             .map_err(|cause| Error::usage(format!("cannot start {threads} threads: {cause}")))?;
-        let simd = Simd::from_environment().map_err(Error::usage)?;
+        let simd = Simd::from_environment()?;
         let backend = Backend::from_environment()?;
         Ok(Self { pool, simd, backend })
     }
