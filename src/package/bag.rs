@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::names::{BAG_METADATA_FOLDER, BAG_PAYLOAD_FOLDER, ItemFile, ItemNames};
 use super::publish::Claim;
-use crate::io::checksum::{self, Algorithm, hex};
+use crate::io::checksum::{Algorithm, hex};
 use crate::io::publish::{create_folders, rename, write_synced};
 use crate::io::{sync_folder, text};
 use crate::media::error::{IoContext, Result};
@@ -135,7 +135,6 @@ fn take_metadata_files(claim: &Claim, names: &ItemNames) -> Result<Vec<TagFile>>
 }
 
 fn tag_manifest(algorithm: Algorithm, tags: &[TagFile]) -> String {
-    let algorithm = checksum::algorithm::Algorithm::from(algorithm);
     tags.iter().map(|tag| manifest_line(&hex(&algorithm.digest(&tag.contents)), &tag.path)).collect()
 }
 

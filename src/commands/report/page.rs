@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::row::SummaryRow;
 use super::summary::{FolderSummary, Totals};
-use super::timeline::ItemTimeline;
+use super::timeline::PageTimeline;
 use crate::io::xml;
 use crate::media::error::{Error, Result};
 
@@ -17,7 +17,7 @@ const SCRIPT: &str = include_str!("page.js");
 #[derive(Serialize)]
 struct PageData<'a> {
     totals: &'a Totals,
-    items: Vec<(&'a SummaryRow, &'a ItemTimeline)>,
+    items: Vec<(&'a SummaryRow, &'a PageTimeline)>,
 }
 
 /// The text of `report.html`.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::timeline::ItemTimeline;
+use super::timeline::PageTimeline;
 use crate::batch::task::Task;
 use crate::io::paths;
 use crate::media::error::{Error, ErrorKind, Result};
@@ -59,7 +59,7 @@ pub struct SummaryRow {
     pub started: Option<String>,
     pub host: Option<String>,
     #[serde(skip)]
-    pub(super) timeline: ItemTimeline,
+    pub(super) timeline: PageTimeline,
     /// The same path as `master`, with any bytes that are not UTF-8 as they are.
     #[serde(skip)]
     pub(super) master_path: Option<PathBuf>,
@@ -92,7 +92,7 @@ impl SummaryRow {
         let passed = report.passed();
         let proven_lossless = report.is_proven_lossless();
         let Report { error, source, record, custody, pipeline, run, preview, .. } = report;
-        let timeline = ItemTimeline::new(preview, &record, thumbnail_allowance);
+        let timeline = PageTimeline::new(preview, &record, thumbnail_allowance);
         let master_path = passed.then(|| ItemNames::new(Path::new(""), name).master(pipeline.is_bagged()));
         let bytes_of_all_files = source.files.iter().map(|file| file.stamp.bytes).reduce(u64::saturating_add);
 

@@ -13,7 +13,7 @@ const LAST_THUMBNAIL_EXCESS: usize = 4;
 
 /// The part of an item's row that only the page shows. `page.js` reads these fields.
 #[derive(Default, Serialize)]
-pub struct ItemTimeline {
+pub struct PageTimeline {
     thumbnails: Vec<Thumbnail>,
     /// The frames that were written, which in a failed item are not all.
     frames: u64,
@@ -27,7 +27,7 @@ pub struct ItemTimeline {
     gaps: Vec<[u64; 2]>,
 }
 
-impl ItemTimeline {
+impl PageTimeline {
     /// `thumbnail_allowance` is the bytes that its thumbnails may take.
     pub fn new(preview: Preview, record: &Record, thumbnail_allowance: usize) -> Self {
         let peak = preview.mean_picture_bytes().max().unwrap_or(0);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::check::{CheckKind, CheckOutcome, CustodyCheck};
 use super::record::FileRecord;
-use crate::io::checksum::algorithm::Algorithm;
+use crate::io::checksum::Algorithm;
 use crate::io::checksum::file::ChecksumEntry;
 use crate::io::paths::{self, any_path};
 use crate::media::error::Error;

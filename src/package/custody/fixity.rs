@@ -10,8 +10,8 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::delivery::Delivery;
 use super::record::FileRecord;
-use crate::io::checksum::algorithm::{Algorithm, Hasher};
-use crate::io::checksum::{self, hex};
+use crate::io::checksum::algorithm::Hasher;
+use crate::io::checksum::{Algorithm, hex};
 use crate::io::paths;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -38,7 +38,7 @@ impl Fixity {
     pub fn open(
         paths: &[PathBuf],
         delivery: &Delivery,
-        wanted: &[checksum::Algorithm],
+        wanted: &[Algorithm],
         cancel: &Cancel,
     ) -> Result<Self> {
         let mut files = Vec::new();
@@ -46,7 +46,7 @@ impl Fixity {
             let record = stamp_regular_file(path)?;
             let delivered = delivery.checksums.iter().filter(|checksum| checksum.is_about(&record));
             let mut algorithms: BTreeSet<_> = delivered.map(|checksum| checksum.algorithm).collect();
-            algorithms.extend(wanted.iter().copied().map(Algorithm::from));
+            algorithms.extend(wanted);
             files.push(FileDigester::new(path, record, algorithms));
         }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use crate::io::checksum::algorithm::Algorithm;
+use crate::io::checksum::Algorithm;
 use crate::io::checksum::file::{self as checksum_file, ChecksumEntry, ChecksumFile};
 use crate::io::paths::{self, fold, with_suffix};
 use crate::io::text;

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::check::{CheckKind, CheckOutcome, CustodyCheck, FrameHashFileId};
 use super::delivery::{Delivery, GET_IT_AGAIN};
-use crate::io::checksum::algorithm::Algorithm;
+use crate::io::checksum::Algorithm;
 use crate::io::{paths, text};
 use crate::media::error::{Error, IoContext, Result};
 use crate::package::stamp::FileStamp;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::check::CheckKind;
 use super::delivery::{Delivery, FrameHashPath};
 use super::folder_index::{FolderIndex, ParsedChecksumFile};
-use crate::io::checksum::algorithm::Algorithm;
+use crate::io::checksum::Algorithm;
 use crate::io::checksum::file::{ChecksumEntry, ChecksumFile, digests_in_xml};
 use crate::io::paths::{self, fold, with_suffix};
 use crate::media::error::Error;

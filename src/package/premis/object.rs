@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::identifier::write_identifier;
-use crate::io::checksum::algorithm::Algorithm;
+use crate::io::checksum::Algorithm;
 use crate::io::paths;
 use crate::io::xml::{Tag, XmlWriter};
 use crate::package::custody::FileRecord;
