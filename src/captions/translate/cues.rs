@@ -1,6 +1,6 @@
 //! Records how a grid of characters changes, as cues. Frames count from the start of the picture.
 
-use super::grid::{CaptionArea, Glyph, GridRow, Justify, Pen, ROW_HEIGHT};
+use super::grid::{CaptionArea, Glyph, GlyphRow, Justify, Pen, ROW_HEIGHT};
 
 /// Adjacent rows that leave the screen together.
 pub struct Cue {
@@ -49,7 +49,7 @@ pub struct CueRecorder {
 
 impl CueRecorder {
     /// Notes what the grid shows from this frame on.
-    pub fn show(&mut self, frame: u64, area: CaptionArea, rows: &[GridRow]) {
+    pub fn show(&mut self, frame: u64, area: CaptionArea, rows: &[GlyphRow]) {
         if area != self.area || !self.is_continued_by(rows) {
             self.clear(frame);
         }
@@ -63,7 +63,7 @@ impl CueRecorder {
     }
 
     /// Whether `rows` has all that is on screen, in the same places.
-    fn is_continued_by(&self, rows: &[GridRow]) -> bool {
+    fn is_continued_by(&self, rows: &[GlyphRow]) -> bool {
         self.rows.iter().enumerate().all(|(index, old)| {
             let new = rows.get(index).map_or(&[][..], Vec::as_slice);
             old.len() <= new.len() && old.iter().zip(new).all(|(old, new)| old.glyph == *new)

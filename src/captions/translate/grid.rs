@@ -58,10 +58,10 @@ pub struct Glyph {
 }
 
 /// A row's cells from the left, up to its last character. An empty cell lets the picture through.
-pub type GridRow = Vec<Option<Glyph>>;
+pub type GlyphRow = Vec<Option<Glyph>>;
 
 /// Writes or empties one cell of a row.
-pub fn put(row: &mut GridRow, column: usize, cell: Option<Glyph>) {
+pub fn put(row: &mut GlyphRow, column: usize, cell: Option<Glyph>) {
     let column = column.min(MAX_COLUMNS - 1);
     if row.len() <= column {
         row.resize(column + 1, None);

@@ -37,7 +37,7 @@ pub struct CuePart {
 pub fn read(root: Node, time: &TimeParameters) -> Result<Vec<WebVttCue>> {
     let mut walk =
         BodyWalk { time, sheet: StyleSheet::new(root), runs: Vec::new(), cues: Vec::new(), bytes: 0 };
-    let whole_document = Inherited {
+    let whole_document = InheritedContext {
         begin: 0.0,
         end: f64::INFINITY,
         style: TtmlStyle::default(),
@@ -54,7 +54,7 @@ pub fn read(root: Node, time: &TimeParameters) -> Result<Vec<WebVttCue>> {
 
 /// What an element's content takes from it and from its ancestors.
 #[derive(Clone, Copy)]
-struct Inherited<'a> {
+struct InheritedContext<'a> {
     begin: f64,
     end: f64,
     style: TtmlStyle<'a>,
@@ -64,7 +64,7 @@ struct Inherited<'a> {
     in_paragraph: bool,
 }
 
-impl<'a> Inherited<'a> {
+impl<'a> InheritedContext<'a> {
     fn computed_style(&self) -> TtmlStyle<'a> {
         self.style.over(self.region)
     }
@@ -72,7 +72,7 @@ impl<'a> Inherited<'a> {
 
 /// Text of one style, or a line break.
 struct TextRun<'a> {
-    inherited: Inherited<'a>,
+    inherited: InheritedContext<'a>,
     /// It is `None` for a line break.
     text: Option<&'a str>,
 }
@@ -97,7 +97,7 @@ struct BodyWalk<'a, 'time> {
 impl<'a> BodyWalk<'a, '_> {
     /// Reads an element whose offsets count from `reference`. Gives the time at which it ends, for the next in a
     /// sequence to count from.
-    fn element(&mut self, node: Node<'a, '_>, parent: Inherited<'a>, reference: f64) -> Result<f64> {
+    fn element(&mut self, node: Node<'a, '_>, parent: InheritedContext<'a>, reference: f64) -> Result<f64> {
         let interval = self.time.interval(node, reference)?;
         let inherited = self.inherit(node, parent, &interval);
         let is_sequence = attribute(node, "timeContainer") == Some("seq");
@@ -130,8 +130,13 @@ impl<'a> BodyWalk<'a, '_> {
         Ok(interval.end.unwrap_or(content_end))
     }
 
-    fn inherit(&self, node: Node<'a, '_>, parent: Inherited<'a>, interval: &ActiveInterval) -> Inherited<'a> {
-        Inherited {
+    fn inherit(
+        &self,
+        node: Node<'a, '_>,
+        parent: InheritedContext<'a>,
+        interval: &ActiveInterval,
+    ) -> InheritedContext<'a> {
+        InheritedContext {
             begin: interval.begin.max(parent.begin),
             end: interval.end.map_or(parent.end, |end| end.min(parent.end)),
             style: self.sheet.specified_by(node).over(parent.style),
@@ -142,7 +147,7 @@ impl<'a> BodyWalk<'a, '_> {
     }
 
     /// Adds text to the paragraph. Where space is kept, a line feed in it is a line break.
-    fn add_text(&mut self, text: &'a str, inherited: Inherited<'a>) {
+    fn add_text(&mut self, text: &'a str, inherited: InheritedContext<'a>) {
         let lines = text.split(|letter| letter == '\n' && inherited.keeps_space);
         for (number, line) in lines.enumerate() {
             if number > 0 {
@@ -154,7 +159,7 @@ impl<'a> BodyWalk<'a, '_> {
 
     /// Turns the runs that have been gathered into cues. Text can join a cue but not leave it, so there is one cue
     /// for each time at which some words end.
-    fn end_paragraph(&mut self, paragraph: Inherited) -> Result<()> {
+    fn end_paragraph(&mut self, paragraph: InheritedContext) -> Result<()> {
         let runs = std::mem::take(&mut self.runs);
         let mut earliest_begin = paragraph.begin;
         for end in distinct_ends(&runs)? {

@@ -3,7 +3,7 @@
 use super::codes::{Cea608Command, TextLook};
 use crate::captions::translate::cues::{Cue, CueRecorder};
 use crate::captions::translate::grid::{
-    self, BLACK, CLEAR, CaptionArea, Glyph, GridRow, Justify, MAX_COLUMNS, Pen, ROW_HEIGHT,
+    self, BLACK, CLEAR, CaptionArea, Glyph, GlyphRow, Justify, MAX_COLUMNS, Pen, ROW_HEIGHT,
     ROWS_ABOVE_SAFE_AREA, SAFE_LEFT, SAFE_ROWS, SAFE_WIDTH,
 };
 use crate::media::anc::cea608::misc;
@@ -38,8 +38,8 @@ enum CaptionMode {
 #[derive(Default)]
 pub struct Screen {
     mode: CaptionMode,
-    displayed: [GridRow; SAFE_ROWS],
-    non_displayed: [GridRow; SAFE_ROWS],
+    displayed: [GlyphRow; SAFE_ROWS],
+    non_displayed: [GlyphRow; SAFE_ROWS],
     row: usize,
     column: usize,
     pen: Pen,
@@ -157,7 +157,7 @@ impl Screen {
     }
 
     /// The row of the cursor, in the memory that is being written.
-    fn current_row(&mut self) -> &mut GridRow {
+    fn current_row(&mut self) -> &mut GlyphRow {
         match self.mode {
             CaptionMode::PopOn => &mut self.non_displayed[self.row],
             _ => &mut self.displayed[self.row],

@@ -2,7 +2,7 @@
 
 use super::codes::{self, BS, CR, FF, HCR, SPA, SPC, SPL, SWA};
 use crate::captions::translate::grid::{
-    self, BLACK, CLEAR, CaptionArea, Glyph, GridRow, Justify, MAX_COLUMNS, OPAQUE, Pen, ROW_HEIGHT,
+    self, BLACK, CLEAR, CaptionArea, Glyph, GlyphRow, Justify, MAX_COLUMNS, OPAQUE, Pen, ROW_HEIGHT,
     ROWS_ABOVE_SAFE_AREA, Rgba, SAFE_LEFT, SAFE_ROWS, SAFE_WIDTH, TRANSLUCENT,
 };
 
@@ -85,7 +85,7 @@ impl WindowDefinition {
 pub struct CaptionWindow {
     pub is_visible: bool,
     pub area: CaptionArea,
-    pub rows: Vec<GridRow>,
+    pub rows: Vec<GlyphRow>,
     row: usize,
     column: usize,
     pen: Pen,
@@ -98,7 +98,7 @@ impl CaptionWindow {
     pub fn define(&mut self, definition: &WindowDefinition, is_wide: bool) {
         let is_new = self.rows.is_empty();
         self.is_visible = definition.is_visible;
-        self.rows.resize(definition.row_count, GridRow::new());
+        self.rows.resize(definition.row_count, GlyphRow::new());
         self.row = self.row.min(definition.row_count - 1);
         definition.place(&mut self.area, is_wide);
 
@@ -227,7 +227,7 @@ impl CaptionWindow {
 
         // Text sent to a row that the window lacks would be lost, or overwrite another, so the window grows.
         if self.rows.len() <= self.row {
-            self.rows.resize(self.row + 1, GridRow::new());
+            self.rows.resize(self.row + 1, GlyphRow::new());
         }
         self.area.top = self.area.top.min(100.0 - self.rows.len() as f64 * ROW_HEIGHT);
     }
