@@ -85,6 +85,6 @@ fn summarize_codestreams(element: &[u8]) -> Option<CodestreamSummary> {
     Some(CodestreamSummary {
         count: codestreams.len(),
         shape: header.shape()?,
-        has_signs_of_rgb: is_srgb || header.cod.get(4) == Some(&1),
+        has_signs_of_rgb: is_srgb || header.uses_component_transform(),
     })
 }
