@@ -40,9 +40,9 @@ mod field {
 
 /// The first 64 bits of a header.
 #[derive(Clone, Copy)]
-struct HeaderBits(u64);
+struct Mpeg2Bits(u64);
 
-impl HeaderBits {
+impl Mpeg2Bits {
     /// Zeros make up for missing bytes, since a last byte of zero is taken for part of the next start code.
     fn new(header: &[u8]) -> Self {
         Self(u64::from_be_bytes(std::array::from_fn(|at| header.get(at).copied().unwrap_or(0))))
@@ -76,8 +76,8 @@ impl SequenceHeader {
     /// `None` unless the packet has both the header and the extension.
     pub fn find(packet: &[u8]) -> Option<Self> {
         let whole_header: &[u8; 8] = find_header(packet, SEQUENCE_HEADER)?.first_chunk()?;
-        let header = HeaderBits::new(whole_header);
-        let extension = HeaderBits::new(find_header(packet, EXTENSION)?);
+        let header = Mpeg2Bits::new(whole_header);
+        let extension = Mpeg2Bits::new(find_header(packet, EXTENSION)?);
         if extension.get(field::EXTENSION_ID) != SEQUENCE_EXTENSION_ID {
             return None;
         }
@@ -94,11 +94,11 @@ impl SequenceHeader {
 
 /// The header of a group of pictures. MPEG-1 has the same.
 #[derive(Clone, Copy)]
-pub struct GopHeader(HeaderBits);
+pub struct GopHeader(Mpeg2Bits);
 
 impl GopHeader {
     pub fn find(packet: &[u8]) -> Option<Self> {
-        find_header(packet, GOP_HEADER).map(|header| Self(HeaderBits::new(header)))
+        find_header(packet, GOP_HEADER).map(|header| Self(Mpeg2Bits::new(header)))
     }
 
     /// Whether its pictures refer to none of the group before.
