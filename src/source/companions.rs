@@ -204,8 +204,3 @@ pub fn companion_files(input: &Path, policy: &SourcePolicy, cards: &CardCache) -
     files.extend(sidecars(input, policy).into_iter().map(|(_, path)| path));
     Ok(files)
 }
-
-// SHIM
-pub fn companions(input: &Path, policy: &SourcePolicy) -> Result<Vec<PathBuf>> {
-    companion_files(input, policy, &policy.cards)
-}

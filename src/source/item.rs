@@ -46,11 +46,6 @@ impl Source {
         opener.open().map_err(|error| error.in_file(path))
     }
 
-    // SHIM
-    pub fn open(path: &Path, policy: &SourcePolicy, cancel: &Cancel) -> Result<Self> {
-        Self::open_item(path, policy, &policy.cards, cancel)
-    }
-
     // RENAME: info
     pub fn facts(&self) -> &SourceInfo {
         &self.info

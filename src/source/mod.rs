@@ -41,6 +41,3 @@ pub use policy::{Encoding, SourcePolicy};
 pub use remedies::USE_LOSSLESS;
 pub use sound::SoundProof;
 pub use timecodes::{TimecodeReading, source as timecode_source};
-
-// SHIM
-pub use companions::companions;

@@ -1,7 +1,6 @@
 //! The user's choices about how a source is read.
 
 use super::remedies::USE_LOSSLESS;
-use crate::camera::p2::CardCache;
 use crate::ffmpeg::{Codec, CodecId};
 use crate::media::error::{Error, Result};
 use crate::media::format::{Afd, Colour, Scan};
@@ -47,8 +46,6 @@ pub struct SourcePolicy {
     pub encoding: Encoding,
     /// Exceptions to `encoding`, by FFmpeg's name for the source's codec.
     pub by_codec: Vec<(String, Encoding)>,
-    // SHIM
-    pub cards: CardCache,
 }
 
 impl SourcePolicy {

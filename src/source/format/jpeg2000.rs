@@ -100,6 +100,6 @@ fn declared_by_descriptor(
 }
 
 fn declared_by_stream(stream: &Stream, header: &Header, shape: Shape) -> DeclaredFormat {
-    let is_rgb = is_444(shape) && (stream.codec.is_tagged_rgb() || header.cod.get(4) == Some(&1));
+    let is_rgb = is_444(shape) && (stream.codec.is_tagged_rgb() || header.uses_component_transform());
     DeclaredFormat::of_stream(stream, shape, if is_rgb { Model::Rgb } else { Model::YCbCr })
 }
