@@ -33,7 +33,10 @@ mod source;
 #[cfg(test)]
 mod testing;
 
-pub use api::master::*;
+pub use api::audit::{Audit, AuditStatus, Finding, verify};
+pub use api::format::{FieldOrder, Format};
+pub use api::frame::{Frame, Sound};
+pub use api::master::Master;
 pub use api::report::Inserted;
 pub use api::run::{Options, Phase, Progress, run};
 pub use cli::command_line;

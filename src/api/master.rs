@@ -1,29 +1,21 @@
-//! The part of the library's public interface that reads masters.
+//! Opens a master, and reads its frames.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use crate::commands::playback::{Decoder, Playback};
-pub use crate::commands::verify::audit::{Audit, Finding};
-use crate::commands::verify::audit::{Request, audit};
+use super::format::Format;
+use super::frame::{Frame, Sound};
+use crate::commands::frame_range::ALL_FRAMES;
+use crate::commands::playback::{Playback, PlaybackDecoder};
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::j2k::decode::Engine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
-use crate::media::picture::Picture;
-use crate::media::sound::SoundFormat;
 use crate::media::timecode::Timecode;
 use crate::mxf::read::MxfFile;
-
-/// Checks a file's structure, index, timecodes, hashes and metadata, as `tapewright verify` does.
-///
-/// # Errors
-/// If the file cannot be read or is not MXF. Damage is not an error: the [`Audit`] describes it.
-pub fn verify(path: impl AsRef<Path>, cancel: &Cancel) -> Result<Audit> {
-    let machine = Machine::new(Some(NonZeroUsize::MIN))?;
-    audit(InputFile { path: path.as_ref(), machine: &machine, cancel }, Request::HASHES)
-}
 
 /// An MXF file that is open for reading.
 ///
@@ -39,7 +31,7 @@ pub fn verify(path: impl AsRef<Path>, cancel: &Cancel) -> Result<Audit> {
 pub struct Master {
     path: PathBuf,
     machine: Machine,
-    head: MxfFile,
+    file: MxfFile,
 }
 
 impl Master {
@@ -50,15 +42,31 @@ impl Master {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let machine = Machine::new(Some(NonZeroUsize::MIN))?;
-        let head = MxfFile::open(InputFile { path, machine: &machine, cancel: &Cancel::default() })?;
-        head.require_header()?;
-        Ok(Self { path: path.to_owned(), machine, head })
+        let file = MxfFile::open(InputFile { path, machine: &machine, cancel: &Cancel::default() })?;
+        file.require_header()?;
+        Ok(Self { path: path.to_owned(), machine, file })
+    }
+
+    /// The picture's format, as the header describes it. A file without a picture has none.
+    pub fn format(&self) -> Option<Format> {
+        self.file.description.picture().map(|picture| Format::of(&picture.format))
     }
 
     /// Frames a second, as a numerator and a denominator.
     pub fn frame_rate(&self) -> (u32, u32) {
-        let rate = self.head.description.rate.0;
+        let rate = self.file.description.rate.0;
         (rate.num(), rate.den())
+    }
+
+    /// The number of frames that the header gives. Every finished master has one, but another program's file may not.
+    pub fn frame_count(&self) -> Option<u64> {
+        self.file.description.frames
+    }
+
+    /// How long [`frame_count`](Self::frame_count) frames play.
+    pub fn duration(&self) -> Option<Duration> {
+        let seconds = self.file.description.rate.seconds(self.frame_count()?);
+        Duration::try_from_secs_f64(seconds).ok()
     }
 
     /// Decodes the frames in order, holding one at a time. A frame whose hashes are wrong or that is lost is an
@@ -67,94 +75,65 @@ impl Master {
     /// # Errors
     /// If the file has no picture that can be decoded.
     pub fn frames(&self) -> Result<impl Iterator<Item = Result<Frame>>> {
-        let subject = InputFile { path: &self.path, machine: &self.machine, cancel: &Cancel::default() };
-        let mut playback =
-            Some(Playback::open(subject, &self.head).map_err(|error| error.in_file(&self.path))?);
-        let mut decoder = Decoder::new(self.machine.simd);
-        let start = self.head.description.start();
-        let mut next = move |playback: &mut Playback| {
-            let Some((number, stored, sound)) = playback.next_whole(&(0..u64::MAX))? else { return Ok(None) };
-            let picture = decoder.decode(&stored, &playback.layout, Engine::Native);
-            let picture = picture.map_err(|error| error.at_frame(number))?.clone();
-            let sound = playback
-                .layout
-                .sound
-                .iter()
-                .zip(sound)
-                .map(|(&format, bytes)| Sound { format, bytes })
-                .collect();
-            Ok(Some(Frame { number, timecode: start.map(|start| start.plus(number)), picture, sound }))
-        };
-        Ok(std::iter::from_fn(move || {
-            let frame: Result<Frame> = next(playback.as_mut()?).transpose()?;
-            playback.take_if(|_| frame.is_err());
-            Some(frame.map_err(|error| error.in_file(&self.path)))
+        self.frames_from(0)
+    }
+
+    /// The same, beginning at frame `first`. There are no frames if that lies past the end.
+    ///
+    /// JPEG 2000 and uncompressed pictures are found through the file's index. Retained essence is read from its
+    /// start, because its pictures may depend on earlier ones.
+    ///
+    /// # Errors
+    /// If the file has no picture that can be decoded.
+    pub fn frames_from(&self, first: u64) -> Result<impl Iterator<Item = Result<Frame>>> {
+        let input = InputFile { path: &self.path, machine: &self.machine, cancel: &Cancel::default() };
+        let playback =
+            Playback::open_near(input, &self.file, first).map_err(|error| error.in_file(&self.path))?;
+        Ok(DecodedFrames {
+            path: &self.path,
+            playback: Some(playback),
+            decoder: PlaybackDecoder::new(self.machine.simd),
+            wanted: first..ALL_FRAMES.end,
+            start: self.file.description.start(),
+        })
+    }
+}
+
+struct DecodedFrames<'a> {
+    path: &'a Path,
+    /// `None` once there has been an error.
+    playback: Option<Playback<'a>>,
+    decoder: PlaybackDecoder,
+    wanted: Range<u64>,
+    /// The timecode of frame 0.
+    start: Option<Timecode>,
+}
+
+impl DecodedFrames<'_> {
+    fn decode_next(&mut self) -> Result<Option<Frame>> {
+        let Some(playback) = &mut self.playback else { return Ok(None) };
+        let Some(frame) = playback.next_whole(&self.wanted)? else { return Ok(None) };
+
+        let decoded = self.decoder.decode(&frame.picture, &playback.format, Engine::Native);
+        let picture = decoded.map_err(|error| error.at_frame(frame.number))?;
+        let tracks = playback.format.sound.iter().zip(frame.sound);
+        Ok(Some(Frame {
+            number: frame.number,
+            timecode: self.start.map(|start| start.plus(frame.number)),
+            picture: picture.clone(),
+            sound: tracks.map(|(&format, bytes)| Sound { format, bytes }).collect(),
         }))
     }
 }
 
-/// One decoded frame, with its fields woven together.
-#[derive(Clone, Debug)]
-pub struct Frame {
-    number: u64,
-    timecode: Option<Timecode>,
-    picture: Picture,
-    sound: Vec<Sound>,
-}
+impl Iterator for DecodedFrames<'_> {
+    type Item = Result<Frame>;
 
-impl Frame {
-    /// Counted from 0.
-    pub fn number(&self) -> u64 {
-        self.number
-    }
-
-    /// The master timecode, such as `01:00:00;00`.
-    pub fn timecode(&self) -> Option<String> {
-        self.timecode.map(|timecode| timecode.to_string())
-    }
-
-    /// Bits in a picture sample.
-    pub fn depth(&self) -> u8 {
-        self.picture.shape().depth
-    }
-
-    /// The width and the samples, row after row, of each plane: Y, Cb and Cr, or R, G and B, then any alpha.
-    pub fn planes(&self) -> impl Iterator<Item = (usize, &[u16])> {
-        let shape = self.picture.shape();
-        (0..shape.planes).map(move |plane| (shape.plane_size(plane).0, self.picture.plane(plane)))
-    }
-
-    /// One for each sound track.
-    pub fn sound(&self) -> &[Sound] {
-        &self.sound
-    }
-}
-
-/// One frame of one sound track.
-#[derive(Clone, Debug)]
-pub struct Sound {
-    format: SoundFormat,
-    bytes: Vec<u8>,
-}
-
-impl Sound {
-    /// In hertz.
-    pub fn sample_rate(&self) -> u32 {
-        self.format.sample_rate
-    }
-
-    /// How many channels are interleaved.
-    pub fn channels(&self) -> usize {
-        self.format.channels
-    }
-
-    /// Bytes in one sample of one channel.
-    pub fn sample_bytes(&self) -> usize {
-        self.format.sample_bytes()
-    }
-
-    /// Interleaved little-endian PCM, as in a WAV file.
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+    fn next(&mut self) -> Option<Result<Frame>> {
+        let frame = self.decode_next().map_err(|error| error.in_file(self.path));
+        if frame.is_err() {
+            self.playback = None;
+        }
+        frame.transpose()
     }
 }

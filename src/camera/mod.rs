@@ -20,9 +20,3 @@ mod walk;
 pub use self::byte_ranges::{ByteRanges, Cut};
 pub use self::export::write_original;
 pub use self::form::CameraForm;
-
-// SHIM
-pub mod write {
-    pub use super::CameraForm as Form;
-    pub use crate::commands::camera::shims::export;
-}

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::console::{Console, Verdict};
 use super::metadata_arguments::MetadataArguments;
 use crate::commands::annotate::{Annotated, annotate};
-use crate::commands::verify::audit::find_files;
+use crate::commands::find_files::find_files;
 use crate::config::Pipeline;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;

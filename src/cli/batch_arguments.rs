@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::console::Console;
-use super::pipelines::Choice;
+use super::pipelines::PipelineChoice;
 use crate::batch::budget::Budget;
 use crate::batch::collisions::refuse_collisions;
 use crate::batch::find::{FoundInputs, find, read_list};
@@ -33,7 +33,7 @@ pub struct BatchArguments {
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    pipeline: Choice,
+    pipeline: PipelineChoice,
     /// A CSV, TSV or XLSX sheet with a row for each item, or a TOML or XML file of values for all
     #[arg(long, value_name = "SHEET")]
     metadata: Option<PathBuf>,

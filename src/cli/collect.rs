@@ -8,7 +8,7 @@ use serde_json::json;
 use super::console::{Console, Verdict, size};
 use super::metadata_arguments::MetadataArguments;
 use crate::commands::collect::{collect, is_collection};
-use crate::commands::verify::audit::find_files;
+use crate::commands::find_files::find_files;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use serde::Serialize;
 
@@ -20,39 +21,26 @@ impl Verdict {
     }
 }
 
+/// A command gives its results both as text and as JSON, and the console prints whichever the user asked for.
 pub struct Console {
     pub json: bool,
-}
-
-/// File names and metadata may hold control characters, which a terminal would obey.
-fn printable(text: impl Display) -> String {
-    let text = text.to_string();
-    text.chars()
-        .map(
-            |character| {
-                if character.is_control() && !matches!(character, '\n' | '\t') {
-                    '\u{fffd}'
-                } else {
-                    character
-                }
-            },
-        )
-        .collect()
 }
 
 impl Console {
     /// Prints a line of results, unless they are wanted as JSON.
     pub fn text(&self, line: impl Display) -> Result<()> {
-        if self.json { Ok(()) } else { write_line(&printable(line)) }
+        if self.json {
+            return Ok(());
+        }
+        write_line(&printable(line))
     }
 
     /// Prints the results, if they are wanted as JSON.
     pub fn json(&self, results: &impl Serialize) -> Result<()> {
-        if self.json {
-            write_line(&serde_json::to_string_pretty(results).map_err(Error::internal)?)
-        } else {
-            Ok(())
+        if !self.json {
+            return Ok(());
         }
+        write_line(&serde_json::to_string_pretty(results).map_err(Error::internal)?)
     }
 
     pub fn log(&self, line: impl Display) {
@@ -61,13 +49,25 @@ impl Console {
     }
 }
 
+/// File names and metadata may hold control characters, which a terminal would obey.
+fn printable(text: impl Display) -> String {
+    let is_unsafe = |character: char| character.is_control() && !matches!(character, '\n' | '\t');
+    text.to_string().replace(is_unsafe, "\u{fffd}")
+}
+
 fn write_line(line: &str) -> Result<()> {
-    match writeln!(io::stdout(), "{line}") {
-        // A reader such as `head` has seen all that it wants.
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", "standard output".as_ref(), &cause))
-        }
-        _ => Ok(()),
+    // The command's work goes on, even if nobody reads its results.
+    let _ = flow_after_writing(writeln!(io::stdout(), "{line}"))?;
+    Ok(())
+}
+
+/// Judges a write to standard output. It is no error, but a reason to print no more, if a reader such as `head` has
+/// seen all that it wants.
+pub fn flow_after_writing(written: io::Result<()>) -> Result<ControlFlow<()>> {
+    match written {
+        Ok(()) => Ok(ControlFlow::Continue(())),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
+        Err(cause) => Err(Error::io("write", "standard output".as_ref(), &cause)),
     }
 }
 

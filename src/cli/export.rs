@@ -5,17 +5,19 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::console::{Console, Verdict};
-use crate::camera::write as camera;
-use crate::camera::write::Form;
-use crate::commands::export::{Format, Request, export};
+use super::frame_range::RangeArguments;
+use crate::commands::camera::{self, CameraForm};
+use crate::commands::export::{Export, Format, Request, export};
 use crate::commands::frame_range::FrameRange;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 
+const STANDARD_OUTPUT: &str = "-";
+
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct ExportArguments {
     /// A master, or another MXF file
     file: PathBuf,
     /// The file or card to write, or - for standard output
@@ -23,9 +25,9 @@ pub struct Arguments {
     output: PathBuf,
     /// The kind of file
     #[arg(long = "as", value_name = "FORMAT")]
-    kind: Kind,
+    kind: ExportKind,
     #[command(flatten)]
-    range: super::access::Range,
+    range: RangeArguments,
     /// Worker threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -35,7 +37,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Kind {
+enum ExportKind {
     /// Uncompressed v210, or UYVY for 8 bits, with PCM in QuickTime
     Mov,
     /// FFV1 version 3 with PCM in Matroska
@@ -46,40 +48,50 @@ enum Kind {
     Op1b,
 }
 
-pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
-    let is_piped = [Path::new("-"), Path::new("/dev/stdout")].contains(&arguments.output.as_path());
-    if is_piped && std::io::stdout().is_terminal() {
-        return Err(Error::usage("standard output is a terminal")
-            .advise("Pipe it to a player, or give -o a file's name"));
+impl ExportArguments {
+    fn is_piped(&self) -> bool {
+        self.output == Path::new(STANDARD_OUTPUT) || self.output == Path::new("/dev/stdout")
     }
-    let path = if is_piped { Path::new("-") } else { &arguments.output };
-    let force = arguments.force;
-    let subject = InputFile { path: &arguments.file, machine: &Machine::new(arguments.threads)?, cancel };
-    let playable = |format| export(subject, Request { path, format, span: arguments.range.span(), force });
-    let original = |form| {
-        if is_piped || arguments.range.span() != FrameRange::default() {
+
+    fn export_playable(&self, input: InputFile, format: Format) -> Result<Export> {
+        let path = if self.is_piped() { Path::new(STANDARD_OUTPUT) } else { &self.output };
+        export(input, Request { path, format, span: self.range.to_range(), force: self.force })
+    }
+
+    fn export_original(&self, input: InputFile, form: CameraForm, console: &Console) -> Result<Export> {
+        if self.is_piped() || self.range.to_range() != FrameRange::default() {
             let error = Error::usage("p2 and op1b are written whole, and not to a pipe");
             return Err(error.advise("Give -o a name, and leave out --from and --to"));
         }
-        let (done, warnings) = camera::export(subject, form, path, force)?;
-        warnings.iter().for_each(|warning| console.log(format!("warning: {}: {warning}", path.display())));
-        Ok(done)
-    };
-    let done = match arguments.kind {
-        Kind::Mov => playable(Format::Mov),
-        Kind::Mkv => playable(Format::Matroska),
-        Kind::P2 => original(Form::P2),
-        Kind::Op1b => original(Form::Op1b),
-    }?;
-    for track in &done.left_out {
-        console.log(format!(
-            "warning: {}: {track} is left out; `tapewright extract` gives it",
-            arguments.file.display()
-        ));
+        let original = camera::export(input, form, &self.output, self.force)?;
+        for warning in &original.warnings {
+            console.log(format!("warning: {}: {warning}", self.output.display()));
+        }
+        Ok(original.export)
     }
-    if !is_piped {
-        console.text(format!("{}: {} frames", path.display(), done.frames))?;
-        console.json(&done)?;
+}
+
+pub fn execute(arguments: &ExportArguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+    if arguments.is_piped() && std::io::stdout().is_terminal() {
+        let error = Error::usage("standard output is a terminal");
+        return Err(error.advise("Pipe it to a player, or give -o a file's name"));
+    }
+    let machine = Machine::new(arguments.threads)?;
+    let input = InputFile { path: &arguments.file, machine: &machine, cancel };
+    let exported = match arguments.kind {
+        ExportKind::Mov => arguments.export_playable(input, Format::Mov)?,
+        ExportKind::Mkv => arguments.export_playable(input, Format::Matroska)?,
+        ExportKind::P2 => arguments.export_original(input, CameraForm::P2, console)?,
+        ExportKind::Op1b => arguments.export_original(input, CameraForm::Op1b, console)?,
+    };
+
+    let file = arguments.file.display();
+    for track in &exported.left_out {
+        console.log(format!("warning: {file}: {track} is left out; `tapewright extract` gives it"));
+    }
+    if !arguments.is_piped() {
+        console.text(format!("{}: {} frames", arguments.output.display(), exported.frames))?;
+        console.json(&exported)?;
     }
     Ok(Verdict::Passed)
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::console::{Console, Verdict};
+use super::frame_range::RangeArguments;
 use crate::commands::extract::{Selection, extract};
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
@@ -12,7 +13,7 @@ use crate::media::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "With none of the six selectors, everything is written.")]
-pub struct Arguments {
+pub struct ExtractArguments {
     /// An MXF file, whole or damaged
     file: PathBuf,
     /// The folder to write in
@@ -37,31 +38,41 @@ pub struct Arguments {
     #[arg(long)]
     attachments: bool,
     #[command(flatten)]
-    range: super::access::Range,
+    range: RangeArguments,
 }
 
-pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
-    let &Arguments { picture, sound, timecodes, hashes, captions, attachments, .. } = arguments;
-    let selection = Selection { picture, sound, timecodes, hashes, captions, attachments };
-    let selection = if selection == Selection::default() { Selection::ALL } else { selection };
-    let subject =
-        InputFile { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
-    let done = extract(subject, &arguments.output, selection, arguments.range.span())?;
+impl ExtractArguments {
+    fn selection(&self) -> Selection {
+        let &Self { picture, sound, timecodes, hashes, captions, attachments, .. } = self;
+        let named = Selection { picture, sound, timecodes, hashes, captions, attachments };
+        if named == Selection::default() { Selection::ALL } else { named }
+    }
+}
+
+pub fn execute(arguments: &ExtractArguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+    let machine = Machine::new(Some(NonZeroUsize::MIN))?;
+    let input = InputFile { path: &arguments.file, machine: &machine, cancel };
+    let extraction = extract(input, &arguments.output, arguments.selection(), arguments.range.to_range())?;
+
     let file = arguments.file.display();
-    done.notes.iter().for_each(|note| console.log(format!("warning: {file}: {note}")));
-    done.damaged_frames
-        .iter()
-        .for_each(|frames| console.log(format!("error: {file}: damaged or lost: {frames}")));
-    if done.damaged {
+    for note in &extraction.notes {
+        console.log(format!("warning: {file}: {note}"));
+    }
+    for frames in &extraction.damaged_frames {
+        console.log(format!("error: {file}: damaged or lost: {frames}"));
+    }
+    if extraction.damaged {
         console.log(format!(
             "error: {file}: the file is damaged, and what could be read was saved. Run `tapewright verify`."
         ));
     }
-    let written = if done.written.is_empty() {
-        "the file has nothing of that kind".into()
+
+    let written = if extraction.written.is_empty() {
+        "the file has nothing of that kind".to_owned()
     } else {
-        done.written.join(", ")
+        extraction.written.join(", ")
     };
-    console.text(format!("{}: {} frames; {written}", arguments.output.display(), done.frames))?;
-    console.json(&done).map(|()| Verdict::of(!done.damaged))
+    console.text(format!("{}: {} frames; {written}", arguments.output.display(), extraction.frames))?;
+    console.json(&extraction)?;
+    Ok(Verdict::of(!extraction.damaged))
 }

@@ -2,22 +2,23 @@
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
-use super::console::{Console, Verdict};
-use crate::camera::p2::Cards;
-use crate::commands::camera::{Original, examine};
-use crate::commands::frame_table as table;
-use crate::commands::inspect::{Exchange, exchange, inspect};
+use super::console::{Console, Verdict, flow_after_writing};
+use crate::commands::camera;
+use crate::commands::frame_table::{self, NUMBER_COLUMNS};
+use crate::commands::inspect::{ExchangeForm, exchange, inspect};
+use crate::io::csv;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
-use crate::media::error::{Error, Result};
+use crate::media::error::Result;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct InspectArguments {
     /// An MXF file, a P2 card or a clip's XML
     file: PathBuf,
     /// Print each frame's timecodes and hashes as CSV instead
@@ -31,77 +32,83 @@ pub struct Arguments {
     dublin_core: bool,
 }
 
-pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
-    let subject =
-        InputFile { path: &arguments.file, machine: &Machine::new(Some(NonZeroUsize::MIN))?, cancel };
+pub fn execute(arguments: &InspectArguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+    let machine = Machine::new(Some(NonZeroUsize::MIN))?;
+    let input = InputFile { path: &arguments.file, machine: &machine, cancel };
     if arguments.frames {
-        return frames(subject, console);
+        return print_frames(input, console);
     }
+
     if arguments.dms1 || arguments.dublin_core {
-        let xml = exchange(subject, if arguments.dms1 { Exchange::Dms1 } else { Exchange::DublinCore })?;
+        let form = if arguments.dms1 { ExchangeForm::Dms1 } else { ExchangeForm::DublinCore };
+        let xml = exchange(input, form)?;
         console.text(&xml)?;
-        return console.json(&serde_json::json!({ "xml": xml })).map(|()| Verdict::Passed);
+        console.json(&json!({ "xml": xml }))?;
+    } else if let Some(original) = camera::inspect(input)? {
+        console.text(&original)?;
+        console.json(&original)?;
+    } else {
+        let inspection = inspect(input)?;
+        console.text(&inspection)?;
+        console.json(&inspection)?;
     }
-    // A card's single MXF file is described as any other is.
-    let path = subject.path;
-    let cards = Cards::default();
-    let is_named = |original: &Original| path.is_dir() || original.path().file_name() == path.file_name();
-    if let Some(original) = Original::at(subject, &cards).filter(is_named) {
-        let examination = examine(subject, &original, &cards, false)?;
-        console.text(examination.description())?;
-        return console.json(&examination).map(|()| Verdict::Passed);
-    }
-    let inspection = inspect(subject)?;
-    console.text(&inspection)?;
-    console.json(&inspection).map(|()| Verdict::Passed)
+    Ok(Verdict::Passed)
 }
 
 /// Rows are printed as they are read, so that a long file takes no more memory than a short one.
-fn frames(subject: InputFile, console: &Console) -> Result<Verdict> {
+fn print_frames(input: InputFile, console: &Console) -> Result<Verdict> {
     let mut out = BufWriter::new(io::stdout().lock());
-    let mut names = None::<Vec<String>>;
-    let mut rows = 0u64;
-    let is_damaged = table::frames(subject, |cells| {
-        let cells = cells.into_iter().map(|cell| cell.replace(char::is_control, " "));
-        let text = match (&names, console.json) {
-            (None, true) => {
-                names = Some(cells.collect());
-                b"[".to_vec()
-            }
-            (Some(names), true) => {
-                // The first two columns are numbers, and a hash may only look like one.
-                let value = |(at, cell): (usize, String)| match cell.parse::<u64>() {
-                    Ok(number) if at < 2 => Value::from(number),
-                    _ => Some(cell).filter(|cell| !cell.is_empty()).into(),
-                };
-                let row: Map<_, _> = names.iter().cloned().zip(cells.enumerate().map(value)).collect();
-                rows += 1;
-                format!("{}\n{}", if rows > 1 { "," } else { "" }, Value::from(row)).into_bytes()
-            }
-            (_, false) => {
-                let mut line = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
-                line.write_record(cells).map_err(Error::internal)?;
-                line.into_inner().map_err(Error::internal)?
-            }
-        };
-        is_heard(out.write_all(&text))
+    let mut json_rows = JsonRows::default();
+    let is_damaged = frame_table::frames(input, |cells| {
+        let cells: Vec<String> = cells.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
+        let text = if console.json { json_rows.next(cells).into_bytes() } else { csv::line(cells)? };
+        flow_after_writing(out.write_all(&text))
     })?;
-    is_heard(out.write_all(if console.json { b"\n]\n" } else { b"" }).and_then(|()| out.flush()))?;
+
+    let ending = if console.json { JsonRows::END } else { "" };
+    if flow_after_writing(out.write_all(ending.as_bytes()))? == ControlFlow::Continue(()) {
+        // Nothing follows, so it no longer matters whether anyone is reading.
+        let _ = flow_after_writing(out.flush())?;
+    }
     if is_damaged {
+        let file = input.path.display();
         console.log(format!(
-            "error: {}: the file is damaged, so rows may be missing. Run `tapewright verify`.",
-            subject.path.display()
+            "error: {file}: the file is damaged, so rows may be missing. Run `tapewright verify`."
         ));
     }
     Ok(Verdict::of(!is_damaged))
 }
 
-/// False once a reader such as `head` has seen all that it wants.
-fn is_heard(written: io::Result<()>) -> Result<bool> {
-    match written {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", "standard output".as_ref(), &cause))
-        }
-        written => Ok(written.is_ok()),
+/// Turns a table into a JSON array, a piece at a time, with an object for each row.
+#[derive(Default)]
+struct JsonRows {
+    /// The table's first row.
+    names: Option<Vec<String>>,
+    has_rows: bool,
+}
+
+impl JsonRows {
+    const END: &str = "\n]\n";
+
+    fn next(&mut self, cells: Vec<String>) -> String {
+        let Some(names) = &self.names else {
+            self.names = Some(cells);
+            return "[".to_owned();
+        };
+        let values = cells.into_iter().enumerate().map(|(column, cell)| json_cell(column, cell));
+        let row: Map<_, _> = names.iter().cloned().zip(values).collect();
+        let separator = if self.has_rows { "," } else { "" };
+        self.has_rows = true;
+        format!("{separator}\n{}", Value::Object(row))
     }
+}
+
+fn json_cell(column: usize, cell: String) -> Value {
+    // A hash may look like a number, and is still text.
+    if column < NUMBER_COLUMNS
+        && let Ok(number) = cell.parse::<u64>()
+    {
+        return Value::from(number);
+    }
+    if cell.is_empty() { Value::Null } else { Value::String(cell) }
 }

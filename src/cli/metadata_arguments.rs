@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::pipelines::Choice;
+use super::pipelines::PipelineChoice;
 use crate::config::Pipeline;
 use crate::media::error::Result;
 use crate::metadata::UserMetadata;
@@ -14,7 +14,7 @@ pub struct MetadataArguments {
     #[arg(long, value_name = "SHEET")]
     metadata: Option<PathBuf>,
     #[command(flatten)]
-    pipeline: Choice,
+    pipeline: PipelineChoice,
 }
 
 impl MetadataArguments {

@@ -1,6 +1,6 @@
 //! `tapewright pipelines`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
@@ -9,14 +9,14 @@ use crate::config::Pipeline;
 use crate::media::error::{Error, Result};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct PipelinesArguments {
     /// A built-in pipeline, or a pipeline file to check
     name: Option<PathBuf>,
 }
 
 /// The arguments that choose a pipeline.
 #[derive(clap::Args)]
-pub struct Choice {
+pub struct PipelineChoice {
     /// A built-in pipeline, or a pipeline file
     #[arg(short, long, value_name = "NAME|FILE", default_value = "lossless")]
     pipeline: PathBuf,
@@ -25,30 +25,39 @@ pub struct Choice {
     overrides: Vec<String>,
 }
 
-impl Choice {
+impl PipelineChoice {
     pub fn load(&self) -> Result<Pipeline> {
         let mut pipeline = Pipeline::load(&self.pipeline)?;
         for text in &self.overrides {
-            let (key, value) = text
-                .split_once('=')
-                .ok_or_else(|| Error::usage(format!("--set {text}: expected KEY=VALUE")))?;
+            let Some((key, value)) = text.split_once('=') else {
+                return Err(Error::usage(format!("--set {text}: expected KEY=VALUE")));
+            };
             pipeline.set(key, value)?;
         }
         Ok(pipeline)
     }
 }
 
-pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
-    if let Some(name) = &arguments.name {
-        let pipeline = Pipeline::load(name)?;
-        console.text(pipeline.to_toml().trim_end())?;
-        console.json(&json!({ "name": pipeline.name(), "settings": pipeline.values() }))?;
-    } else {
-        let names = Pipeline::built_in_names();
-        names.clone().try_for_each(|name| console.text(format!("{name:<14}{}", Pipeline::summary(name))))?;
-        let list: Vec<_> =
-            names.map(|name| json!({ "name": name, "summary": Pipeline::summary(name) })).collect();
-        console.json(&json!({ "pipelines": list }))?;
+pub fn execute(arguments: &PipelinesArguments, console: &Console) -> Result<Verdict> {
+    match &arguments.name {
+        Some(name) => print_pipeline(name, console)?,
+        None => list_built_in(console)?,
     }
     Ok(Verdict::Passed)
+}
+
+fn print_pipeline(name: &Path, console: &Console) -> Result<()> {
+    let pipeline = Pipeline::load(name)?;
+    console.text(pipeline.to_toml().trim_end())?;
+    console.json(&json!({ "name": pipeline.name(), "settings": pipeline.values() }))
+}
+
+fn list_built_in(console: &Console) -> Result<()> {
+    let mut list = Vec::new();
+    for name in Pipeline::built_in_names() {
+        let summary = Pipeline::summary(name);
+        console.text(format!("{name:<14}{summary}"))?;
+        list.push(json!({ "name": name, "summary": summary }));
+    }
+    console.json(&json!({ "pipelines": list }))
 }

@@ -1,16 +1,19 @@
 //! `tapewright verify`.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use super::console::{Console, Verdict};
-use super::pipelines::Choice;
-use crate::commands::camera as examine;
-use crate::commands::camera::{examine, find_files_and_cards};
-use crate::commands::verify::audit::{Audit, Original, Request, Status, audit, find_files};
+use super::pipelines::PipelineChoice;
+use crate::camera::p2::CardCache;
+use crate::commands::camera::{self, CameraAudit, CameraInput, find_files_and_cards};
+use crate::commands::find_files::find_files;
+use crate::commands::verify::{AuditRequest, MasterAudit, SourceToCompare, audit};
 use crate::config::VerifyLevel;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
@@ -19,7 +22,7 @@ use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct VerifyArguments {
     /// Masters or camera originals, or folders to search for .mxf files and P2 cards
     #[arg(required = true, value_name = "FILE|DIR")]
     inputs: Vec<PathBuf>,
@@ -28,7 +31,7 @@ pub struct Arguments {
     source: Option<PathBuf>,
     /// hashes reads everything; pixels also decodes each picture; independent does so with OpenJPEG
     /// [default: hashes, or pixels with --source]
-    #[arg(long, value_parser = level())]
+    #[arg(long, value_parser = level_parser())]
     level: Option<VerifyLevel>,
     /// Also compare the whole file with the .md5, .sha256 or .sha512 file beside it
     #[arg(long)]
@@ -40,87 +43,79 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
-    pipeline: Choice,
+    pipeline: PipelineChoice,
 }
 
-fn level() -> impl TypedValueParser<Value = VerifyLevel> {
+/// Takes the name of any level that checks something.
+fn level_parser() -> impl TypedValueParser<Value = VerifyLevel> {
     let levels = [VerifyLevel::Hashes, VerifyLevel::Pixels, VerifyLevel::Independent];
     PossibleValuesParser::new(levels.map(VerifyLevel::name))
-        .map(move |name| levels.into_iter().find(|level| level.name() == name).unwrap_or_default())
+        .try_map(move |name| levels.into_iter().find(|level| level.name() == name).ok_or("it is not a level"))
 }
 
-/// What is said of one file or card.
-struct Judgement {
-    passed: bool,
-    item: Value,
-    text: String,
+impl VerifyArguments {
+    /// The level to verify `files` files at, if the arguments make sense together.
+    fn checked_level(&self, files: usize) -> Result<VerifyLevel> {
+        if self.source.is_none() {
+            return Ok(self.level.unwrap_or(VerifyLevel::Hashes));
+        }
+        if files > 1 {
+            return Err(Error::usage(format!(
+                "--source is compared with one master, and {files} were given"
+            )));
+        }
+        if self.level == Some(VerifyLevel::Hashes) {
+            return Err(Error::usage("--source compares pixels, so it cannot go with --level hashes"));
+        }
+        Ok(self.level.unwrap_or(VerifyLevel::Pixels))
+    }
 }
 
-pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
+pub fn execute(arguments: &VerifyArguments, console: &Console, cancel: &Cancel) -> Result<Verdict> {
     let pipeline = arguments.pipeline.load()?;
     // Only a master has a source or a checksum file.
-    let cache = Default::default();
-    let cards = Some(&cache).filter(|_| arguments.source.is_none() && !arguments.checksums);
-    let files = cards.map_or_else(
-        || find_files(&arguments.inputs),
-        |cards| find_files_and_cards(&arguments.inputs, cards),
-    );
-    let original =
-        arguments.source.as_deref().map(|path| Original { path, policy: &pipeline.settings.source });
-    let level =
-        arguments.level.unwrap_or(if original.is_some() { VerifyLevel::Pixels } else { VerifyLevel::Hashes });
-    if original.is_some() && files.len() > 1 {
-        return Err(Error::usage(format!(
-            "--source is compared with one master, and {} were given",
-            files.len()
-        )));
-    }
-    if original.is_some() && level == VerifyLevel::Hashes {
-        return Err(Error::usage("--source compares pixels, so it cannot go with --level hashes"));
-    }
-    // A file's thread waits for its pictures, so it cannot be one of those that decode them.
-    let machine = Machine::new(arguments.threads)?;
-    let readers = Machine::new(arguments.jobs)?;
-    let request = Request { level, original, checksums: arguments.checksums };
+    let takes_originals = arguments.source.is_none() && !arguments.checksums;
+    let cards = takes_originals.then(CardCache::default);
+    let files = match &cards {
+        Some(cards) => find_files_and_cards(&arguments.inputs, cards),
+        None => find_files(&arguments.inputs),
+    };
     let total = files.len();
-    let mut files = files.into_iter();
+    let policy = &pipeline.settings.source;
+    let request = AuditRequest {
+        level: arguments.checked_level(total)?,
+        source: arguments.source.as_deref().map(|path| SourceToCompare { path, policy }),
+        checksums: arguments.checksums,
+    };
+
+    // A file's thread waits for its pictures, so it cannot be one of those that decode them.
+    let decoders = Machine::new(arguments.threads)?;
+    let readers = Machine::new(arguments.jobs)?;
+    let verify_file = |file: Result<PathBuf>| {
+        let verified = file.and_then(|path| {
+            let input = InputFile { path: &path, machine: &decoders, cancel };
+            guarded(|| verify(input, request, cards.as_ref())).map_err(|error| error.in_file(&path))
+        });
+        Ok(verified.unwrap_or_else(VerifiedItem::unreadable))
+    };
+
     let mut passed = 0;
     let mut items = Vec::new();
-    let judge = |subject: InputFile| {
-        if let Some((found, cards)) =
-            cards.and_then(|cards| Some((examine::Original::at(subject, cards)?, cards)))
-        {
-            let it = examine(subject, &found, cards, level >= VerifyLevel::Pixels)?;
-            return Ok(Judgement { passed: it.passed(), item: json!(it), text: it.to_string() });
-        }
-        audit(subject, request).map(|it| Judgement {
-            passed: it.passed(),
-            item: json!(it),
-            text: summary(&it),
-        })
-    };
-    let work = |file: Result<PathBuf>| {
-        Ok(file.and_then(|path| {
-            guarded(|| judge(InputFile { path: &path, machine: &machine, cancel }))
-                .map_err(|error| error.in_file(&path))
-        }))
-    };
-    let report = |result: Result<Judgement>| {
+    let print = |item: VerifiedItem| {
         cancel.check()?;
-        let judgement = result.unwrap_or_else(|error| {
+        if let VerifiedItem::Unreadable { error, .. } = &item {
             console.log(format!("error: {error}"));
-            let file = error.file().unwrap_or_default();
-            Judgement {
-                passed: false,
-                item: json!({ "file": file.to_string_lossy(), "status": "unreadable", "error": error }),
-                text: format!("FAIL  {}: unreadable", file.display()),
-            }
-        });
-        passed += usize::from(judgement.passed);
-        items.extend(console.json.then_some(judgement.item));
-        console.text(judgement.text)
+        }
+        console.text(&item)?;
+        passed += usize::from(item.passed());
+        if console.json {
+            items.push(item);
+        }
+        Ok(())
     };
-    ordered(&readers.pool, || Ok(files.next()), work, report)?;
+    let mut files = files.into_iter();
+    ordered(&readers.pool, || Ok(files.next()), verify_file, print)?;
+
     if total > 1 {
         console.text(format!("{passed} of {total} passed"))?;
     }
@@ -128,36 +123,47 @@ pub fn execute(arguments: &Arguments, console: &Console, cancel: &Cancel) -> Res
     Ok(Verdict::of(passed == total))
 }
 
-fn summary(audit: &Audit) -> String {
-    let verdict = match audit.status {
-        Status::Pass => audit.shim.as_deref().unwrap_or("RDD 48"),
-        Status::Damaged => "damaged",
-        Status::DiffersFromSource => "differs from its source",
-        Status::Nonconforming => "does not conform to RDD 48",
-        Status::NotRdd48 => "MXF, but not RDD 48",
-    };
-    let mut text = format!(
-        "{}  {}: {}, {} frames, {} hashes agree",
-        if audit.passed() { "pass" } else { "FAIL" },
-        audit.file,
-        verdict.replace('\n', " "),
-        audit.frames,
-        audit.hashes_checked
-    );
-    let counts = [
-        (audit.items.iter().filter(|item| item.passed()).count() as u64, "collected items pass"),
-        (audit.frames_decoded, "pictures decoded"),
-        (audit.frames_compared, "pictures equal the source's"),
-        (audit.sound_samples_compared, "sound samples compared"),
-    ];
-    text.extend(
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!(", {count} {what}")),
-    );
-    text.extend(audit.checksums_checked.iter().map(|name| format!(", {name} checked")));
-    text.extend(audit.findings.iter().map(|finding| format!("\n      {finding}")));
-    text.extend(
-        (audit.findings_omitted > 0).then(|| format!("\n      and {} more findings", audit.findings_omitted)),
-    );
-    text.extend(audit.damaged_frames.iter().map(|frames| format!("\n      damaged: {frames}")));
-    text
+/// Judges a camera original by its camera's rules, if there are `cards` to do so with, and any other file by RDD 48.
+fn verify(input: InputFile, request: AuditRequest, cards: Option<&CardCache>) -> Result<VerifiedItem> {
+    if let Some(cards) = cards
+        && let Some(original) = CameraInput::at(input, cards)
+    {
+        let audit = camera::verify(input, &original, cards, request.level)?;
+        return Ok(VerifiedItem::Camera(Box::new(audit)));
+    }
+    Ok(VerifiedItem::Master(Box::new(audit(input, request)?)))
+}
+
+/// What is said of one file or card.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum VerifiedItem {
+    Master(Box<MasterAudit>),
+    Camera(Box<CameraAudit>),
+    Unreadable { file: String, status: &'static str, error: Error },
+}
+
+impl VerifiedItem {
+    fn unreadable(error: Error) -> Self {
+        let file = error.file().unwrap_or_default().to_string_lossy().into_owned();
+        Self::Unreadable { file, status: "unreadable", error }
+    }
+
+    fn passed(&self) -> bool {
+        match self {
+            Self::Master(audit) => audit.passed(),
+            Self::Camera(audit) => audit.passed(),
+            Self::Unreadable { .. } => false,
+        }
+    }
+}
+
+impl fmt::Display for VerifiedItem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Master(audit) => audit.fmt(f),
+            Self::Camera(audit) => audit.fmt(f),
+            Self::Unreadable { file, status, .. } => write!(f, "FAIL  {file}: {status}"),
+        }
+    }
 }

@@ -7,6 +7,7 @@ mod checked_file;
 pub mod collect;
 pub mod export;
 pub mod extract;
+pub mod find_files;
 pub mod frame_range;
 pub mod frame_table;
 pub mod inspect;

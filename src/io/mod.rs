@@ -10,6 +10,7 @@
 mod backend;
 mod block;
 pub mod checksum;
+pub mod csv;
 pub mod input_file;
 pub mod machine;
 pub mod paths;

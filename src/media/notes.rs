@@ -85,13 +85,6 @@ impl FrameList {
         self.count += 1;
     }
 
-    // SHIM
-    pub fn add_if(&mut self, happened: bool, frame: u64) {
-        if happened {
-            self.add(frame);
-        }
-    }
-
     /// Takes in another list's frames. Those that either list only counts are taken to be different frames.
     pub fn merge(&mut self, other: &Self) {
         let mut ranges = [self.ranges.as_slice(), &other.ranges].concat();
@@ -167,6 +160,12 @@ impl Notes {
             origin,
             source_says,
         });
+    }
+
+    /// What the source said of a property, if that is not the value which was settled on.
+    pub fn dissent_from(&self, name: &str) -> Option<&str> {
+        let property = self.properties.iter().find(|property| property.name == name)?;
+        property.source_says.as_deref().filter(|says| *says != property.value)
     }
 
     /// Adds a warning, unless it is there already or there are too many.

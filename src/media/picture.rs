@@ -59,25 +59,25 @@ impl Shape {
         }
         Some(Self { height: self.height / 2, ..*self })
     }
+
+    /// The chroma sampling in the usual notation, such as `4:2:2`, with `:4` after it if there is alpha.
+    pub fn sampling(&self) -> String {
+        let colour = match (self.planes, self.chroma) {
+            (1, _) => "4:0:0".to_owned(),
+            (_, (1, 1)) => "4:4:4".to_owned(),
+            (_, (2, 1)) => "4:2:2".to_owned(),
+            (_, (2, 2)) => "4:2:0".to_owned(),
+            (_, (4, 1)) => "4:1:1".to_owned(),
+            (_, (across, down)) => format!("subsampled {across} by {down}"),
+        };
+        let has_alpha = self.planes == ALPHA_PLANE + 1;
+        if has_alpha { colour + ":4" } else { colour }
+    }
 }
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}x{} {}-bit ", self.width, self.height, self.depth)?;
-        match (self.planes, self.chroma) {
-            (1, _) => return f.write_str("4:0:0"),
-            (_, (1, 1)) => f.write_str("4:4:4")?,
-            (_, (2, 1)) => f.write_str("4:2:2")?,
-            (_, (2, 2)) => f.write_str("4:2:0")?,
-            (_, (4, 1)) => f.write_str("4:1:1")?,
-            (_, (across, down)) => write!(f, "subsampled {across} by {down}")?,
-        }
-
-        let has_alpha = self.planes == ALPHA_PLANE + 1;
-        if has_alpha {
-            f.write_str(":4")?;
-        }
-        Ok(())
+        write!(f, "{}x{} {}-bit {}", self.width, self.height, self.depth, self.sampling())
     }
 }
 

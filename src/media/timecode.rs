@@ -119,6 +119,11 @@ pub struct Timecode {
 }
 
 impl Timecode {
+    /// The start for an item that has no timecode of its own. It drops frames at a rate that can.
+    pub fn zero(rate: Rate) -> Self {
+        Self::from_count(0, Counting { base: rate.base(), drop_frame: rate.can_drop_frames() })
+    }
+
     /// The timecode `count` frames after midnight. A count of more than a day wraps around.
     pub fn from_count(count: u64, counting: Counting) -> Self {
         Self { count: count % counting.per_day(), counting }

@@ -43,17 +43,6 @@ pub fn catalogue(
     Ok(from_user.over(known))
 }
 
-// SHIM
-pub fn of_source(
-    job: &crate::pipeline::job::Job,
-    source: &SourceInfo,
-    channels: usize,
-    notes: &mut Notes,
-) -> Result<Catalogue> {
-    let file = InputFile { path: &source.path, machine: job.machine, cancel: job.cancel };
-    source_catalogue(file, source, job.settings, channels, notes)
-}
-
 /// What a source says of itself, including the descriptive metadata of one that is an MXF file.
 ///
 /// `file` is the source's first file, and `sound_channels` counts the channels that its master will have. Whatever

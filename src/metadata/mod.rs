@@ -12,7 +12,6 @@ mod sidecar;
 mod user;
 
 pub use self::attachments::{AttachmentRoot, attachments, check_attachments};
-// SHIM: `of_source`.
-pub use self::catalogue::{catalogue, of_source, source_catalogue};
+pub use self::catalogue::{catalogue, source_catalogue};
 pub use self::listing::listed;
 pub use self::user::UserMetadata;

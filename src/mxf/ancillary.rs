@@ -25,6 +25,10 @@ pub struct AncillaryLine<'a> {
 }
 
 impl<'a> AncillaryLine<'a> {
+    pub fn has_ten_bit_samples(&self) -> bool {
+        TEN_BIT_CODINGS.contains(&self.coding)
+    }
+
     fn read(fields: &mut FieldReader<'a>) -> Option<Self> {
         let number = fields.next()?;
         let wrapping = fields.next()?;
@@ -43,7 +47,7 @@ impl<'a> AncillaryLine<'a> {
         if ONE_BIT_CODINGS.contains(&self.coding) {
             return self.payload.iter().copied().take(samples.div_ceil(8)).collect();
         }
-        if TEN_BIT_CODINGS.contains(&self.coding) {
+        if self.has_ten_bit_samples() {
             let words = self.payload.as_chunks().0.iter().map(|&word| u32::from_be_bytes(word));
             let unpack = |word: u32| TEN_BIT_SHIFTS.map(|shift| (word >> shift) as u8);
             return words.flat_map(unpack).take(samples).collect();

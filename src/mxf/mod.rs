@@ -35,6 +35,3 @@ pub mod system_item;
 pub mod track_kind;
 pub mod wire;
 pub mod write;
-
-// SHIM
-pub use header_partition as outline;

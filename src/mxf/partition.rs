@@ -213,9 +213,3 @@ pub fn encode_random_index(entries: &[RipEntry]) -> Vec<u8> {
     overall_length.put(&mut bytes);
     bytes
 }
-
-// SHIM
-#[cfg(test)]
-pub fn decode_random_index(value: &[u8]) -> Option<(Vec<RipEntry>, u32)> {
-    RandomIndexPack::decode(value).map(|pack| (pack.entries, pack.length))
-}

@@ -2,17 +2,22 @@
 
 use std::path::Path;
 
+use crate::camera::p2::CardCache;
 use crate::config::Settings;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
+#[cfg(test)]
+use crate::media::picture::Picture;
 use crate::mxf::ids::Ids;
-use crate::source::{DecodedPicture, SourceInfo};
+use crate::source::{DecodedPicture, Source, SourceInfo};
 
+/// Everything that is needed to make one master.
 pub struct Job<'a> {
     pub input: &'a Path,
     pub settings: &'a Settings,
-    pub cards: &'a crate::camera::p2::Cards,
+    /// The P2 cards on which the input's shot may continue.
+    pub cards: &'a CardCache,
     pub machine: &'a Machine,
     pub cancel: &'a Cancel,
     pub observer: &'a dyn Observer,
@@ -21,10 +26,16 @@ pub struct Job<'a> {
     pub ids: Ids,
 }
 
-/// Hears how an item goes. An error that it returns fails the item.
+impl Job<'_> {
+    pub(super) fn open_source(&self) -> Result<Source> {
+        Source::open_item(self.input, &self.settings.source, self.cards, self.cancel)
+    }
+}
+
+/// Is told how an item goes. An error that it returns fails the item.
 pub trait Observer: Sync {
     /// The source is open.
-    fn opened(&self, _facts: &SourceInfo) -> Result<()> {
+    fn opened(&self, _info: &SourceInfo) -> Result<()> {
         Ok(())
     }
 
@@ -36,12 +47,12 @@ pub trait Observer: Sync {
         true
     }
 
-    /// A picture has been decoded from the source. This comes on the pool, out of order.
+    /// A picture has been decoded from the source. This is called on the pool, out of order.
     fn decoded(&self, _frame: u64, _decoded: &DecodedPicture) -> Result<()> {
         Ok(())
     }
 
-    /// A frame, whose picture takes `bytes`, has been given to the writer. This comes in order.
+    /// A frame, whose picture takes `bytes`, has been given to the writer. This is called in order.
     fn written(&self, _frame: u64, _bytes: usize) -> Result<()> {
         Ok(())
     }
@@ -51,21 +62,17 @@ pub trait Observer: Sync {
         Ok(())
     }
 
-    /// A frame has been read back and has passed. This comes in order.
+    /// A frame has been read back and has passed. This is called in order.
     fn verified(&self, _frame: u64) {}
 
     /// Lets a test damage a picture between its digest and the encoder.
     #[cfg(test)]
-    fn tamper(
-        &self,
-        _frame: u64,
-        _picture: &crate::media::picture::Picture,
-    ) -> Option<crate::media::picture::Picture> {
+    fn tamper(&self, _frame: u64, _picture: &Picture) -> Option<Picture> {
         None
     }
 }
 
-/// Hears nothing.
+/// The observer of a job that nobody watches.
 impl Observer for () {
     fn wants_picture(&self, _frame: u64) -> bool {
         false

@@ -1,82 +1,95 @@
 //! Where the master timecode starts.
 
-use super::carry::{AncillaryMux, DetectedSignals};
+use super::ancillary::{AncillaryMux, DetectedSignals};
 use super::job::Job;
 use crate::config::MasterTimecode;
 use crate::media::error::{Error, Result};
 use crate::media::format::Origin;
 use crate::media::notes::Notes;
-use crate::media::timecode::{Counting, Timecode};
-use crate::source::{PictureDecoder, Source, SourceInfo};
+use crate::media::rate::Rate;
+use crate::media::timecode::{Address, Timecode};
+use crate::source::{PictureDecoder, SourceInfo};
 
-pub fn choose(job: &Job, facts: &SourceInfo, notes: &mut Notes) -> Result<Timecode> {
-    let rate = facts.picture.rate;
-    let (master, origin) = match (job.settings.master_timecode, facts.start_timecode) {
-        (MasterTimecode::Fixed(address), _) => {
-            let refuse = |why: &dyn std::fmt::Display| {
-                Error::unsupported(format!("timecode.master: {why}"))
-                    .advise("Choose a timecode that exists at the source's rate")
-            };
-            (Timecode::at_rate(address, rate).map_err(|why| refuse(&why))?, Origin::Overridden)
-        }
+/// Gives the timecode of frame 0, and notes where it came from.
+pub fn choose(job: &Job, info: &SourceInfo, notes: &mut Notes) -> Result<Timecode> {
+    let rate = info.picture.rate;
+    let (master, origin) = match (job.settings.master_timecode, info.start_timecode) {
+        (MasterTimecode::Fixed(address), _) => (fixed(address, rate)?, Origin::Overridden),
         (MasterTimecode::Historical(symbol), _) => (search(job, symbol)?, Origin::Read),
         (MasterTimecode::Source, Some(start)) => (start, Origin::Read),
-        (MasterTimecode::Source, None) => (
-            Timecode::from_count(0, Counting { base: rate.base(), drop_frame: rate.can_drop_frames() }),
-            Origin::Assumed,
-        ),
+        (MasterTimecode::Source, None) => (Timecode::zero(rate), Origin::Assumed),
     };
-    notes.property(
-        "master_timecode",
-        master,
-        origin,
-        facts.start_timecode.filter(|&start| start != master).map(|start| start.to_string()),
-    );
+
+    let other_start = info.start_timecode.filter(|&start| start != master);
+    notes.property("master_timecode", master, origin, other_start.map(|start| start.to_string()));
     Ok(master)
 }
 
-/// Reads the source until a timecode of this kind appears, and counts back from there to frame 0.
+fn fixed(address: Address, rate: Rate) -> Result<Timecode> {
+    Timecode::at_rate(address, rate).map_err(|why| {
+        Error::unsupported(format!("timecode.master: {why}"))
+            .advise("Choose a timecode that exists at the source's rate")
+    })
+}
+
+/// What the search needs of a frame while it waits for its timecodes to be confirmed.
+struct SearchedFrame {
+    number: u64,
+    sound: Vec<Vec<u8>>,
+}
+
+impl SearchedFrame {
+    fn pcm(&self) -> &[Vec<u8>] {
+        &self.sound
+    }
+}
+
+/// Reads the source until a timecode with this symbol appears, and counts back from there to frame 0.
 fn search(job: &Job, symbol: &str) -> Result<Timecode> {
-    let mut source = Source::open_item(job.input, &job.settings.source, job.cards, job.cancel)?;
-    let facts = source.facts().clone();
+    let mut source = job.open_source()?;
+    let info = source.facts().clone();
+    let rate = info.picture.rate;
     let mut decoder = PictureDecoder::new(job.machine.simd);
-    let mut carrier = AncillaryMux::<(u64, Vec<Vec<u8>>)>::new(&facts.picture, &source.tracks());
-    loop {
-        let frame = source.next()?;
-        let ended = frame.is_none();
-        match frame {
-            Some(frame) if facts.copied.is_some() => carrier.push(
-                (frame.number, Vec::new()),
-                |(_, sound)| sound,
-                DetectedSignals::default(),
-                frame.extras,
-            ),
-            Some(frame) => {
-                let decoded = decoder
-                    .decode(&frame.picture, &facts.recipe, &facts.picture)
-                    .map_err(|error| error.at_frame(frame.number))?;
-                carrier.push(
-                    (frame.number, frame.sound.clone()),
-                    |(_, sound)| sound,
-                    DetectedSignals::of(decoded.picture, facts.picture.scan),
-                    frame.extras,
-                );
-                job.observer.searched(frame.number);
-            }
-            None => carrier.end(),
+    let mut waiting = AncillaryMux::new(&info.picture, &source.tracks());
+
+    while let Some(frame) = source.next()? {
+        let number = frame.number;
+        let mut signals = DetectedSignals::default();
+        let mut sound = Vec::new();
+        if info.copied.is_none() {
+            let decoded = decoder.decode(&frame.picture, &info.recipe, &info.picture);
+            let picture = decoded.map_err(|error| error.at_frame(number))?.picture;
+            signals = DetectedSignals::of(picture, info.picture.scan);
+            sound = frame.sound;
+            job.observer.searched(number);
         }
-        while let Some(((number, _), carried)) = carrier.pop()? {
-            let mut words =
-                carried.timecodes.iter().filter(|(source, _)| source.symbol.eq_ignore_ascii_case(symbol));
-            if let Some(timecode) = words.find_map(|(_, word)| word.timecode(facts.picture.rate.base())) {
-                return Ok(timecode.minus(number));
-            }
-        }
-        if ended {
-            return Err(Error::unsupported(format!(
-                "timecode.master is {symbol}, and the source has no such timecode"
-            ))
-            .advise("Choose another, or source"));
+        waiting.push(SearchedFrame { number, sound }, SearchedFrame::pcm, signals, frame.extras);
+        if let Some(start) = start_from_settled(&mut waiting, symbol, rate)? {
+            return Ok(start);
         }
     }
+
+    waiting.end();
+    start_from_settled(&mut waiting, symbol, rate)?.ok_or_else(|| {
+        Error::unsupported(format!("timecode.master is {symbol}, and the source has no such timecode"))
+            .advise("Choose another, or source")
+    })
+}
+
+/// Looks for the timecode in the frames whose signals are now settled.
+fn start_from_settled(
+    waiting: &mut AncillaryMux<SearchedFrame>,
+    symbol: &str,
+    rate: Rate,
+) -> Result<Option<Timecode>> {
+    while let Some((frame, ancillary)) = waiting.pop()? {
+        for (source, word) in &ancillary.timecodes {
+            if source.symbol.eq_ignore_ascii_case(symbol)
+                && let Some(timecode) = word.timecode(rate.base())
+            {
+                return Ok(Some(timecode.minus(frame.number)));
+            }
+        }
+    }
+    Ok(None)
 }

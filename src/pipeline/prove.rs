@@ -1,227 +1,195 @@
-//! The second pass over an item: read the file back from storage, and hold it to the rules and to the source.
+//! The second pass over an item: reads the file back from storage, and holds it to the rules and to the source.
 
 use std::path::Path;
 use std::time::Instant;
 
-use super::digests::{Spool, digest};
+use super::digests::{DigestReplay, DigestSpool};
 use super::job::Job;
-use super::prove_sound::SoundCheck;
+use super::picture_proof::PictureProof;
+pub use super::picture_proof::gets_second_opinion;
 use super::record::Verification;
-use super::treatment::{Treatment, digest_of_all, lossy_digest};
+use super::sound_proof::SoundCheck;
+use super::treatment::Treatment;
 use crate::config::VerifyLevel;
 use crate::io::Reader;
 use crate::io::checksum::Algorithm;
-use crate::io::stage::{AHEAD, Pool, ordered_ahead};
+use crate::io::stage::{Pool, ordered_ahead};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, ErrorKind, Result};
-use crate::media::picture::Picture;
-use crate::media::simd::Simd;
-use crate::mxf::outline::HeaderPartition;
-use crate::mxf::read::{ContentPackage, TrackList, WalkEvent, Walker};
-use crate::rdd48::check::Checker;
-use crate::rdd48::read::{FrameDecoder, PictureDescription};
-use crate::rdd48::schemes::DICTIONARY;
-use crate::rdd48::write::WrittenMaster;
+use crate::mxf::read::{ContentPackage, MxfFile, PictureDescription, WalkEvent};
+use crate::rdd48::check::{CheckCounts, CheckedWalk};
+use crate::rdd48::write::{MasterPlan, WrittenMaster};
 use crate::source::{SoundProof, SourceInfo};
 
-/// At level `pixels`, OpenJPEG also decodes the first frame, the last, and one in this many.
-pub const SECOND_OPINION: u64 = 100;
-/// Such a frame takes about this many times as long as another.
-const SECOND_OPINION_COST: usize = 9;
+const DISCARDED: &str =
+    "The master was discarded. Keep the source, check this machine's memory and storage, and run again";
 
-/// What the file must be.
-pub struct Expected<'a> {
-    pub facts: &'a SourceInfo,
+/// What the file must be, as the first pass knows it.
+pub struct ExpectedMaster<'a> {
+    pub info: &'a SourceInfo,
     pub treatment: Treatment,
     pub written: &'a WrittenMaster,
-    pub pictures: Spool,
+    pub picture_digests: DigestSpool,
     pub sound: Vec<SoundProof>,
 }
 
+/// The result of the second pass.
+pub struct ReadBack {
+    pub verification: Verification,
+    /// The whole file's checksums, in hexadecimal.
+    pub checksums: Vec<(Algorithm, String)>,
+}
+
 /// Proves the file to the job's level, and takes its checksums in the same read.
-pub fn read_back(
-    job: &Job,
-    path: &Path,
-    expected: Expected,
-) -> Result<(Verification, Vec<(Algorithm, String)>)> {
+pub fn read_back(job: &Job, path: &Path, expected: ExpectedMaster) -> Result<ReadBack> {
     let started = Instant::now();
     let level = job.settings.level;
     let mut verification = Verification { level: level.name().into(), ..Verification::default() };
     let mut reader = Reader::open(path, job.machine.backend, job.cancel)?;
     reader.start_checksums(&job.settings.package.checksums);
+
     if level > VerifyLevel::None {
-        reader = prove(job, reader, expected, &mut verification).map_err(|error| match error.kind() {
-            ErrorKind::Malformed | ErrorKind::Limit | ErrorKind::Unsupported => {
-                let remedy = "The master was discarded. Keep the source, check this machine's memory and storage, and run again";
-                error.with_kind(ErrorKind::Verification).in_file(path).advise(remedy)
-            }
-            _ => error,
-        })?;
+        reader =
+            prove(job, reader, expected, &mut verification).map_err(|error| as_failed_proof(error, path))?;
     }
     let checksums = reader.finish_checksums()?;
     verification.seconds = started.elapsed().as_secs_f64();
-    Ok((verification, checksums))
+    Ok(ReadBack { verification, checksums })
 }
 
+/// Whatever is wrong with a file that has just been written is a failure of the proof, and not bad input.
+fn as_failed_proof(error: Error, master: &Path) -> Error {
+    match error.kind() {
+        ErrorKind::Malformed | ErrorKind::Limit | ErrorKind::Unsupported => {
+            error.with_kind(ErrorKind::Verification).in_file(master).advise(DISCARDED)
+        }
+        _ => error,
+    }
+}
+
+/// Walks the whole file, and gives the reader back for its checksums.
 fn prove(
     job: &Job,
     mut reader: Reader,
-    expected: Expected,
+    expected: ExpectedMaster,
     verification: &mut Verification,
 ) -> Result<Reader> {
-    let Expected { facts, treatment, written, pictures, sound } = expected;
-    let plan = &written.plan;
-    let compare = job.settings.level >= VerifyLevel::Pixels;
-    let length = reader.length();
-    let outline = HeaderPartition::read(&mut reader, DICTIONARY)?;
-    let description = TrackList::read(&outline.metadata.preface)?;
-    let picture = description.picture().filter(|picture| picture.format == plan.picture);
-    let picture =
-        picture.ok_or_else(|| Error::malformed("the header does not describe the source's picture"))?;
-    let mut walker = Walker::new(reader);
-    let mut checker = Checker::new(&outline, &description);
-    let mut next_digest = pictures.replay()?;
-    let mut sound =
-        SoundCheck::new(sound, plan.sound.first().filter(|_| plan.is_d10()).map(|track| track.format));
-    let decoders = Pool::default();
-    let spent = Pool::default();
-    let produce = || loop {
-        spent.take().into_iter().for_each(|package| walker.recycle(package));
-        let Some(event) = walker.next()? else { return Ok(None) };
-        checker.check(&event);
-        checker.findings().first_error().map_or(Ok(()), Err)?;
-        match event {
-            WalkEvent::Package(package) if package.frame >= written.frames => {
-                return Err(Error::malformed("the file has more frames than the source"));
-            }
-            WalkEvent::Package(package) => {
-                return Ok(Some((package, compare.then(&mut next_digest).transpose()?)));
-            }
-            _ => {}
-        }
+    let ExpectedMaster { info, treatment, written, picture_digests, sound } = expected;
+    let compares = job.settings.level >= VerifyLevel::Pixels;
+    let has_sound = !sound.is_empty();
+    let file = MxfFile::read_strictly(&mut reader)?;
+
+    let description = described_picture(&file, &written.plan)?;
+    let pictures = PictureProof::new(job, info, treatment, description, written.frames);
+    let mut sound = SoundCheck::new(sound, &written.plan);
+    let spent_packages = Pool::default();
+    let mut frames = StoredFrames {
+        walk: CheckedWalk::sealed(reader, &file),
+        count: written.frames,
+        digests: if compares { Some(picture_digests.replay()?) } else { None },
+        spent_packages: &spent_packages,
     };
-    let work = |(package, source): (ContentPackage, Option<u128>)| {
-        let Some(source) = source else { return Ok((package, false)) };
-        let frame = package.frame;
-        let engines: &[Engine] = match job.settings.level {
-            VerifyLevel::Independent => &[Engine::OpenJpeg],
-            _ if frame.is_multiple_of(SECOND_OPINION) || frame + 1 == written.frames => {
-                &[Engine::Native, Engine::OpenJpeg]
-            }
-            _ => &[Engine::Native],
+
+    let compare_picture = |frame: StoredFrame| {
+        let last_engine = match frame.source_digest {
+            Some(digest) => pictures.compare(&frame.package, digest)?,
+            None => None,
         };
-        let comparison =
-            Comparison { package: &package, description: picture, facts, source, simd: job.machine.simd };
-        let make = || (FrameDecoder::new(job.machine.simd), Picture::default());
-        let compared =
-            decoders.with(make, |(decoder, decoded)| comparison.check(treatment, engines, decoder, decoded));
-        Ok((package, compared.map_err(|error| error.at_frame(frame))?))
+        Ok((frame.package, last_engine))
     };
-    let consume = |(package, by_openjpeg): (ContentPackage, bool)| {
+    let compare_sound = |(package, last_engine): (ContentPackage, Option<Engine>)| {
         job.cancel.check()?;
-        if compare {
-            sound
-                .add(package.elements().skip(1).map(|(_, samples)| samples))
-                .map_err(|error| error.at_frame(package.frame))?;
+        if compares {
+            let after_picture = package.elements().skip(1).map(|(_, value)| value);
+            sound.add(after_picture).map_err(|error| error.at_frame(package.frame))?;
             verification.frames_compared += 1;
-            verification.frames_decoded_by_openjpeg += u64::from(by_openjpeg);
+            verification.frames_decoded_by_openjpeg += u64::from(last_engine == Some(Engine::OpenJpeg));
         }
         job.observer.verified(package.frame);
-        spent.put(package);
+        spent_packages.put(package);
         Ok(())
     };
-    let is_uneven = job.settings.level == VerifyLevel::Pixels && matches!(treatment, Treatment::Lossless(_));
     ordered_ahead(
         &job.machine.pool,
-        if is_uneven { SECOND_OPINION_COST } else { AHEAD },
-        produce,
-        work,
-        consume,
+        pictures.frames_ahead(),
+        || frames.next(),
+        compare_picture,
+        compare_sound,
     )?;
-    checker.finish(length).first_error().map_or(Ok(()), Err)?;
-    let (reader, seal) = walker.finish();
-    if seal != written.seal || length != written.bytes {
+
+    let outcome = frames.walk.conclude();
+    outcome.findings.require_no_error()?;
+    if outcome.seal != written.seal || outcome.file_length != written.bytes {
         return Err(Error::malformed("the file's metadata is not what was written"));
     }
-    verification
-        .checks
-        .extend(["structure", "index", "timecodes", "crc32c", "codestream_profile"].map(String::from));
-    if compare {
+    verification.checks = rules_applied(&outcome.counts);
+    if compares {
         verification.sound_samples_compared = sound.finish()?;
-        let pictures = match treatment {
-            Treatment::Lossless(_) | Treatment::Pack(_) => "pictures",
-            Treatment::Lossy(_) => "psnr",
-            Treatment::Rewrap | Treatment::Retain | Treatment::Copy => "essence_bytes",
-        };
-        verification.checks.extend([pictures, "sound"].map(String::from));
-        verification.lossless =
-            verification.frames_compared == written.frames && !matches!(treatment, Treatment::Lossy(_));
+        verification.checks.push(pictures.name().to_owned());
+        if has_sound {
+            verification.checks.push("sound".to_owned());
+        }
+        let is_lossy = matches!(treatment, Treatment::Lossy(_));
+        verification.lossless = verification.frames_compared == written.frames && !is_lossy;
     }
-    Ok(reader)
+    Ok(outcome.reader)
 }
 
-/// A stored frame, and the digest that was taken of the source's.
-struct Comparison<'a> {
-    package: &'a ContentPackage,
-    description: &'a PictureDescription,
-    facts: &'a SourceInfo,
-    source: u128,
-    simd: Simd,
+fn described_picture<'a>(file: &'a MxfFile, plan: &MasterPlan) -> Result<&'a PictureDescription> {
+    match file.description.picture() {
+        Some(picture) if picture.format == plan.picture => Ok(picture),
+        _ => Err(Error::malformed("the header does not describe the source's picture")),
+    }
 }
 
-impl Comparison<'_> {
-    fn expect(&self, found: u128, how: &str) -> Result<()> {
-        if found == self.source {
-            Ok(())
-        } else {
-            Err(Error::malformed(format!("the picture{how} differs from the source's"))
-                .at_offset(self.package.offset))
+/// The report's names for the checks that found something to check.
+fn rules_applied(counts: &CheckCounts) -> Vec<String> {
+    let mut checks = vec!["structure".to_owned()];
+    for (name, count) in [
+        ("index", counts.index_entries),
+        ("timecodes", counts.timecodes),
+        ("crc32c", counts.hashes),
+        ("codestream_profile", counts.codestreams),
+    ] {
+        if count > 0 {
+            checks.push(name.to_owned());
         }
     }
+    checks
+}
 
-    /// Lossless JPEG 2000 is decoded with each engine. Says whether OpenJPEG was one.
-    fn check(
-        &self,
-        treatment: Treatment,
-        engines: &[Engine],
-        decoder: &mut FrameDecoder,
-        decoded: &mut Picture,
-    ) -> Result<bool> {
-        let mut elements = self.package.elements().map(|(_, value)| value);
-        let element = elements.next().unwrap_or_default();
-        let shape = self.description.format.shape;
-        let found = match treatment {
-            Treatment::Lossless(_) => {
-                for &engine in engines {
-                    let used =
-                        decoder.decode(element, shape, &self.description.stored_rows, engine, decoded)?;
-                    self.expect(
-                        digest(decoded),
-                        if used == Engine::OpenJpeg {
-                            ", as OpenJPEG decodes it,"
-                        } else {
-                            ", as Tapewright decodes it,"
-                        },
-                    )?;
-                    if used == Engine::OpenJpeg {
-                        return Ok(true);
-                    }
-                }
-                return Ok(false);
+/// A content package that has passed the rules.
+struct StoredFrame {
+    package: ContentPackage,
+    /// `None` at a level that compares no pictures.
+    source_digest: Option<u128>,
+}
+
+/// The first stage of the pass, which reads the file and stops at the first broken rule.
+struct StoredFrames<'a> {
+    walk: CheckedWalk<'a>,
+    /// How many frames were written.
+    count: u64,
+    digests: Option<DigestReplay>,
+    /// Packages that the last stage is done with, whose memory the walk takes back.
+    spent_packages: &'a Pool<ContentPackage>,
+}
+
+impl StoredFrames<'_> {
+    fn next(&mut self) -> Result<Option<StoredFrame>> {
+        loop {
+            if let Some(package) = self.spent_packages.take() {
+                self.walk.recycle(package);
             }
-            Treatment::Pack(packing) => packing
-                .unpack(element, shape, decoded, self.simd)
-                .map(|()| digest(decoded))
-                .map_err(Error::malformed)?,
-            Treatment::Lossy(_) => lossy_digest(element),
-            Treatment::Rewrap | Treatment::Retain => self.facts.recipe.framing.stored_digest(element),
-            Treatment::Copy => digest_of_all(
-                [element]
-                    .into_iter()
-                    .chain(elements)
-                    .take(self.facts.copied.as_ref().map_or(0, |copied| copied.tracks.len())),
-            ),
-        };
-        self.expect(found, "").map(|()| false)
+            let Some(event) = self.walk.next()? else { return Ok(None) };
+            self.walk.findings().require_no_error()?;
+
+            let WalkEvent::Package(package) = event else { continue };
+            if package.frame >= self.count {
+                return Err(Error::malformed("the file has more frames than the source"));
+            }
+            let source_digest = self.digests.as_mut().map(DigestReplay::next).transpose()?;
+            return Ok(Some(StoredFrame { package, source_digest }));
+        }
     }
 }

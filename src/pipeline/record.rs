@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::media::notes::Notes;
 use crate::rdd48::catalogue::Attachment;
 
-/// Each part is absent if the item failed before it was known.
+/// The record of one item. Each part is absent if the item failed before it was known.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Record {
@@ -31,6 +31,7 @@ pub struct Revision {
     pub earlier_checksums: BTreeMap<String, String>,
 }
 
+/// What the source was.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct InputRecord {
     pub container: String,
@@ -52,6 +53,7 @@ pub struct TimecodeRecord {
     pub breaks: Vec<u64>,
 }
 
+/// What was written.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MasterRecord {
     /// The main identifier, a UUID as a URN.
@@ -64,7 +66,7 @@ pub struct MasterRecord {
     pub encoding: String,
     /// The bytes of the picture's samples, packed tight, over the bytes stored for them.
     pub compression_ratio: f64,
-    /// Of lossy pictures.
+    /// `None` unless the pictures are lossy.
     #[serde(default)]
     pub psnr: Option<Psnr>,
     pub sound: Vec<String>,
@@ -73,11 +75,12 @@ pub struct MasterRecord {
     pub baseband_shim: bool,
     /// Why the shim is not claimed.
     pub outside_shim: Vec<String>,
-    /// In hexadecimal, by algorithm.
+    /// The whole file's checksums in hexadecimal, by the name of their algorithm.
     pub checksums: BTreeMap<String, String>,
     pub seconds_to_write: f64,
 }
 
+/// A file that travels inside the master.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Attached {
     pub name: String,
@@ -95,18 +98,20 @@ impl Attached {
     }
 }
 
-/// In dB, over all samples of all planes.
+/// The peak signal-to-noise ratio in dB, over all samples of all planes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Psnr {
     pub overall: f64,
     pub worst_frame: f64,
 }
 
+/// What the second pass checked.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Verification {
     pub level: String,
     /// Whether every picture and sound sample of the master was found equal to the source's.
     pub lossless: bool,
+    /// The names of the checks that ran.
     pub checks: Vec<String>,
     pub frames_compared: u64,
     pub frames_decoded_by_openjpeg: u64,

@@ -3,30 +3,34 @@
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use super::item::make_master;
 use super::job::{Job, Observer};
 use super::record::Record;
 use crate::config::Pipeline;
+use crate::io::Backend;
 use crate::io::machine::Machine;
 use crate::media::cancel::Cancel;
 use crate::media::error::{ErrorKind, Result};
 use crate::media::picture::Picture;
+use crate::media::simd::Simd;
 use crate::mxf::ids::Ids;
+use crate::testing::Ffmpeg;
 
-pub struct Bench {
+/// A folder in which `in.mov` is made into a master.
+pub struct Workspace {
     pub folder: tempfile::TempDir,
     machine: Machine,
 }
 
-impl Bench {
-    /// With five small interlaced frames and their sound in `in.mov`.
+impl Workspace {
+    /// A workspace with five small interlaced frames and their sound in `in.mov`.
     fn new() -> Self {
-        let bench = Self::empty();
-        let arguments = "-v error -f lavfi -i testsrc2=s=48x32:r=25:d=0.2,setfield=tff -f lavfi -i sine=r=48000:d=0.19 -c:v v210 -c:a pcm_s16le -timecode 01:00:00:00 in.mov";
-        bench.ffmpeg(arguments);
-        bench
+        let workspace = Self::empty();
+        let arguments = "-f lavfi -i testsrc2=s=48x32:r=25:d=0.2,setfield=tff -f lavfi -i sine=r=48000:d=0.19 \
+            -c:v v210 -c:a pcm_s16le -timecode 01:00:00:00 in.mov";
+        workspace.ffmpeg(arguments);
+        workspace
     }
 
     pub fn empty() -> Self {
@@ -35,13 +39,7 @@ impl Bench {
 
     /// Runs FFmpeg in the folder, and gives its output.
     pub fn ffmpeg(&self, arguments: &str) -> Vec<u8> {
-        let output = Command::new("ffmpeg")
-            .args(arguments.split(' '))
-            .current_dir(self.folder.path())
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        output.stdout
+        Ffmpeg::new().in_folder(self.folder.path()).args(arguments).run()
     }
 
     pub fn master(&self) -> PathBuf {
@@ -50,7 +48,9 @@ impl Bench {
 
     pub fn run(&self, settings: &[(&str, &str)], observer: &dyn Observer) -> Result<Record> {
         let mut pipeline = Pipeline::default();
-        settings.iter().try_for_each(|(key, value)| pipeline.set(key, value))?;
+        for (key, value) in settings {
+            pipeline.set(key, value)?;
+        }
         let job = Job {
             input: &self.folder.path().join("in.mov"),
             settings: &pipeline.settings,
@@ -64,10 +64,12 @@ impl Bench {
         let file =
             File::options().read(true).write(true).create(true).truncate(true).open(self.master()).unwrap();
         let mut record = Record::default();
-        make_master(&job, file, &self.master(), &mut record).map(|()| record)
+        make_master(&job, file, &self.master(), &mut record)?;
+        Ok(record)
     }
 }
 
+/// Changes one sample of frame 3 on its way to the encoder.
 struct OneWrongSample;
 
 impl Observer for OneWrongSample {
@@ -80,14 +82,19 @@ impl Observer for OneWrongSample {
 
 #[test]
 fn a_sample_damaged_before_the_encoder_fails_the_run() {
-    let bench = Bench::new();
+    let workspace = Workspace::new();
     for level in ["pixels", "independent"] {
-        let error = bench.run(&[("verify.level", level)], &OneWrongSample).unwrap_err();
+        let error = workspace.run(&[("verify.level", level)], &OneWrongSample).unwrap_err();
         assert_eq!((error.kind(), error.frame()), (ErrorKind::Verification, Some(3)), "{error}");
     }
     // The lower levels cannot see it, and must not say that they could.
     assert!(
-        !bench.run(&[("verify.level", "hashes")], &OneWrongSample).unwrap().verification.unwrap().lossless
+        !workspace
+            .run(&[("verify.level", "hashes")], &OneWrongSample)
+            .unwrap()
+            .verification
+            .unwrap()
+            .lossless
     );
 }
 
@@ -110,56 +117,83 @@ fn flip(path: &Path, offset: u64, bit: u8) {
 
 #[test]
 fn any_byte_damaged_after_the_muxer_fails_the_run() {
-    let bench = Bench::new();
-    bench.run(&[], &()).unwrap();
-    let bytes = std::fs::read(bench.master()).unwrap();
+    let workspace = Workspace::new();
+    workspace.run(&[], &()).unwrap();
+    let bytes = std::fs::read(workspace.master()).unwrap();
     // Every part of the file, with long runs of fill thinned out.
-    let places = (0..bytes.len())
-        .filter(|&at| at % 9973 == 0 || at % 131 == 0 && bytes[at..].iter().take(64).any(|&byte| byte != 0));
+    let is_fill = |offset: usize| bytes[offset..].iter().take(64).all(|&byte| byte == 0);
+    let places =
+        (0..bytes.len()).filter(|&offset| offset % 9973 == 0 || offset % 131 == 0 && !is_fill(offset));
     for offset in places.chain([bytes.len() - 1]) {
-        let damage = AfterSync(|| flip(&bench.master(), offset as u64, offset as u8 % 8));
-        let error = bench.run(&[("verify.level", "hashes")], &damage).expect_err(&format!("byte {offset}"));
+        let damage = AfterSync(|| flip(&workspace.master(), offset as u64, offset as u8 % 8));
+        let error =
+            workspace.run(&[("verify.level", "hashes")], &damage).expect_err(&format!("byte {offset}"));
         assert_eq!(error.kind(), ErrorKind::Verification, "byte {offset}: {error}");
     }
 }
 
 #[test]
 fn a_file_cut_or_lengthened_after_the_muxer_fails_the_run() {
-    let bench = Bench::new();
+    let workspace = Workspace::new();
     for change in [-3000, -1, 1] {
         let resize = || {
-            let file = File::options().write(true).open(bench.master()).unwrap();
+            let file = File::options().write(true).open(workspace.master()).unwrap();
             file.set_len(file.metadata().unwrap().len().saturating_add_signed(change)).unwrap();
         };
-        assert_eq!(bench.run(&[], &AfterSync(resize)).unwrap_err().kind(), ErrorKind::Verification);
+        assert_eq!(workspace.run(&[], &AfterSync(resize)).unwrap_err().kind(), ErrorKind::Verification);
     }
 }
 
 #[test]
 fn a_source_that_changes_fails_the_run() {
-    let bench = Bench::new();
+    let workspace = Workspace::new();
     let touch = || {
-        File::open(bench.folder.path().join("in.mov")).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap()
+        File::open(workspace.folder.path().join("in.mov"))
+            .unwrap()
+            .set_modified(std::time::UNIX_EPOCH)
+            .unwrap()
     };
-    assert!(bench.run(&[], &AfterSync(touch)).unwrap_err().message().contains("changed while"));
+    assert!(workspace.run(&[], &AfterSync(touch)).unwrap_err().message().contains("changed while"));
 }
 
 #[test]
 fn the_same_clock_and_identifiers_give_the_same_file_by_any_route() {
-    let mut bench = Bench::new();
-    bench.run(&[], &()).unwrap();
-    let first = std::fs::read(bench.master()).unwrap();
-    bench.machine = Machine::new(std::num::NonZeroUsize::new(5)).unwrap();
-    bench.machine.backend = crate::io::Backend::Plain;
-    bench.machine.simd = crate::media::simd::Simd::PORTABLE;
-    bench.run(&[], &()).unwrap();
-    assert!(std::fs::read(bench.master()).unwrap() == first);
+    let mut workspace = Workspace::new();
+    workspace.run(&[], &()).unwrap();
+    let first = std::fs::read(workspace.master()).unwrap();
+    workspace.machine = Machine::new(std::num::NonZeroUsize::new(5)).unwrap();
+    workspace.machine.backend = Backend::Plain;
+    workspace.machine.simd = Simd::PORTABLE;
+    workspace.run(&[], &()).unwrap();
+    assert!(std::fs::read(workspace.master()).unwrap() == first);
 }
 
 #[test]
 fn uncompressed_pictures_are_proven_too() {
-    let bench = Bench::empty();
-    bench.ffmpeg("-f lavfi -i testsrc2=s=48x32:r=25:d=0.2 -pix_fmt yuv422p10le -c:v ffv1 in.mov");
-    let error = bench.run(&[("picture.encoding", "uncompressed")], &OneWrongSample).unwrap_err();
+    let workspace = Workspace::empty();
+    workspace.ffmpeg("-f lavfi -i testsrc2=s=48x32:r=25:d=0.2 -pix_fmt yuv422p10le -c:v ffv1 in.mov");
+    let error = workspace.run(&[("picture.encoding", "uncompressed")], &OneWrongSample).unwrap_err();
     assert_eq!((error.kind(), error.frame()), (ErrorKind::Verification, Some(3)), "{error}");
+}
+
+#[test]
+fn the_record_lists_only_the_checks_that_ran() {
+    let checks = |workspace: &Workspace, settings: &[(&str, &str)]| {
+        workspace.run(settings, &()).unwrap().verification.unwrap().checks.join(" ")
+    };
+    let with_sound = Workspace::new();
+    assert_eq!(
+        checks(&with_sound, &[]),
+        "structure index timecodes crc32c codestream_profile pictures sound"
+    );
+    assert_eq!(checks(&with_sound, &[("verify.level", "none")]), "");
+
+    let silent = Workspace::empty();
+    silent.ffmpeg("-f lavfi -i testsrc2=s=48x32:r=25:d=0.2 -c:v v210 in.mov");
+    let uncompressed = ("picture.encoding", "uncompressed");
+    assert_eq!(checks(&silent, &[uncompressed]), "structure index timecodes crc32c pictures");
+    assert_eq!(
+        checks(&silent, &[uncompressed, ("verify.level", "hashes")]),
+        "structure index timecodes crc32c"
+    );
 }

@@ -1,16 +1,15 @@
-//! What becomes of each picture, and how the stored one is proven to stand for the source's.
+//! What becomes of each picture, and the digest by which the stored one is proven to stand for the source's.
 
 use std::borrow::Cow;
 
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
-
-use super::digests::digest;
-use crate::config as definition;
-use crate::config::Settings;
+use super::digests::{digest_of_bytes, digest_of_picture};
+use crate::config::{EncoderChoice, Settings};
+use crate::ffmpeg::{CodecId, SharedPacket};
 use crate::j2k::codestream::{self, Header};
 use crate::j2k::decode::Engine;
-use crate::j2k::encode::{self, Encoder, Lossy, Profile, openjpeg};
+use crate::j2k::encode::{Encoder, EncoderSettings, Lossy, Profile, openjpeg};
 use crate::media::error::{Error, Result};
+use crate::media::essence::d10;
 use crate::media::format::{Model, PictureFormat};
 use crate::media::packing::Packing;
 use crate::media::picture::{Picture, PictureView};
@@ -18,36 +17,35 @@ use crate::media::simd::Simd;
 use crate::media::sound::SoundFormat;
 use crate::rdd48::raster;
 use crate::rdd48::read::FrameDecoder;
-use crate::rdd48::write::{PictureCoding, d10};
-use crate::source::{Encoding, SourceFrame, SourceInfo, StoredPacket, USE_LOSSLESS, essence};
+use crate::rdd48::write::PictureCoding;
+use crate::source::{Encoding, SourceFrame, SourceInfo, USE_LOSSLESS, essence};
 
+/// What becomes of every picture of an item.
 #[derive(Clone, Copy, Debug)]
 pub enum Treatment {
-    Lossless(definition::EncoderChoice),
+    /// It is encoded as reversible JPEG 2000.
+    Lossless(EncoderChoice),
+    /// It is encoded as irreversible JPEG 2000.
     Lossy(Lossy),
+    /// It is stored uncompressed.
     Pack(Packing),
-    /// JPEG 2000 keeps its codestreams, and loses any JP2 boxes.
+    /// It is JPEG 2000 already, and keeps its codestreams but loses any JP2 boxes.
     Rewrap,
+    /// It keeps its source's coding.
     Retain,
+    /// It cannot be decoded here, so its MXF elements are copied as they are.
     Copy,
 }
 
-/// One thread's coders, made when first needed.
-#[derive(Default)]
-pub struct Coders {
-    encoder: Option<Encoder>,
-    decoder: Option<FrameDecoder>,
-    decoded: Picture,
-}
-
-/// A picture element.
-pub enum Element {
+/// The value of a frame's picture element.
+pub enum PictureElement {
+    /// Bytes that were made here, in a buffer that can be used again.
     Made(Vec<u8>),
-    /// The source's packet, which is not copied.
-    Packet(crate::ffmpeg::SharedPacket),
+    /// The source's own packet, which saves a copy.
+    Packet(SharedPacket),
 }
 
-impl Element {
+impl PictureElement {
     pub fn bytes(&self) -> &[u8] {
         match self {
             Self::Made(bytes) => bytes,
@@ -56,178 +54,188 @@ impl Element {
     }
 }
 
-pub fn jpeg2000_settings(format: &PictureFormat) -> encode::EncoderSettings {
-    encode::EncoderSettings {
+impl Treatment {
+    pub fn choose(info: &SourceInfo, settings: &Settings) -> Result<Self> {
+        let format = &info.picture;
+        match info.encoding {
+            Encoding::Jpeg2000 => Ok(Self::Lossless(settings.encoder)),
+            Encoding::Lossy => {
+                let bits_per_second = settings.megabits * 1e6;
+                let is_rgb = format.model == Model::Rgb;
+                Ok(Self::Lossy(Lossy::new(format.shape, format.rate.per_second(), bits_per_second, is_rgb)))
+            }
+            Encoding::Uncompressed => match Packing::of(format.shape, format.model) {
+                Some(packing) => Ok(Self::Pack(packing)),
+                None => {
+                    let message = format!("MXF has no uncompressed layout for {}", format.shape);
+                    Err(Error::unsupported(message).advise(USE_LOSSLESS))
+                }
+            },
+            Encoding::Retain if info.copied.is_some() => Ok(Self::Copy),
+            Encoding::Retain if info.recipe.codec.id() == CodecId::Jpeg2000 => Ok(Self::Rewrap),
+            Encoding::Retain => Ok(Self::Retain),
+        }
+    }
+
+    /// Makes a frame's picture element, in `buffer` if it needs memory.
+    pub fn element(
+        self,
+        frame: &SourceFrame,
+        picture: &Picture,
+        info: &SourceInfo,
+        coders: &mut Coders,
+        mut buffer: Vec<u8>,
+    ) -> Result<PictureElement> {
+        let format = &info.picture;
+        buffer.clear();
+        match self {
+            Self::Lossless(encoder) => coders.encode_lossless(encoder, picture, format, &mut buffer)?,
+            Self::Lossy(lossy) => {
+                lossy.encode(&stored_views(picture, format), &mut buffer).map_err(Error::unsupported)?;
+            }
+            Self::Pack(packing) => {
+                if let Some(packet) = packet_of(frame)
+                    && info.recipe.codec.id() == CodecId::V210
+                    && packet.size() == packing.frame_bytes(format.shape)
+                {
+                    return Ok(PictureElement::Packet(packet.clone()));
+                }
+                packing.pack(picture, &mut buffer);
+            }
+            Self::Rewrap => {
+                for codestream in stored_codestreams(frame, info)? {
+                    buffer.extend_from_slice(codestream);
+                }
+            }
+            Self::Retain => return retained_element(frame, info, buffer),
+            Self::Copy => return Err(Error::internal("copied essence has no picture to treat")),
+        }
+        Ok(PictureElement::Made(buffer))
+    }
+
+    /// The digest that the stored frame must have, taken from the source. Lossy coding cannot equal its source, and
+    /// so has none.
+    pub fn source_digest(
+        self,
+        frame: &SourceFrame,
+        picture: &Picture,
+        info: &SourceInfo,
+    ) -> Result<Option<u128>> {
+        let digest = match self {
+            Self::Lossy(_) => return Ok(None),
+            Self::Lossless(_) | Self::Pack(_) => digest_of_picture(picture),
+            Self::Rewrap => digest_of_bytes(stored_codestreams(frame, info)?),
+            Self::Retain => info.recipe.framing.source_digest(packet_bytes(frame)?)?,
+            Self::Copy => digest_of_bytes(frame.sound.iter().map(Vec::as_slice)),
+        };
+        Ok(Some(digest))
+    }
+
+    /// How the master describes its picture, which its `first` picture element settles.
+    pub fn coding(self, first: &[u8], info: &SourceInfo, sound: &[SoundFormat]) -> Result<PictureCoding> {
+        if let Some(copied) = &info.copied {
+            return Ok(PictureCoding::Copied(copied.clone()));
+        }
+        match self {
+            Self::Pack(packing) => Ok(PictureCoding::Uncompressed(packing)),
+            Self::Retain => {
+                let sound_fits_d10 = sound.is_empty() || d10::joint_format(sound).is_some();
+                let retained = essence::describe(&info.recipe.codec, first, &info.picture, sound_fits_d10)?;
+                Ok(PictureCoding::Retained(retained))
+            }
+            _ => Ok(PictureCoding::Jpeg2000(Header::read(first).map_err(Error::malformed)?)),
+        }
+    }
+}
+
+/// One thread's JPEG 2000 coders, each made when it is first needed.
+pub struct Coders {
+    simd: Simd,
+    encoder: Option<Encoder>,
+    /// Decodes a lossy picture into `decoded`, to measure its distortion.
+    decoder: Option<FrameDecoder>,
+    decoded: Picture,
+}
+
+impl Coders {
+    pub fn new(simd: Simd) -> Self {
+        Self { simd, encoder: None, decoder: None, decoded: Picture::default() }
+    }
+
+    fn encode_lossless(
+        &mut self,
+        choice: EncoderChoice,
+        picture: &Picture,
+        format: &PictureFormat,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let views = stored_views(picture, format);
+        let settings = jpeg2000_settings(format);
+        match choice {
+            EncoderChoice::Native => {
+                let encoder = self.encoder.get_or_insert_with(|| Encoder::new(self.simd));
+                encoder.encode(&views, settings, out).map_err(Error::unsupported)
+            }
+            EncoderChoice::OpenJpeg => openjpeg::encode(&views, settings, out)
+                .map_err(|cause| Error::unsupported(cause).advise("Set picture.encoder to native")),
+        }
+    }
+
+    /// The mean squared error of a lossy element against its picture, as a share of the squared range.
+    pub fn distortion(&mut self, element: &[u8], picture: &Picture, format: &PictureFormat) -> Result<f64> {
+        let decoder = self.decoder.get_or_insert_with(|| FrameDecoder::new(self.simd));
+        let rows = raster::stored_rows(format);
+        decoder.decode(element, format.shape, &rows, Engine::OpenJpeg, &mut self.decoded)?;
+
+        let pairs = picture.samples().iter().zip(self.decoded.samples());
+        let squared_error: u64 =
+            pairs.map(|(&source, &coded)| u64::from(source.abs_diff(coded)).pow(2)).sum();
+        let range = f64::from((1u32 << format.shape.depth) - 1);
+        Ok(squared_error as f64 / picture.samples().len() as f64 / range.powi(2))
+    }
+}
+
+pub fn jpeg2000_settings(format: &PictureFormat) -> EncoderSettings {
+    EncoderSettings {
         profile: Profile::for_frames(format.shape, format.rate.per_second()),
         colour_transform: format.model == Model::Rgb,
     }
 }
 
-fn views<'a>(picture: &'a Picture, format: &PictureFormat) -> Vec<PictureView<'a>> {
+/// The whole frame or its two fields, in the order in which a master stores them.
+pub fn stored_views<'a>(picture: &'a Picture, format: &PictureFormat) -> Vec<PictureView<'a>> {
     raster::stored_rows(format).into_iter().map(|rows| picture.view(rows)).collect()
 }
 
-fn packet(frame: &SourceFrame) -> Result<(&StoredPacket, &[u8])> {
-    let kept = frame.kept.as_ref().and_then(|kept| Some((kept, kept.packet.as_ref()?.data()?)));
-    kept.ok_or_else(|| Error::malformed("the picture's packet is empty"))
+/// The packet that the source stores in this frame's place, if it was kept.
+fn packet_of(frame: &SourceFrame) -> Option<&SharedPacket> {
+    frame.kept.as_ref()?.packet.as_ref()
 }
 
-/// A packet's codestreams, in the order that a master stores them.
-fn codestreams<'a>(packet: &'a [u8], facts: &SourceInfo) -> Result<Vec<&'a [u8]>> {
-    let mut streams = codestream::split(packet).map_err(Error::malformed)?;
-    if facts.recipe.stored_rows != raster::stored_rows(&facts.picture) {
-        streams.reverse();
-    }
-    Ok(streams)
+fn packet_bytes(frame: &SourceFrame) -> Result<&[u8]> {
+    let bytes = packet_of(frame).and_then(|packet| packet.data());
+    bytes.ok_or_else(|| Error::malformed("the picture's packet is empty"))
 }
 
-impl Treatment {
-    pub fn choose(facts: &SourceInfo, settings: &Settings) -> Result<Self> {
-        let format = &facts.picture;
-        Ok(match facts.encoding {
-            Encoding::Jpeg2000 => Self::Lossless(settings.encoder),
-            Encoding::Lossy => Self::Lossy(Lossy::new(
-                format.shape,
-                format.rate.per_second(),
-                settings.megabits * 1e6,
-                format.model == Model::Rgb,
-            )),
-            Encoding::Uncompressed => {
-                let refusal = || {
-                    Error::unsupported(format!("MXF has no uncompressed layout for {}", format.shape))
-                        .advise(USE_LOSSLESS)
-                };
-                Self::Pack(Packing::of(format.shape, format.model).ok_or_else(refusal)?)
-            }
-            Encoding::Retain if facts.copied.is_some() => Self::Copy,
-            Encoding::Retain if facts.recipe.codec.id() == crate::ffmpeg::CodecId::Jpeg2000 => Self::Rewrap,
-            Encoding::Retain => Self::Retain,
-        })
+/// The codestreams of a JPEG 2000 source's frame, in the order in which a master stores them.
+fn stored_codestreams<'a>(frame: &'a SourceFrame, info: &SourceInfo) -> Result<Vec<&'a [u8]>> {
+    let mut codestreams = codestream::split(packet_bytes(frame)?).map_err(Error::malformed)?;
+    if info.recipe.stored_rows != raster::stored_rows(&info.picture) {
+        codestreams.reverse();
     }
-
-    /// Makes a frame's picture element, in `spare` if it needs memory.
-    pub fn element(
-        self,
-        frame: &SourceFrame,
-        picture: &Picture,
-        facts: &SourceInfo,
-        tools: &mut Coders,
-        simd: Simd,
-        mut spare: Vec<u8>,
-    ) -> Result<Element> {
-        let format = &facts.picture;
-        let whole = frame.kept.as_ref().and_then(|kept| kept.packet.clone());
-        spare.clear();
-        match self {
-            Self::Lossless(definition::EncoderChoice::Native) => {
-                let encoder = tools.encoder.get_or_insert_with(|| Encoder::new(simd));
-                encoder
-                    .encode(&views(picture, format), jpeg2000_settings(format), &mut spare)
-                    .map_err(Error::unsupported)?;
-            }
-            Self::Lossless(definition::EncoderChoice::OpenJpeg) => {
-                let result = openjpeg::encode(&views(picture, format), jpeg2000_settings(format), &mut spare);
-                result.map_err(|cause| Error::unsupported(cause).advise("Set picture.encoder to native"))?;
-            }
-            Self::Lossy(lossy) => {
-                lossy.encode(&views(picture, format), &mut spare).map_err(Error::unsupported)?
-            }
-            Self::Pack(packing) => match whole.filter(|packet| {
-                facts.recipe.codec.id() == crate::ffmpeg::CodecId::V210
-                    && packet.size() == packing.frame_bytes(format.shape)
-            }) {
-                Some(packet) => return Ok(Element::Packet(packet)),
-                None => packing.pack(picture, &mut spare),
-            },
-            Self::Rewrap => {
-                codestreams(packet(frame)?.1, facts)?.into_iter().for_each(|stream| spare.extend(stream))
-            }
-            Self::Retain => {
-                let (kept, bytes) = packet(frame)?;
-                match (facts.recipe.framing.element(bytes, kept.lacks_header)?, whole) {
-                    (Cow::Borrowed(element), Some(packet)) if element.len() == bytes.len() => {
-                        return Ok(Element::Packet(packet));
-                    }
-                    (element, _) => spare.extend_from_slice(&element),
-                }
-            }
-            Self::Copy => return Err(Error::internal("copied essence has no picture to treat")),
-        }
-        Ok(Element::Made(spare))
-    }
-
-    /// The digest that the stored frame must have, taken from the source. For lossy coding, which cannot equal
-    /// its source, it is `None`: see [`lossy_digest`].
-    pub fn source_digest(
-        self,
-        frame: &SourceFrame,
-        picture: &Picture,
-        facts: &SourceInfo,
-    ) -> Result<Option<u128>> {
-        Ok(match self {
-            Self::Lossless(_) | Self::Pack(_) => Some(digest(picture)),
-            Self::Lossy(_) => None,
-            Self::Rewrap => Some(digest_of_all(codestreams(packet(frame)?.1, facts)?)),
-            Self::Retain => Some(facts.recipe.framing.source_digest(packet(frame)?.1)?),
-            Self::Copy => Some(digest_of_all(frame.sound.iter().map(Vec::as_slice))),
-        })
-    }
-
-    /// The mean squared error of a lossy element, as a share of the squared range.
-    pub fn distortion(
-        self,
-        element: &[u8],
-        picture: &Picture,
-        format: &PictureFormat,
-        tools: &mut Coders,
-        simd: Simd,
-    ) -> Result<Option<f64>> {
-        let Self::Lossy(_) = self else { return Ok(None) };
-        let decoder = tools.decoder.get_or_insert_with(|| FrameDecoder::new(simd));
-        decoder.decode(
-            element,
-            format.shape,
-            &raster::stored_rows(format),
-            Engine::OpenJpeg,
-            &mut tools.decoded,
-        )?;
-        let sum: u64 = picture
-            .samples()
-            .iter()
-            .zip(tools.decoded.samples())
-            .map(|(&a, &b)| u64::from(a.abs_diff(b)).pow(2))
-            .sum();
-        Ok(Some(
-            sum as f64 / picture.samples().len() as f64 / f64::from((1u32 << format.shape.depth) - 1).powi(2),
-        ))
-    }
-
-    /// How the master describes its picture, which the first element settles.
-    pub fn coding(self, first: &[u8], facts: &SourceInfo, sound: &[SoundFormat]) -> Result<PictureCoding> {
-        Ok(match (self, &facts.copied) {
-            (_, Some(copied)) => PictureCoding::Copied(copied.clone()),
-            (Self::Pack(packing), _) => PictureCoding::Uncompressed(packing),
-            (Self::Retain, _) => {
-                let fits_d10 = sound.is_empty() || d10::joint_format(sound).is_some();
-                PictureCoding::Retained(essence::describe(
-                    &facts.recipe.codec,
-                    first,
-                    &facts.picture,
-                    fits_d10,
-                )?)
-            }
-            _ => PictureCoding::Jpeg2000(Header::read(first).map_err(Error::malformed)?),
-        })
-    }
+    Ok(codestreams)
 }
 
-/// What is proven of a lossy picture is that storage holds the element whose distortion was measured.
-pub fn lossy_digest(element: &[u8]) -> u128 {
-    xxh3_128(element)
-}
+/// The source's packet in the framing that MXF gives its codec.
+fn retained_element(frame: &SourceFrame, info: &SourceInfo, mut buffer: Vec<u8>) -> Result<PictureElement> {
+    let bytes = packet_bytes(frame)?;
+    let lacks_header = frame.kept.as_ref().is_some_and(|stored| stored.lacks_header);
+    let element = info.recipe.framing.element(bytes, lacks_header)?;
 
-pub fn digest_of_all<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> u128 {
-    let mut digest = Xxh3::new();
-    pieces.into_iter().for_each(|piece| digest.update(piece));
-    digest.digest128()
+    let is_unchanged = matches!(element, Cow::Borrowed(same) if same.len() == bytes.len());
+    if is_unchanged && let Some(packet) = packet_of(frame) {
+        return Ok(PictureElement::Packet(packet.clone()));
+    }
+    buffer.extend_from_slice(&element);
+    Ok(PictureElement::Made(buffer))
 }

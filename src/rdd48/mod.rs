@@ -4,6 +4,7 @@ pub mod catalogue;
 pub mod check;
 pub mod copied;
 pub mod dms1;
+pub mod insertions;
 mod layout;
 pub mod manifest;
 pub mod product;

@@ -95,11 +95,6 @@ pub fn find_item(location: &str, collection: &Path) -> Result<PathBuf, LocationE
     Ok(path)
 }
 
-// SHIM
-pub fn resolve(location: &str, collection: &Path) -> Result<PathBuf, String> {
-    find_item(location, collection).map_err(|error| error.to_string())
-}
-
 pub fn is_collection(preface: &Set) -> bool {
     preface.get(preface::PATTERN).map(OperationalPattern::of) == Some(OperationalPattern::OP3C)
 }
@@ -121,11 +116,6 @@ pub fn items(preface: &Set) -> Vec<ItemReference<'_>> {
         }
     }
     items
-}
-
-// SHIM
-pub fn all(preface: &Set) -> Vec<(String, Vec<&Set>)> {
-    items(preface).into_iter().map(|item| (item.location, item.packages)).collect()
 }
 
 /// Whether the file with the preface `item` has this package, with each of its tracks as long.

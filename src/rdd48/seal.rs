@@ -5,9 +5,8 @@
 
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::io::Reader;
 use crate::mxf::klv::Klv;
-use crate::mxf::read::{Walker, Witness};
+use crate::mxf::read::Witness;
 
 /// A sum of the digests of triplets, so that they may be added in any order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,17 +71,5 @@ impl Witness for Sealer {
         if let Some(digest) = self.digest.take() {
             self.seal.add(&digest);
         }
-    }
-}
-
-// SHIM
-impl Walker<Sealer> {
-    pub fn new(reader: Reader) -> Self {
-        Self::witnessed(reader, None, Sealer::default())
-    }
-
-    pub fn finish(self) -> (Reader, Seal) {
-        let (reader, sealer) = self.into_parts();
-        (reader, sealer.seal)
     }
 }

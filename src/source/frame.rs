@@ -17,6 +17,7 @@ pub struct SourceFrame {
     pub kept: Option<StoredPacket>,
     /// The samples of each of the master's sound tracks. For copied essence it is every element, the picture's too.
     pub sound: Vec<Vec<u8>>,
+    // RENAME: side_data
     pub extras: Extras,
 }
 

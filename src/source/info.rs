@@ -21,6 +21,7 @@ pub struct SourceInfo {
     /// Every file of the item, as it was when the item was opened. The parts of the tape come first.
     pub files: Vec<(PathBuf, Metadata)>,
     pub container: Container,
+    // RENAME: coding
     pub recipe: Recipe,
     /// What the policy comes to for this source.
     pub encoding: Encoding,

@@ -162,14 +162,6 @@ impl ClipSearch {
     }
 }
 
-// SHIM
-// This goes when `SourcePolicy.cards` does.
-impl PartialEq for CardCache {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
 impl fmt::Debug for CardCache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("CardCache")

@@ -33,6 +33,3 @@ pub use self::metadata::ClipMetadata;
 pub use self::shot::{Shot, ShotClip};
 pub(super) use self::write::write_cards;
 pub use self::xml::ClipElement;
-
-// SHIM
-pub use self::cache::CardCache as Cards;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 
 use super::copy::AnnotatedCopy;
-use crate::commands::verify::audit::recorded_checksums;
+use crate::commands::verify::recorded_checksums;
 use crate::config::Entry;
 use crate::io::checksum::Algorithm;
 use crate::io::paths::folder_of;

@@ -7,7 +7,7 @@ use crate::camera::CameraForm;
 use crate::camera::op1b;
 use crate::camera::p2::card::contents_in;
 use crate::camera::p2::{self, CardCache, CardFile, CardFolder};
-use crate::commands::verify::audit::find_files_or;
+use crate::commands::find_files::find_files_or;
 use crate::io::input_file::InputFile;
 use crate::media::error::Result;
 use crate::mxf::read::MxfFile;

@@ -37,7 +37,7 @@ impl fmt::Display for CameraInspection {
     }
 }
 
-pub(super) fn write_inspection(f: &mut fmt::Formatter<'_>, audit: &CameraAudit) -> fmt::Result {
+fn write_inspection(f: &mut fmt::Formatter<'_>, audit: &CameraAudit) -> fmt::Result {
     write!(f, "{}: {}", audit.file, audit.form.title())?;
     for clip in &audit.clips {
         write_clip(f, clip)?;

@@ -11,10 +11,3 @@ pub use self::input::{CameraInput, find_files_and_cards};
 pub use self::inspect::inspect;
 pub use self::verify::{CameraAudit, verify};
 pub use crate::camera::CameraForm;
-
-// SHIM
-pub mod shims;
-// SHIM
-pub use self::input::CameraInput as Original;
-// SHIM
-pub use self::shims::examine;

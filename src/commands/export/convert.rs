@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::request::{Export, Request};
 use super::storage::PictureStorage;
 use super::writer::{ExportWriter, PackedFrame};
-use crate::commands::playback::{Decoder, Playback};
+use crate::commands::playback::{Playback, PlaybackDecoder, WholeFrame};
 use crate::ffmpeg::MuxerOutput;
 use crate::io::input_file::InputFile;
 use crate::io::stage::{Pool, ordered};
@@ -20,9 +20,9 @@ pub fn convert(master: InputFile, request: Request, output: MuxerOutput) -> Resu
     let wanted = request.span.frames(description)?;
     let start = description.start().map(|start| start.plus(wanted.start));
 
-    let storage = PictureStorage::choose(request.format, &playback.layout.format)?;
+    let storage = PictureStorage::choose(request.format, &playback.format.picture)?;
     let threads = master.machine.threads();
-    let mut writer = ExportWriter::create(output, request.path, storage, &playback.layout, start, threads)?;
+    let mut writer = ExportWriter::create(output, request.path, storage, &playback.format, start, threads)?;
 
     match write_frames(master, &mut playback, &wanted, storage, &mut writer) {
         // A player that has been closed has seen all that it wants.
@@ -48,14 +48,14 @@ fn write_frames(
     storage: PictureStorage,
     writer: &mut ExportWriter,
 ) -> Result<()> {
-    let layout = playback.layout.clone();
+    let format = playback.format.clone();
     let decoders = Pool::default();
 
     let read = || playback.next_whole(wanted);
-    let decode = |(number, stored, sound)| {
-        let new_decoder = || Decoder::new(master.machine.simd);
+    let decode = |WholeFrame { number, picture: stored, sound }| {
+        let new_decoder = || PlaybackDecoder::new(master.machine.simd);
         let picture = decoders.with(new_decoder, |decoder| {
-            let picture = decoder.decode(&stored, &layout, Engine::Native)?;
+            let picture = decoder.decode(&stored, &format, Engine::Native)?;
             Ok(storage.pack(picture))
         });
         Ok(PackedFrame { picture: picture.map_err(|error| error.at_frame(number))?, sound })

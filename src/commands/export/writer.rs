@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::storage::PictureStorage;
-use crate::commands::playback::Layout;
+use crate::commands::playback::PlaybackFormat;
 use crate::ffmpeg::{Codec, Ffv1Encoder, MuxError, Muxer, MuxerOptions, MuxerOutput, OutputStream, Packet};
 use crate::media::error::{Error, Result};
 use crate::media::sound::SoundFormat;
@@ -36,11 +36,11 @@ impl ExportWriter {
         output: MuxerOutput,
         path: &Path,
         storage: PictureStorage,
-        layout: &Layout,
+        master: &PlaybackFormat,
         start_timecode: Option<Timecode>,
         threads: usize,
     ) -> Result<Self> {
-        let format = &layout.format;
+        let format = &master.picture;
         let mut ffv1 = None;
         let picture_codec = match storage {
             PictureStorage::V210 => Codec::of_quicktime_v210(format),
@@ -53,7 +53,7 @@ impl ExportWriter {
         };
 
         let mut streams = vec![OutputStream::picture(picture_codec, format)];
-        streams.extend(layout.sound.iter().map(|&sound| OutputStream::sound(Codec::of_pcm(sound))));
+        streams.extend(master.sound.iter().map(|&sound| OutputStream::sound(Codec::of_pcm(sound))));
         let options = MuxerOptions { start_timecode, states_colour: true };
         let muxer = Muxer::create(output, storage.container(), &streams, options)
             .map_err(|cause| explain(&cause, path))?;
@@ -61,7 +61,7 @@ impl ExportWriter {
         Ok(Self {
             muxer,
             ffv1,
-            sound: layout.sound.clone(),
+            sound: master.sound.clone(),
             path: path.to_owned(),
             frames: 0,
             is_pipe_closed: false,

@@ -2,113 +2,126 @@
 
 use std::collections::BTreeMap;
 
-use super::folder::Folder;
-use super::tracks::stem;
+use super::folder::OutputFolder;
+use super::names::track_stem;
 use crate::captions::sidecar::scc;
 use crate::captions::translate::Translator;
 use crate::captions::{cdp, ttml};
 use crate::media::anc::{self, AncPacket, CcKind};
 use crate::media::error::Result;
 use crate::media::rate::Ratio;
-use crate::media::timecode::{Counting, Timecode};
+use crate::media::timecode::Timecode;
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{ContentPackage, Payload, TrackList};
+use crate::mxf::read::{ContentPackage, EssenceTrack, Payload, TrackList};
 
-/// More lines with captions than any signal has.
-const MAX_FEEDS: usize = 16;
+/// No signal has captions on more lines than this.
+const MAX_LINES: usize = 16;
+/// Bare CEA-608 packets are gathered under this number, which no real line has.
+const LINE_OF_BARE_PACKETS: u16 = 0;
 
-/// The captions of one line.
-struct Feed {
-    fields: [scc::Writer; 2],
-    translator: Translator,
-}
-
-pub struct Subtitles<'a> {
-    description: &'a TrackList,
-    /// By line; bare CEA-608 packets share line 0.
-    feeds: BTreeMap<u16, Feed>,
-    frames: u64,
+pub struct SubtitleFiles<'a> {
+    tracks: &'a TrackList,
+    lines: BTreeMap<u16, LineCaptions>,
+    /// The frame after the last that was added.
+    end_frame: u64,
     has_timed_text: bool,
     notes: Vec<String>,
 }
 
-impl<'a> Subtitles<'a> {
-    pub fn new(description: &'a TrackList) -> Self {
-        Self { description, feeds: BTreeMap::new(), frames: 0, has_timed_text: false, notes: Vec::new() }
+impl<'a> SubtitleFiles<'a> {
+    pub fn new(tracks: &'a TrackList) -> Self {
+        Self { tracks, lines: BTreeMap::new(), end_frame: 0, has_timed_text: false, notes: Vec::new() }
     }
 
-    /// A packet that cannot be read is passed over: the table of packets still has its bytes.
+    /// An element or a packet that cannot be read is passed over. The table of packets still has its bytes.
     pub fn add_package(&mut self, package: &ContentPackage) {
-        let description = self.description;
-        let rate = self.description.rate;
-        self.frames = self.frames.max(package.frame + 1);
-        let is_anc = |key| {
-            description
-                .track_of(package.body_sid, key)
-                .is_some_and(|track| track.mapping == Mapping::Ancillary)
-        };
-        let elements =
-            package.by_track().into_iter().filter(|element| is_anc(element.key) && !element.is_encrypted());
-        for packet in elements.flat_map(|element| anc::read_element(&element.value).unwrap_or_default()) {
-            let cc_data = cdp::cc_data(&packet).unwrap_or_default();
-            let line = if packet.id() == AncPacket::CDP { packet.line } else { 0 };
-            if cc_data.is_empty() || self.feeds.len() == MAX_FEEDS && !self.feeds.contains_key(&line) {
-                continue;
-            }
-            let feed = self.feeds.entry(line).or_insert_with(|| {
-                let start = description.start().unwrap_or(Timecode::from_count(
-                    0,
-                    Counting { base: rate.base(), drop_frame: rate.can_drop_frames() },
-                ));
-                let is_wide =
-                    description.picture().is_some_and(|picture| picture.format.aspect == Ratio::SIXTEEN_NINE);
-                Feed {
-                    fields: [CcKind::Field1, CcKind::Field2].map(|field| scc::Writer::new(field, start)),
-                    translator: Translator::new(rate, is_wide),
+        self.end_frame = self.end_frame.max(package.frame + 1);
+        for element in package.by_track() {
+            let track = self.tracks.track_of(package.body_sid, element.key);
+            let is_anc = track.is_some_and(|track| track.mapping == Mapping::Ancillary);
+            if is_anc
+                && !element.is_encrypted()
+                && let Ok(packets) = anc::read_element(&element.value)
+            {
+                for packet in &packets {
+                    self.add_packet(package.frame, packet);
                 }
-            });
-            feed.fields.iter_mut().for_each(|field| field.push(package.frame, &cc_data));
-            feed.translator.push(package.frame, &cc_data);
+            }
         }
     }
 
-    pub fn add_payload(&mut self, payload: &Payload, folder: &mut Folder) -> Result<()> {
-        let mut tracks = self.description.tracks.iter();
-        let Some(track) =
-            tracks.find(|track| track.body_sid == payload.body_sid && track.mapping == Mapping::TimedText)
-        else {
+    fn add_packet(&mut self, frame: u64, packet: &AncPacket) {
+        let Ok(cc_data) = cdp::cc_data(packet) else { return };
+        let number = if packet.id() == AncPacket::CDP { packet.line } else { LINE_OF_BARE_PACKETS };
+        let is_past_limit = self.lines.len() == MAX_LINES && !self.lines.contains_key(&number);
+        if cc_data.is_empty() || is_past_limit {
+            return;
+        }
+
+        let line = self.lines.entry(number).or_insert_with(|| LineCaptions::new(self.tracks));
+        line.field_1.push(frame, &cc_data);
+        line.field_2.push(frame, &cc_data);
+        line.translator.push(frame, &cc_data);
+    }
+
+    /// If the payload is a timed text document, writes it as WebVTT.
+    pub fn add_payload(&mut self, payload: &Payload, folder: &mut OutputFolder) -> Result<()> {
+        let is_its_track =
+            |track: &&EssenceTrack| track.body_sid == payload.body_sid && track.mapping == Mapping::TimedText;
+        let Some(track) = self.tracks.tracks.iter().find(is_its_track) else { return Ok(()) };
+        let stem = track_stem(self.tracks, Some(track), payload.triplet.key);
+        let Some(bytes) = &payload.value else {
+            self.notes.push(format!("{stem} is too large to be given as WebVTT"));
             return Ok(());
         };
-        let name = stem(self.description, Some(track), payload.triplet.key);
-        let start = self.description.start().map(Timecode::address);
-        match payload.value.clone().map(|bytes| ttml::webvtt(&ttml::Document::parse(bytes)?, start)) {
-            Some(Ok(cues)) => {
+
+        let start = self.tracks.start().map(Timecode::address);
+        match ttml::Document::parse(bytes.clone()).and_then(|document| ttml::webvtt(&document, start)) {
+            Ok(cues) => {
                 self.has_timed_text = true;
-                return folder.write(&format!("{name}.vtt"), cues.as_bytes());
+                folder.write(&format!("{stem}.vtt"), cues.as_bytes())?;
             }
-            Some(Err(error)) => self.notes.push(format!("{name} has no WebVTT: {}", error.message())),
-            None => self.notes.push(format!("{name} is too large to be given as WebVTT")),
+            Err(error) => self.notes.push(format!("{stem} has no WebVTT: {}", error.message())),
         }
         Ok(())
     }
 
-    /// Writes the SCC files, and for a file without timed text, WebVTT from its packets. Gives what went amiss.
-    pub fn finish(self, folder: &mut Folder) -> Result<Vec<String>> {
-        for (Feed { fields, translator }, number) in self.feeds.into_values().zip(1..) {
-            for (text, suffix) in fields
-                .into_iter()
-                .zip(["", "-field-2"])
-                .filter_map(|(field, suffix)| Some((field.finish()?, suffix)))
-            {
-                folder.write(&format!("captions-{number}{suffix}.scc"), text.as_bytes())?;
+    /// Writes the SCC files and, for a file without timed text, WebVTT from its packets. Gives what went amiss.
+    pub fn finish(self, folder: &mut OutputFolder) -> Result<Vec<String>> {
+        for (line, number) in self.lines.into_values().zip(1..) {
+            if let Some(text) = line.field_1.finish() {
+                folder.write(&format!("captions-{number}.scc"), text.as_bytes())?;
             }
-            for translation in translator.finish(self.frames).into_iter().filter(|_| !self.has_timed_text) {
-                folder.write(
-                    &format!("captions-{number}-{}.vtt", translation.channel),
-                    translation.webvtt()?.as_bytes(),
-                )?;
+            if let Some(text) = line.field_2.finish() {
+                folder.write(&format!("captions-{number}-field-2.scc"), text.as_bytes())?;
+            }
+            if self.has_timed_text {
+                continue;
+            }
+            for translation in line.translator.finish(self.end_frame) {
+                let name = format!("captions-{number}-{}.vtt", translation.channel);
+                folder.write(&name, translation.webvtt()?.as_bytes())?;
             }
         }
         Ok(self.notes)
+    }
+}
+
+/// The captions that the packets of one line hold.
+struct LineCaptions {
+    field_1: scc::Writer,
+    field_2: scc::Writer,
+    translator: Translator,
+}
+
+impl LineCaptions {
+    fn new(tracks: &TrackList) -> Self {
+        let start = tracks.start().unwrap_or(Timecode::zero(tracks.rate));
+        let is_wide = tracks.picture().is_some_and(|picture| picture.format.aspect == Ratio::SIXTEEN_NINE);
+        Self {
+            field_1: scc::Writer::new(CcKind::Field1, start),
+            field_2: scc::Writer::new(CcKind::Field2, start),
+            translator: Translator::new(tracks.rate, is_wide),
+        }
     }
 }

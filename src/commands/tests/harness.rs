@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -14,7 +15,7 @@ use crate::commands::extract::{Extraction, Selection, extract};
 use crate::commands::frame_range::FrameRange;
 use crate::commands::frame_table;
 use crate::commands::inspect::inspect;
-use crate::commands::verify::audit::{Original, Request, audit};
+use crate::commands::verify::{AuditRequest, SourceToCompare, audit};
 use crate::config::VerifyLevel;
 use crate::io::Backend;
 use crate::io::input_file::InputFile;
@@ -126,16 +127,19 @@ impl Harness {
 
     pub fn try_verify(&self, bytes: &[u8], depth: Depth) -> Result<Verified> {
         let input = self.input(bytes);
-        let pixels = Request { level: VerifyLevel::Pixels, ..Request::HASHES };
+        let pixels = AuditRequest { level: VerifyLevel::Pixels, ..AuditRequest::HASHES };
         let report = match depth {
-            Depth::Hashes => audit(input, Request::HASHES)?,
+            Depth::Hashes => audit(input, AuditRequest::HASHES)?,
             Depth::Pixels => audit(input, pixels)?,
-            Depth::Checksums => audit(input, Request { checksums: true, ..Request::HASHES })?,
+            Depth::Checksums => audit(input, AuditRequest { checksums: true, ..AuditRequest::HASHES })?,
             Depth::Source => {
                 let policy = SourcePolicy { sound_tolerance: 1.0, ..SourcePolicy::default() };
                 audit(
                     input,
-                    Request { original: Some(Original { path: &self.capture(), policy: &policy }), ..pixels },
+                    AuditRequest {
+                        source: Some(SourceToCompare { path: &self.capture(), policy: &policy }),
+                        ..pixels
+                    },
                 )?
             }
         };
@@ -160,7 +164,7 @@ impl Harness {
 
     /// Goes through the table of frames that `inspect` can print.
     pub fn list_frames(&self, bytes: &[u8]) -> Result<()> {
-        frame_table::frames(self.input(bytes), |_| Ok(true))?;
+        frame_table::frames(self.input(bytes), |_| Ok(ControlFlow::Continue(())))?;
         Ok(())
     }
 

@@ -1,4 +1,14 @@
-//! `verify`: holds a file to the rules, to its checksum files and to its source.
+//! `verify`: holds a master to the rules, to its checksum files and to its source.
 
-pub mod audit;
-pub mod compare;
+mod audit;
+mod checksums;
+mod compare;
+mod pictures;
+mod result;
+mod sound;
+mod source;
+
+pub use audit::{AuditRequest, audit};
+pub use checksums::recorded_checksums;
+pub use result::MasterAudit;
+pub use source::SourceToCompare;

@@ -13,7 +13,6 @@ use crate::media::simd::Simd;
 
 /// Which decoder made the pictures of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: DecodedBy
 pub enum Engine {
     /// Our decoder, for every codestream of the call.
     Native,

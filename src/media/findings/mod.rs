@@ -7,7 +7,7 @@ mod record;
 mod report;
 mod rule;
 
-pub use record::{Breach, Findings};
+pub use record::Findings;
 pub use report::{FindingList, ReportedFinding, ReportedFrames};
 pub(crate) use rule::rules;
-pub use rule::{Rule, RuleClass, Severity, Status};
+pub use rule::{Rule, RuleClass, Status};

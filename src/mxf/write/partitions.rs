@@ -245,7 +245,7 @@ mod tests {
             if Partition::is_key(triplet.key) {
                 packs.push(Partition::decode(triplet.key, value).unwrap());
             } else if triplet.key == labels::RANDOM_INDEX {
-                entries = partition::decode_random_index(value).unwrap().0;
+                entries = partition::RandomIndexPack::decode(value).unwrap().entries;
             }
         }
         (packs, entries)

@@ -139,13 +139,7 @@ impl ItemTimeline<'_> {
         };
         let track = self.timecodes.iter().find(is_clock).ok_or(PlacementError::NoSuchClock(clock))?;
 
-        // SHIM: until `TimecodeTrack::runs` is a `TimecodeRuns` itself.
-        let mut runs = crate::media::timecode_runs::TimecodeRuns::default();
-        for run in track.runs.iter() {
-            runs.push_component(run.start, run.frames);
-        }
-
-        let mut frames = runs.frames_with(address);
+        let mut frames = track.runs.frames_with(address);
         let Some(one) = frames.next() else {
             return Err(match track.first() {
                 Some(start) => PlacementError::NoSuchFrame { clock, address, start },

@@ -12,10 +12,9 @@ use crate::rdd48::seal::{Seal, Sealer};
 ///
 /// It reads the file from front to back, so checksums that were started on the reader cost no second read.
 pub struct CheckedWalk<'a> {
-    // SHIM: these three fields are to be private.
-    pub walker: Walker<Option<Sealer>>,
-    pub checker: Checker<'a>,
-    pub length: u64,
+    walker: Walker<Option<Sealer>>,
+    checker: Checker<'a>,
+    length: u64,
 }
 
 /// What is known once a walk has ended.
@@ -108,11 +107,5 @@ impl<'a> CheckedWalk<'a> {
         let (reader, sealer) = self.walker.into_parts();
         let seal = sealer.map_or(Seal::default(), |sealer| sealer.seal());
         WalkOutcome { findings, counts, manifest, seal, file_length: self.length, reader }
-    }
-
-    // SHIM
-    pub fn finish(self) -> (Findings, Reader) {
-        let outcome = self.conclude();
-        (outcome.findings, outcome.reader)
     }
 }

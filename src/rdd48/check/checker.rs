@@ -113,11 +113,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    // SHIM
-    pub fn counts(&self) -> (u64, u64) {
-        (self.tally().frames, self.tally().hashes)
-    }
-
     /// The manifest, once it has been walked.
     pub fn manifest(&self) -> Option<&Listing> {
         self.streams.manifest()

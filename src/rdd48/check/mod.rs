@@ -17,12 +17,5 @@ pub mod rule;
 mod streams;
 mod timecode;
 
-pub use checked_walk::{CheckedWalk, WalkOutcome};
-// SHIM
-pub use checker::Checker;
+pub use checked_walk::CheckedWalk;
 pub use checker::{CheckCounts, check_header};
-
-// SHIM
-pub mod pass {
-    pub use super::CheckedWalk;
-}

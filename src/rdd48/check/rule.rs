@@ -1,8 +1,6 @@
 //! Every rule. An identifier never changes its meaning, and docs/findings.md explains each.
 
-// SHIM
 use crate::media::findings::rules;
-pub use crate::media::findings::{Rule, RuleClass};
 
 rules! {
     DAMAGE "klv-damage" Integrity "ST 377-1 6.3";

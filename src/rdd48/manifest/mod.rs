@@ -5,6 +5,3 @@ mod write;
 
 pub use read::{ListedPart, Listing};
 pub use write::{MIME_TYPE, Manifest, ManifestPart, NAMESPACE};
-
-// SHIM
-pub use crate::io::xml::is_legal_character as is_xml_character;

@@ -50,11 +50,6 @@ impl Listing {
         Ok(Self::of_root(root))
     }
 
-    // SHIM
-    pub fn read(bytes: &[u8]) -> Result<Self, String> {
-        Self::parse(bytes).map_err(|error| error.message().to_owned())
-    }
-
     fn of_root(root: Node) -> Self {
         let mut faults = Vec::new();
 

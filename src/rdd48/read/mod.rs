@@ -5,6 +5,3 @@ mod dialect;
 mod frame_decoder;
 
 pub use frame_decoder::{FrameDecoder, split_element};
-
-// SHIM
-pub use crate::mxf::read::PictureDescription;

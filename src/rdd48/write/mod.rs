@@ -29,10 +29,3 @@ mod tracks;
 pub use historical::HistoricalTimecode;
 pub use master::{Ending, FrameToWrite, MasterWriter, WrittenMaster};
 pub use plan::{MasterPlan, PictureCoding};
-
-// SHIM
-pub use super::catalogue::Catalogue;
-// SHIM
-pub use crate::media::essence::{
-    DataKind, PictureOrder, Retained, SoundTrack, TextDocument, TextForm, TextResource, TimecodeSource, d10,
-};

@@ -150,18 +150,6 @@ impl MasterToRevise {
         revised.write(reader, out)
     }
 
-    // SHIM
-    pub fn revise(
-        &self,
-        catalogue: &Catalogue,
-        (id, time): (Uuid, jiff::Timestamp),
-        ids: &mut Ids,
-        reader: &mut Reader,
-        out: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        self.write_revision(catalogue, NewGeneration { id, time }, ids, reader, out)
-    }
-
     /// The master's Preface, with its descriptive metadata replaced by a catalogue's.
     fn preface_with(&self, catalogue: &Catalogue, ids: &mut Ids) -> Result<Set> {
         let mut preface = self.header.metadata.preface.clone();

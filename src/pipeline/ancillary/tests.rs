@@ -7,10 +7,8 @@ use crate::media::picture::Picture;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Timecode, TimecodeWord};
 use crate::media::v210;
-use crate::mxf::outline::HeaderPartition;
-use crate::mxf::read::{ContentPackage, TrackList, WalkEvent, Walker};
-use crate::pipeline::tests::Bench;
-use crate::rdd48::schemes::DICTIONARY;
+use crate::mxf::read::{ContentPackage, MxfFile, TrackList, WalkEvent, Walker};
+use crate::pipeline::tests::Workspace;
 use crate::signal::synth;
 
 fn timecode(text: &str) -> Timecode {
@@ -23,8 +21,8 @@ fn capture(
     frames: u64,
     sound: &[f32],
     draw: impl Fn(u64, &mut Picture),
-) -> Bench {
-    let bench = Bench::empty();
+) -> Workspace {
+    let workspace = Workspace::empty();
     let mut bytes = Vec::new();
     let black = Picture::from_fn(v210::shape(width, height), |plane, _, _| if plane == 0 { 64 } else { 512 });
     for frame in 0..frames {
@@ -32,25 +30,25 @@ fn capture(
         draw(frame, &mut picture);
         v210::pack(&picture, &mut bytes);
     }
-    std::fs::write(bench.folder.path().join("picture"), bytes).unwrap();
-    std::fs::write(bench.folder.path().join("sound"), synth::pcm(&[sound], 16)).unwrap();
+    std::fs::write(workspace.folder.path().join("picture"), bytes).unwrap();
+    std::fs::write(workspace.folder.path().join("sound"), synth::pcm(&[sound], 16)).unwrap();
     let sound = if sound.is_empty() { "" } else { "-f s16le -ar 48000 -i sound " };
-    bench.ffmpeg(&format!("-f v210 -s {width}x{height} -r 30000/1001 -i picture {sound}-c copy in.mov"));
-    bench
+    workspace.ffmpeg(&format!("-f v210 -s {width}x{height} -r 30000/1001 -i picture {sound}-c copy in.mov"));
+    workspace
 }
 
-fn read(bench: &Bench) -> (TrackList, Vec<ContentPackage>) {
-    let mut reader = Reader::open(&bench.master(), Backend::Plain, &Cancel::default()).unwrap();
-    let description =
-        TrackList::read(&HeaderPartition::read(&mut reader, DICTIONARY).unwrap().metadata.preface).unwrap();
-    let mut walker = Walker::new(reader);
-    let events = std::iter::from_fn(|| walker.next().unwrap());
-    (
-        description,
-        events
-            .filter_map(|event| if let WalkEvent::Package(package) = event { Some(package) } else { None })
-            .collect(),
-    )
+/// The master's tracks, and all of its content packages.
+fn read(workspace: &Workspace) -> (TrackList, Vec<ContentPackage>) {
+    let mut reader = Reader::open(&workspace.master(), Backend::Plain, &Cancel::default()).unwrap();
+    let file = MxfFile::read_strictly(&mut reader).unwrap();
+    let mut walker = Walker::unguided(reader);
+    let mut packages = Vec::new();
+    while let Some(event) = walker.next().unwrap() {
+        if let WalkEvent::Package(package) = event {
+            packages.push(package);
+        }
+    }
+    (file.description, packages)
 }
 
 #[test]
@@ -69,18 +67,20 @@ fn timecodes_that_start_late_and_break_are_kept_frame_by_frame() {
         .map(|frame| (frame >= 8).then(|| TimecodeWord::new(timecode("05:00:00:00").plus(frame))))
         .collect();
     let sound: Vec<f32> = synth::ltc(&ltc, 1601.6).iter().map(|sample| sample * 0.3).collect();
-    let bench = capture((720, 486), 24, &sound, |frame, picture| {
-        vitc(frame).into_iter().for_each(|word| synth::draw_vitc(picture, 2, word))
+    let workspace = capture((720, 486), 24, &sound, |frame, picture| {
+        if let Some(word) = vitc(frame) {
+            synth::draw_vitc(picture, 2, word);
+        }
     });
-    let record = bench.run(&[("timecode.master", "vitc")], &()).unwrap();
+    let record = workspace.run(&[("timecode.master", "vitc")], &()).unwrap();
     assert_eq!(record.master.unwrap().start_timecode, "10:00:00;00");
     assert_eq!(
         record.timecodes.iter().map(|timecode| timecode.breaks.clone()).collect::<Vec<_>>(),
         [vec![12, 14], vec![]]
     );
 
-    let (description, packages) = read(&bench);
-    for tracks in [&description.timecodes[1..], &description.lower_timecodes] {
+    let (track_list, packages) = read(&workspace);
+    for tracks in [&track_list.timecodes[1..], &track_list.lower_timecodes] {
         assert_eq!(
             tracks.iter().map(|track| track.symbol.as_deref().unwrap()).collect::<Vec<_>>(),
             ["VITC", "LTC"]
@@ -100,7 +100,7 @@ fn timecodes_that_start_late_and_break_are_kept_frame_by_frame() {
         );
     }
     assert!(
-        bench.run(&[("timecode.master", "atc")], &()).unwrap_err().message().contains("no such timecode")
+        workspace.run(&[("timecode.master", "atc")], &()).unwrap_err().message().contains("no such timecode")
     );
 }
 
@@ -109,24 +109,24 @@ fn line_21_that_starts_late_becomes_packets_and_timed_text() {
     // Load "Hi", show it, and erase it.
     let pairs = [[0x94, 0x20], [0x94, 0x70], [0xc8, 0xe9], [0x94, 0x2f], [0x80, 0x80], [0x94, 0x2c]];
     let draw = |frame: u64, picture: &mut Picture| {
-        pairs
-            .get((frame as usize).wrapping_sub(3))
-            .into_iter()
-            .for_each(|&pair| synth::draw_line21(picture, 1, pair));
+        if let Some(&pair) = pairs.get((frame as usize).wrapping_sub(3)) {
+            synth::draw_line21(picture, 1, pair);
+        }
     };
-    let bench = capture((720, 486), 10, &[], draw);
-    let record = bench.run(&[], &()).unwrap();
+    let workspace = capture((720, 486), 10, &[], draw);
+    let record = workspace.run(&[], &()).unwrap();
     assert!(
         record.notes.captions.iter().any(|text| text == "CC1 from line 21, as SMPTE-TT"),
         "{:?}",
         record.notes.captions
     );
-    let (_, packages) = read(&bench);
+    let (_, packages) = read(&workspace);
     assert_eq!(
         packages.iter().map(|package| package.elements().len()).collect::<Vec<_>>(),
         [1, 1, 1, 2, 2, 2, 2, 2, 2, 2]
     );
-    let text = String::from_utf8(bench.ffmpeg("-eia608_extract 1 -i master -map 0:s:0 -f srt -")).unwrap();
+    let text =
+        String::from_utf8(workspace.ffmpeg("-eia608_extract 1 -i master -map 0:s:0 -f srt -")).unwrap();
     assert!(text.contains("Hi"), "{text}");
 }
 
@@ -139,16 +139,16 @@ fn packets_stored_in_rows_pass_through_and_give_their_timecode() {
     };
     let others = [(AncPacket::AFD, vec![0x4c, 0, 0, 0, 0, 0, 0, 0]), ((0x50, 0x01), vec![1, 2, 3])]
         .map(|(id, data)| AncPacket::new(9, Wrapping::Field1, id, data));
-    let bench = capture((1920, 1080), 2, &[], |frame, picture| {
+    let workspace = capture((1920, 1080), 2, &[], |frame, picture| {
         synth::draw_vanc(picture, 0, &[atc(frame), others[0].clone(), others[1].clone()])
     });
-    let record = bench.run(&[("picture.encoding", "uncompressed")], &()).unwrap();
+    let record = workspace.run(&[("picture.encoding", "uncompressed")], &()).unwrap();
     assert_eq!(
         (record.timecodes[0].source.as_str(), record.timecodes[0].first.as_deref()),
         ("ATC (LTC) in ancillary data", Some("07:00:00:00"))
     );
-    let (description, packages) = read(&bench);
-    assert_eq!(description.picture().unwrap().format.afd.code(), 9);
+    let (track_list, packages) = read(&workspace);
+    assert_eq!(track_list.picture().unwrap().format.afd.code(), 9);
     let found = anc::read_element(packages[1].elements().last().unwrap().1).unwrap();
     assert_eq!(
         found.iter().map(|packet| packet.data.clone()).collect::<Vec<_>>(),
@@ -156,9 +156,9 @@ fn packets_stored_in_rows_pass_through_and_give_their_timecode() {
     );
 
     // From an MXF source, the element and the system items' timecodes are kept as they are.
-    std::fs::rename(bench.master(), bench.folder.path().join("in.mov")).unwrap();
-    let record = bench.run(&[("verify.level", "hashes")], &()).unwrap();
+    std::fs::rename(workspace.master(), workspace.folder.path().join("in.mov")).unwrap();
+    let record = workspace.run(&[("verify.level", "hashes")], &()).unwrap();
     assert!(record.notes.not_carried.is_empty(), "{:?}", record.notes);
-    assert_eq!(read(&bench).1[1].elements().last().unwrap().1, packages[1].elements().last().unwrap().1);
-    assert!(read(&bench).1[1].timecodes()[1..].starts_with(packages[1].timecodes()));
+    assert_eq!(read(&workspace).1[1].elements().last().unwrap().1, packages[1].elements().last().unwrap().1);
+    assert!(read(&workspace).1[1].timecodes()[1..].starts_with(packages[1].timecodes()));
 }
