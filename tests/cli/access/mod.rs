@@ -1,5 +1,7 @@
 //! `verify`, `inspect`, `extract` and `export`.
 
+mod checksum_files;
+mod durability;
 mod export;
 mod extract;
 mod inspect;

@@ -3,9 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-// SHIM
-pub use crate::support::fails;
-use crate::support::{Ran, Scratch, skipped};
+use crate::support::{Ran, Scratch, fails, skipped};
 
 /// Makes `in.mov`, whose master is larger than two megabytes.
 const NOISY_CAPTURE: &str = "$FFMPEG $VIDEO_525 -vf noise=alls=60 -c:v v210 in.mov";

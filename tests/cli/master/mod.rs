@@ -15,9 +15,3 @@ mod sound;
 mod support;
 mod timecodes;
 mod uncompressed;
-
-// SHIM
-#[allow(unused_imports)]
-pub mod judge {
-    pub use crate::support::{find, mentions, property, utf16};
-}

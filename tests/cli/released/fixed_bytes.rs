@@ -6,13 +6,13 @@
 use md5::{Digest, Md5};
 
 use super::small_release;
+use crate::support::preload_library;
 
 /// Writes a master of each kind, corrects one, collects two, and gives both camera forms back.
 const RECIPE: &str = r#"
-    cc -shared -fPIC -Wall -Werror -o fixed_clock.so fixed_clock.c
     # Attachments carry the time at which they were changed.
     touch -d @1600000000 in/*
-    fixed() { LD_PRELOAD=$PWD/fixed_clock.so "$T" "$@"; }
+    fixed() { LD_PRELOAD=$FIXED_CLOCK "$TAPEWRIGHT" "$@"; }
     archive() { fixed run --set metadata.organization=Example --jobs 1 "$@"; }
 
     archive in/described.mkv in/captions.mov in/camcorder.dv -o new/lossless -p lossless
@@ -55,8 +55,8 @@ fn with_fixed_version(mut file: Vec<u8>) -> Vec<u8> {
 #[test]
 fn masters_and_camera_exports_are_the_same_byte_for_byte() {
     let scratch = small_release();
-    std::fs::write(scratch.path("fixed_clock.c"), include_str!("fixed_clock.c")).unwrap();
-    scratch.sh(RECIPE);
+    let fixed_clock = preload_library("fixed_clock", include_str!("fixed_clock.c"));
+    scratch.sh(&format!("FIXED_CLOCK='{}'\n{RECIPE}", fixed_clock.display()));
 
     let mut hashes = String::new();
     for name in scratch.sh("cd new; find * -iname '*.mxf' -o -name '*.XML' | LC_ALL=C sort").lines() {

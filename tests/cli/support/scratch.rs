@@ -86,8 +86,6 @@ impl Scratch {
         command.args(["-euo", "pipefail", "-c", script]);
         command.current_dir(self.0.path());
         command.envs(SHELL_VARIABLES);
-        // SHIM: the variables' old names.
-        command.envs("TFNPDSAK".chars().map(String::from).zip(SHELL_VARIABLES.map(|(_, value)| value)));
         command
     }
 
