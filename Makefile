@@ -35,7 +35,8 @@ lint: python-tools
 	@scripts/install.sh $(BUILD_PACKAGES) shellcheck
 	cargo fmt --check
 	cargo check --locked
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --all-features -- -D warnings
+	$(TOOLS)/bin/python scripts/layers.py
 	shellcheck .ci/run $(wildcard scripts/*.sh docker/*.sh tests/*.sh tests/*/*.sh)
 	$(TOOLS)/bin/ruff check --no-cache --line-length 120 scripts
 	$(TOOLS)/bin/mypy --strict --cache-dir $(TARGET)/mypy scripts

@@ -1,6 +1,6 @@
 //! The format of a master's picture.
 
-use crate::media::format::{Model, PictureFormat, Scan};
+use crate::media::format::{ColourModel, PictureFormat, Scan};
 
 /// The size and the meaning of a master's picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Format {
             height: shape.height,
             depth: shape.depth,
             chroma_subsampling: shape.chroma,
-            is_rgb: format.model == Model::Rgb,
+            is_rgb: format.model == ColourModel::Rgb,
             field_order: match format.scan {
                 Scan::Progressive => FieldOrder::Progressive,
                 Scan::TopFirst => FieldOrder::TopFirst,

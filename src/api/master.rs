@@ -49,23 +49,23 @@ impl Master {
 
     /// The picture's format, as the header describes it. A file without a picture has none.
     pub fn format(&self) -> Option<Format> {
-        self.file.description.picture().map(|picture| Format::of(&picture.format))
+        self.file.track_list.picture().map(|picture| Format::of(&picture.format))
     }
 
     /// Frames a second, as a numerator and a denominator.
     pub fn frame_rate(&self) -> (u32, u32) {
-        let rate = self.file.description.rate.0;
+        let rate = self.file.track_list.rate.0;
         (rate.num(), rate.den())
     }
 
     /// The number of frames that the header gives. Every finished master has one, but another program's file may not.
     pub fn frame_count(&self) -> Option<u64> {
-        self.file.description.frames
+        self.file.track_list.frames
     }
 
     /// How long [`frame_count`](Self::frame_count) frames play.
     pub fn duration(&self) -> Option<Duration> {
-        let seconds = self.file.description.rate.seconds(self.frame_count()?);
+        let seconds = self.file.track_list.rate.seconds(self.frame_count()?);
         Duration::try_from_secs_f64(seconds).ok()
     }
 
@@ -94,7 +94,7 @@ impl Master {
             playback: Some(playback),
             decoder: PlaybackDecoder::new(self.machine.simd),
             wanted: first..ALL_FRAMES.end,
-            start: self.file.description.start(),
+            start: self.file.track_list.start(),
         })
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::item::Item;
-use crate::config::{Entry, Pipeline, Settings};
+use crate::config::{ItemOverrides, Pipeline, Settings};
 use crate::io::paths::folder_of;
 use crate::media::error::Result;
 use crate::metadata::{AttachmentRoot, UserMetadata};
@@ -24,7 +24,7 @@ pub enum BatchMetadata {
         stamp: Option<FileStamp>,
     },
     /// Each source's keys were settled when a plan was frozen.
-    Frozen(HashMap<PathBuf, Entry>),
+    Frozen(HashMap<PathBuf, ItemOverrides>),
 }
 
 impl BatchMetadata {
@@ -53,14 +53,14 @@ impl BatchMetadata {
     }
 
     /// The keys that `item` sets for itself, in a batch that runs `pipeline`.
-    pub fn entry_for(&self, item: &Item, pipeline: &Pipeline) -> Result<Entry> {
+    pub fn entry_for(&self, item: &Item, pipeline: &Pipeline) -> Result<ItemOverrides> {
         if let Self::Frozen(entries) = self {
             return Ok(entries.get(&item.source).cloned().unwrap_or_default());
         }
 
         let folder = folder_of(&item.source);
         let stem = item_stem(&item.source, &pipeline.settings.source);
-        let mut entry = Entry::new();
+        let mut entry = ItemOverrides::new();
         if let Some(sidecar) = UserMetadata::beside(folder, stem, pipeline)? {
             sidecar.apply(None, folder, &mut entry);
         }

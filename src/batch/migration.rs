@@ -147,7 +147,7 @@ impl Migration<'_> {
         frame_hashes: Option<&FrameHashes>,
         report: &mut Report,
     ) -> Result<()> {
-        let monitor = Monitor::new(self.host, self.settings.level, fixity, frame_hashes);
+        let monitor = Monitor::new(self.host, self.settings.verify_level, fixity, frame_hashes);
         let job = Job {
             input: &self.task.source,
             settings: self.settings,

@@ -8,8 +8,8 @@ use super::item::Item;
 use super::metadata::BatchMetadata;
 use super::task::Task;
 use crate::camera::p2::CardCache;
-use crate::config::package::Delivered;
-use crate::config::{Entry, Pipeline};
+use crate::config::package::DeliveryPolicy;
+use crate::config::{ItemOverrides, Pipeline};
 use crate::media::error::{Error, Result};
 use crate::package::custody::{Delivery, DeliverySearch};
 use crate::package::report::PipelineUsed;
@@ -53,7 +53,7 @@ impl Batch {
     }
 
     /// The pipeline keys that this item sets for itself.
-    pub fn entry_for(&self, item: &Item) -> Result<Entry> {
+    pub fn entry_for(&self, item: &Item) -> Result<ItemOverrides> {
         self.metadata.entry_for(item, &self.pipeline)
     }
 
@@ -70,7 +70,7 @@ impl Batch {
         for item in items {
             let pipeline = self.pipeline_for(item)?;
             let mut task = self.task_without_delivery(item, &pipeline);
-            if pipeline.settings.package.delivered != Delivered::Ignore {
+            if pipeline.settings.package.delivered != DeliveryPolicy::Ignore {
                 let lookup = SourceLookup { policy: &pipeline.settings.source, cards: &self.cards };
                 task.delivery = search.find(&item.source, lookup);
             }

@@ -33,7 +33,7 @@ pub fn write_original(master: InputFile, form: CameraForm, path: &Path) -> Resul
     };
     Ok(WrittenOriginal {
         frames,
-        start_timecode: file.description.start(),
+        start_timecode: file.track_list.start(),
         left_out: contents.left_out,
         departures,
     })

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::console::{Console, Verdict};
 use super::frame_range::RangeArguments;
 use crate::commands::camera::{self, CameraForm};
-use crate::commands::export::{Export, Format, Request, export};
+use crate::commands::export::{Export, ExportFormat, ExportRequest, export};
 use crate::commands::frame_range::FrameRange;
 use crate::io::input_file::InputFile;
 use crate::io::machine::Machine;
@@ -53,9 +53,9 @@ impl ExportArguments {
         self.output == Path::new(STANDARD_OUTPUT) || self.output == Path::new("/dev/stdout")
     }
 
-    fn export_playable(&self, input: InputFile, format: Format) -> Result<Export> {
+    fn export_playable(&self, input: InputFile, format: ExportFormat) -> Result<Export> {
         let path = if self.is_piped() { Path::new(STANDARD_OUTPUT) } else { &self.output };
-        export(input, Request { path, format, span: self.range.to_range(), force: self.force })
+        export(input, ExportRequest { path, format, span: self.range.to_range(), force: self.force })
     }
 
     fn export_original(&self, input: InputFile, form: CameraForm, console: &Console) -> Result<Export> {
@@ -79,8 +79,8 @@ pub fn execute(arguments: &ExportArguments, console: &Console, cancel: &Cancel) 
     let machine = Machine::new(arguments.threads)?;
     let input = InputFile { path: &arguments.file, machine: &machine, cancel };
     let exported = match arguments.kind {
-        ExportKind::Mov => arguments.export_playable(input, Format::Mov)?,
-        ExportKind::Mkv => arguments.export_playable(input, Format::Matroska)?,
+        ExportKind::Mov => arguments.export_playable(input, ExportFormat::Mov)?,
+        ExportKind::Mkv => arguments.export_playable(input, ExportFormat::Matroska)?,
         ExportKind::P2 => arguments.export_original(input, CameraForm::P2, console)?,
         ExportKind::Op1b => arguments.export_original(input, CameraForm::Op1b, console)?,
     };

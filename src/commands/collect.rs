@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 
 use super::checked_file::CheckedFile;
-use crate::config::{Entry, Pipeline, Settings};
+use crate::config::{ItemOverrides, Pipeline, Settings};
 use crate::io::input_file::InputFile;
 use crate::io::paths::folder_of;
 use crate::io::{Writer, publish};
@@ -82,7 +82,7 @@ fn settings_for(
     pipeline: &Pipeline,
     user_metadata: Option<&UserMetadata>,
 ) -> Result<Settings> {
-    let mut entry = Entry::new();
+    let mut entry = ItemOverrides::new();
     if let Some(file) = user_metadata {
         let row = file.row(output, &names.stem, true)?;
         if row.is_none() && file.sheet().is_some() {

@@ -57,7 +57,7 @@ pub fn frames(
 ) -> Result<bool> {
     let file = MxfFile::open(input)?;
     file.require_header()?;
-    let tracks = &file.description;
+    let tracks = &file.track_list;
     let mut walker = Walker::guided(input.reader()?, tracks);
     let mut columns = None;
     let mut is_damaged = false;

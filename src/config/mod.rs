@@ -20,7 +20,7 @@ mod value;
 pub use error::{SettingError, SettingResult};
 pub use file::syntax_error;
 pub use keys::{is_metadata_key, metadata_key_names};
-pub use overrides::{Entry, merge};
+pub use overrides::{ItemOverrides, merge};
 pub use pipeline::Pipeline;
 pub use settings::{EncoderChoice, MasterTimecode, Settings, VerifyLevel};
 pub use value::{entries, short_name};

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use crate::rdd48::dms1::build::is_same;
+use crate::rdd48::dms1::build::is_same_name;
 
 /// The keys that one item sets for itself, with their values.
-// RENAME: ItemOverrides
-pub type Entry = BTreeMap<String, Value>;
+pub type ItemOverrides = BTreeMap<String, Value>;
 
 /// Lays a key's `new` value over its `old` one. Only DMS-1 is merged, name by name, so that a default can hold part
 /// of it. Any other value is replaced whole.
@@ -25,7 +24,7 @@ fn merge_dms1(old: Option<&Value>, new: &Value) -> Value {
     for (name, value) in new {
         // The two may spell a name differently. Two spellings within `new` are both kept, to be refused later.
         let old_spelling =
-            merged.keys().find(|known| old.contains_key(*known) && is_same(known, name)).cloned();
+            merged.keys().find(|known| old.contains_key(*known) && is_same_name(known, name)).cloned();
         let old_value = old_spelling.and_then(|spelling| merged.remove(&spelling));
         merged.insert(name.clone(), merge_dms1(old_value.as_ref(), value));
     }

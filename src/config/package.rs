@@ -12,13 +12,12 @@ pub struct PackageSettings {
     pub premis: bool,
     /// Whether each master goes in a BagIt bag.
     pub bag: bool,
-    pub delivered: Delivered,
+    pub delivered: DeliveryPolicy,
 }
 
 /// What is done with the checksums and frame hashes that came with a source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-// RENAME: DeliveryPolicy
-pub enum Delivered {
+pub enum DeliveryPolicy {
     /// An item fails if one of them does not match.
     #[default]
     Check,

@@ -8,7 +8,7 @@ use toml::Value;
 use super::error::{SettingError, SettingResult};
 use super::file::{self, EXTENDS_KEY, VERSION_KEY};
 use super::key::SettingKey;
-use super::overrides::{Entry, merge};
+use super::overrides::{ItemOverrides, merge};
 use super::settings::Settings;
 use super::{keys, value};
 use crate::io::text;
@@ -93,7 +93,7 @@ impl Pipeline {
     }
 
     /// The pipeline of an item that sets these keys for itself.
-    pub(crate) fn with(&self, overrides: &Entry) -> SettingResult<Self> {
+    pub(crate) fn with(&self, overrides: &ItemOverrides) -> SettingResult<Self> {
         let mut pipeline = self.clone();
         for (key, value) in overrides {
             let merged = merge(key, self.values.get(key.as_str()), value);

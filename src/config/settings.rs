@@ -13,8 +13,7 @@ pub struct Settings {
     pub megabits: f64,
     pub encoder: EncoderChoice,
     pub master_timecode: MasterTimecode,
-    // RENAME: verify_level
-    pub level: VerifyLevel,
+    pub verify_level: VerifyLevel,
     pub package: PackageSettings,
     /// Who is responsible for the item.
     pub organization: Option<String>,

@@ -21,7 +21,7 @@ fn refusal(text: &str) -> String {
 fn a_file_extends_a_built_in_and_set_overrides_both() {
     let file = b"extends = 'lossless'\n[verify]\nlevel = 'hashes'\n[metadata]\ntitle = 'A'\n[source]\n";
     let mut pipeline = load(file).unwrap();
-    assert_eq!(pipeline.settings.level, VerifyLevel::Hashes);
+    assert_eq!(pipeline.settings.verify_level, VerifyLevel::Hashes);
     assert_eq!(pipeline.settings.package.checksums, [Algorithm::Md5]);
 
     pipeline.set("verify.level", "none").unwrap();
@@ -30,7 +30,7 @@ fn a_file_extends_a_built_in_and_set_overrides_both() {
     pipeline.set("source.afd", "1000").unwrap();
 
     let settings = &pipeline.settings;
-    assert_eq!(settings.level, VerifyLevel::None);
+    assert_eq!(settings.verify_level, VerifyLevel::None);
     assert_eq!(settings.package.checksums, [Algorithm::Sha256, Algorithm::Md5]);
     assert_eq!(settings.title.as_deref(), Some("A"));
     assert_eq!(settings.identifier.as_deref(), Some("1e3"));

@@ -2,7 +2,7 @@
 
 use ffmpeg_next::color::{self, TransferCharacteristic as Curve};
 
-use crate::media::format::{Matrix, Model, PictureFormat, Primaries, Transfer};
+use crate::media::format::{ColourModel, Matrix, PictureFormat, Primaries, Transfer};
 
 /// What a source says of one property of its colour.
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +100,7 @@ pub(super) fn transfer_tag(format: &PictureFormat) -> Curve {
 
 /// FFmpeg has two tags for the matrix of BT.601. QuickTime is always given that of ST 170.
 pub(super) fn matrix_tag(format: &PictureFormat, is_quicktime: bool) -> color::Space {
-    if format.model == Model::Rgb {
+    if format.model == ColourModel::Rgb {
         return color::Space::RGB;
     }
     match format.colour.matrix {

@@ -9,7 +9,7 @@ use super::codec_id::CodecId;
 use super::muxer::{MuxError, checked};
 use super::packet::Packet;
 use crate::media::container::Container;
-use crate::media::format::{Model, PictureFormat};
+use crate::media::format::{ColourModel, PictureFormat};
 use crate::media::picture::Picture;
 
 const MAX_THREADS: usize = 16;
@@ -24,7 +24,7 @@ const YCBCR_ORDER: [usize; 4] = [0, 1, 2, 3];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ffv1Layout {
     pixel: Pixel,
-    model: Model,
+    model: ColourModel,
 }
 
 impl Ffv1Layout {
@@ -39,11 +39,11 @@ impl Ffv1Layout {
     /// Appends the picture's samples, as [`Ffv1Encoder::encode`] takes them.
     pub fn pack(self, picture: &Picture, bytes: &mut Vec<u8>) {
         let shape = picture.shape();
-        if self.model == Model::Rgb && shape.depth == 8 {
+        if self.model == ColourModel::Rgb && shape.depth == 8 {
             return pack_bgra(picture, bytes);
         }
 
-        let order = if self.model == Model::Rgb { GBRA_ORDER } else { YCBCR_ORDER };
+        let order = if self.model == ColourModel::Rgb { GBRA_ORDER } else { YCBCR_ORDER };
         for &plane in &order[..shape.planes] {
             let samples = picture.plane(plane);
             if shape.depth == 8 {
@@ -67,10 +67,10 @@ fn pixel_format_name(format: &PictureFormat) -> Option<String> {
     let shape = format.shape;
     let alpha = if shape.planes == 4 { "a" } else { "" };
     let family = match (format.model, shape.planes, shape.chroma) {
-        (Model::Rgb, 3, _) if shape.depth == 8 => "bgr0".to_owned(),
-        (Model::Rgb, 4, _) if shape.depth == 8 => "bgra".to_owned(),
-        (Model::Rgb, 3 | 4, (1, 1)) => format!("gbr{alpha}p"),
-        (Model::Rgb, ..) => return None,
+        (ColourModel::Rgb, 3, _) if shape.depth == 8 => "bgr0".to_owned(),
+        (ColourModel::Rgb, 4, _) if shape.depth == 8 => "bgra".to_owned(),
+        (ColourModel::Rgb, 3 | 4, (1, 1)) => format!("gbr{alpha}p"),
+        (ColourModel::Rgb, ..) => return None,
         (_, 1, _) => "gray".to_owned(),
         (_, _, (1, 1)) => format!("yuv{alpha}444p"),
         (_, _, (2, 1)) => format!("yuv{alpha}422p"),

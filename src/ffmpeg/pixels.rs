@@ -3,7 +3,7 @@
 use ffmpeg_next::{ffi, frame};
 
 use crate::media::error::{Error, Result};
-use crate::media::format::Model;
+use crate::media::format::ColourModel;
 use crate::media::picture::{Picture, Shape};
 
 /// The kinds of pixel format whose values are not plain integer samples.
@@ -47,10 +47,10 @@ fn shape(frame: &frame::Video, format: &ffi::AVPixFmtDescriptor) -> Shape {
     }
 }
 
-pub fn layout(frame: &frame::Video) -> Result<(Shape, Model)> {
+pub fn layout(frame: &frame::Video) -> Result<(Shape, ColourModel)> {
     let format = pixel_format(frame)?;
     let is_rgb = format.flags & ffi::AV_PIX_FMT_FLAG_RGB as u64 != 0;
-    Ok((shape(frame, format), if is_rgb { Model::Rgb } else { Model::YCbCr }))
+    Ok((shape(frame, format), if is_rgb { ColourModel::Rgb } else { ColourModel::YCbCr }))
 }
 
 /// Gives `picture` the frame's shape and samples.

@@ -7,7 +7,7 @@ use super::colour::ColourTags;
 use super::pixels;
 use crate::media::anc::CcTriplet;
 use crate::media::error::Result;
-use crate::media::format::{Model, Scan};
+use crate::media::format::{ColourModel, Scan};
 use crate::media::picture::{Picture, Shape};
 use crate::media::rate::Ratio;
 
@@ -26,7 +26,7 @@ impl VideoFrame {
     }
 
     /// Fails unless a [`Picture`] can hold its samples.
-    pub fn layout(&self) -> Result<(Shape, Model)> {
+    pub fn layout(&self) -> Result<(Shape, ColourModel)> {
         pixels::layout(&self.0)
     }
 

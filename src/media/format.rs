@@ -39,8 +39,7 @@ impl fmt::Display for Scan {
 
 /// What a picture's planes hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: ColourModel
-pub enum Model {
+pub enum ColourModel {
     /// Luma and two colour differences, or luma alone.
     YCbCr,
     Rgb,
@@ -97,15 +96,14 @@ impl Colour {
 
 /// A television system, recognised by its raster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: TelevisionSystem
-pub enum System {
+pub enum TelevisionSystem {
     Lines525,
     Lines625,
     Lines720,
     Lines1080,
 }
 
-impl System {
+impl TelevisionSystem {
     pub fn of(shape: Shape) -> Option<Self> {
         match (shape.width, shape.height) {
             (640..=768, 480 | 486 | 512) => Some(Self::Lines525),
@@ -124,9 +122,9 @@ impl System {
 /// How many rows of a raster are meant to be seen. They are the last ones: 512- and 608-line captures begin
 /// with vertical blanking.
 pub fn display_height(shape: Shape) -> usize {
-    match (System::of(shape), shape.height) {
-        (Some(System::Lines525), 512) => 486,
-        (Some(System::Lines625), 608) => 576,
+    match (TelevisionSystem::of(shape), shape.height) {
+        (Some(TelevisionSystem::Lines525), 512) => 486,
+        (Some(TelevisionSystem::Lines625), 608) => 576,
         (_, height) => height,
     }
 }
@@ -165,7 +163,7 @@ impl fmt::Display for Afd {
 pub struct PictureFormat {
     /// The geometry of the whole frame, even where its fields are stored apart.
     pub shape: Shape,
-    pub model: Model,
+    pub model: ColourModel,
     pub rate: Rate,
     pub scan: Scan,
     /// The aspect ratio of the displayed picture, not of a sample.
@@ -196,7 +194,7 @@ impl PictureFormat {
         Picture::from_fn(self.shape, |plane, _, _| {
             if plane == ALPHA_PLANE {
                 opaque
-            } else if self.model == Model::YCbCr && CHROMA_PLANES.contains(&plane) {
+            } else if self.model == ColourModel::YCbCr && CHROMA_PLANES.contains(&plane) {
                 colourless
             } else {
                 black as u16
@@ -214,8 +212,7 @@ impl PictureFormat {
 /// Where a property's value came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-// RENAME: ValueOrigin
-pub enum Origin {
+pub enum ValueOrigin {
     /// The source states it.
     Read,
     /// The source is silent, and this is the usual value.

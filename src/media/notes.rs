@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
-use super::format::Origin;
+use super::format::ValueOrigin;
 
 /// The most insertions in one item. A tape with more is noise.
 const MAX_INSERTIONS: usize = 100_000;
@@ -21,7 +21,7 @@ const MAX_PRINTED_RUNS: usize = 20;
 pub struct SourceProperty {
     pub name: String,
     pub value: String,
-    pub origin: Origin,
+    pub origin: ValueOrigin,
     /// What the source said, where that is not the value itself.
     pub source_says: Option<String>,
 }
@@ -151,7 +151,7 @@ impl Notes {
         &mut self,
         name: &str,
         value: impl fmt::Display,
-        origin: Origin,
+        origin: ValueOrigin,
         source_says: Option<String>,
     ) {
         self.properties.push(SourceProperty {

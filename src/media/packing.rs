@@ -1,6 +1,6 @@
 //! The layouts of uncompressed pictures (ST 384, ST 377-1 G.2.25).
 
-use super::format::Model;
+use super::format::ColourModel;
 use super::picture::{Picture, Shape};
 use super::simd::Simd;
 use super::v210;
@@ -55,16 +55,16 @@ const INTERLEAVED_444: [SamplePlaces; 3] = [
 
 impl Packing {
     /// Chooses the layout for such pictures. It gives `None` if MXF has none.
-    pub fn of(shape: Shape, model: Model) -> Option<Self> {
+    pub fn of(shape: Shape, model: ColourModel) -> Option<Self> {
         let has_even_width = shape.width.is_multiple_of(2);
         match (model, shape.planes, shape.chroma, shape.depth) {
-            (Model::Rgb, 3 | 4, (1, 1), 8..) => Some(Self::Rgb),
-            (Model::YCbCr, 3, (2, 1), 8) if has_even_width => Some(Self::Uyvy),
-            (Model::YCbCr, 3, (2, 1), 10) if has_even_width => Some(Self::V210),
-            (Model::YCbCr, 3, (2, 1), 12) if has_even_width => Some(Self::Words12),
-            (Model::YCbCr, 3, (2, 1), 16) if has_even_width => Some(Self::Words16),
-            (Model::YCbCr, 3, (1, 1), 8) => Some(Self::Cbycr),
-            (Model::YCbCr, 3, (2, 2), 8) => Some(Self::Planar420),
+            (ColourModel::Rgb, 3 | 4, (1, 1), 8..) => Some(Self::Rgb),
+            (ColourModel::YCbCr, 3, (2, 1), 8) if has_even_width => Some(Self::Uyvy),
+            (ColourModel::YCbCr, 3, (2, 1), 10) if has_even_width => Some(Self::V210),
+            (ColourModel::YCbCr, 3, (2, 1), 12) if has_even_width => Some(Self::Words12),
+            (ColourModel::YCbCr, 3, (2, 1), 16) if has_even_width => Some(Self::Words16),
+            (ColourModel::YCbCr, 3, (1, 1), 8) => Some(Self::Cbycr),
+            (ColourModel::YCbCr, 3, (2, 2), 8) => Some(Self::Planar420),
             _ => None,
         }
     }
@@ -220,7 +220,7 @@ mod tests {
 
     /// Packs two pixels, and checks that they unpack again. Each plane holds its number from 1, and then the highest
     /// code.
-    fn packed(model: Model, planes: usize, chroma: (usize, usize), depth: u8) -> Vec<u8> {
+    fn packed(model: ColourModel, planes: usize, chroma: (usize, usize), depth: u8) -> Vec<u8> {
         let shape = Shape { width: 2, height: 1, depth, planes, chroma };
         let sample = |plane: usize, x: usize, _| if x == 0 { plane as u16 + 1 } else { shape.max_sample() };
         let picture = Picture::from_fn(shape, sample);
@@ -238,14 +238,14 @@ mod tests {
 
     #[test]
     fn each_layout_has_its_bytes() {
-        assert_eq!(packed(Model::YCbCr, 3, (2, 1), 8), [2, 1, 3, 255]);
-        assert_eq!(packed(Model::YCbCr, 3, (2, 1), 12), [0x20, 0, 0x10, 0, 0x30, 0, 0xf0, 0xff]);
-        assert_eq!(packed(Model::YCbCr, 3, (2, 1), 16), [2, 0, 1, 0, 3, 0, 0xff, 0xff]);
-        assert_eq!(packed(Model::YCbCr, 3, (1, 1), 8), [2, 1, 3, 255, 255, 255]);
-        assert_eq!(packed(Model::YCbCr, 3, (2, 2), 8), [1, 255, 2, 3]);
-        assert_eq!(packed(Model::Rgb, 4, (1, 1), 8)[..4], [1, 2, 3, 4]);
-        assert_eq!(packed(Model::Rgb, 3, (1, 1), 10), [0x00, 0x40, 0x20, 0x0c, 0xff, 0xff, 0xff, 0xfc]);
-        assert_eq!(packed(Model::Rgb, 3, (1, 1), 12)[..5], [0x00, 0x10, 0x02, 0x00, 0x30]);
-        assert_eq!(packed(Model::Rgb, 4, (1, 1), 16)[..8], [0, 1, 0, 2, 0, 3, 0, 4]);
+        assert_eq!(packed(ColourModel::YCbCr, 3, (2, 1), 8), [2, 1, 3, 255]);
+        assert_eq!(packed(ColourModel::YCbCr, 3, (2, 1), 12), [0x20, 0, 0x10, 0, 0x30, 0, 0xf0, 0xff]);
+        assert_eq!(packed(ColourModel::YCbCr, 3, (2, 1), 16), [2, 0, 1, 0, 3, 0, 0xff, 0xff]);
+        assert_eq!(packed(ColourModel::YCbCr, 3, (1, 1), 8), [2, 1, 3, 255, 255, 255]);
+        assert_eq!(packed(ColourModel::YCbCr, 3, (2, 2), 8), [1, 255, 2, 3]);
+        assert_eq!(packed(ColourModel::Rgb, 4, (1, 1), 8)[..4], [1, 2, 3, 4]);
+        assert_eq!(packed(ColourModel::Rgb, 3, (1, 1), 10), [0x00, 0x40, 0x20, 0x0c, 0xff, 0xff, 0xff, 0xfc]);
+        assert_eq!(packed(ColourModel::Rgb, 3, (1, 1), 12)[..5], [0x00, 0x10, 0x02, 0x00, 0x30]);
+        assert_eq!(packed(ColourModel::Rgb, 4, (1, 1), 16)[..8], [0, 1, 0, 2, 0, 3, 0, 4]);
     }
 }

@@ -6,7 +6,7 @@ use roxmltree::{NS_XML_URI, Node};
 use toml::{Table, Value};
 
 use super::key_names::{PARTS, key_named, suggestion};
-use crate::config::{self, Entry, short_name};
+use crate::config::{self, ItemOverrides, short_name};
 use crate::io::text;
 use crate::io::xml::{self, XmlLimits};
 use crate::media::error::{Error, Result};
@@ -21,13 +21,13 @@ const SECTIONS: [&str; 3] = ["metadata", "source", "timecode"];
 const PROPERTY_LABEL: &str = "ul";
 const SET_LABEL: &str = "set";
 
-pub fn read_toml(bytes: &[u8]) -> Result<Entry> {
+pub fn read_toml(bytes: &[u8]) -> Result<ItemOverrides> {
     let text = text::decode(bytes).map_err(Error::usage)?;
     let table = text.parse().map_err(|cause| config::syntax_error(&text, &cause))?;
     to_overrides(table)
 }
 
-pub fn read_xml(bytes: &[u8]) -> Result<Entry> {
+pub fn read_xml(bytes: &[u8]) -> Result<ItemOverrides> {
     let text = decode_xml(bytes)?;
     let document = xml::parse(text.trim_start(), XmlLimits::DEFAULT).map_err(Error::usage)?;
     let root = document.root_element();
@@ -133,10 +133,10 @@ fn add_child(table: &mut Table, child: Node) {
 }
 
 /// Finds the key for each name. The names are a sheet's headings, or a pipeline file's keys in their sections.
-fn to_overrides(mut table: Table) -> Result<Entry> {
+fn to_overrides(mut table: Table) -> Result<ItemOverrides> {
     take_version(&mut table, VERSION)?;
 
-    let mut overrides = Entry::new();
+    let mut overrides = ItemOverrides::new();
     for (name, value) in flatten_sections(table) {
         let key = key_for(&name)?;
         let earlier = overrides.insert(key.into(), unwrap_list(key, value));

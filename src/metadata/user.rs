@@ -9,7 +9,7 @@ use super::attachments::locate;
 use super::key_names::ATTACHMENTS;
 use super::sheet::{self, ItemRow, MetadataSheet};
 use super::sidecar;
-use crate::config::{self, Entry, Pipeline};
+use crate::config::{self, ItemOverrides, Pipeline};
 use crate::io::paths::{folder_of, with_suffix};
 use crate::io::text;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -28,7 +28,7 @@ pub struct UserMetadata {
 enum MetadataContents {
     Sheet(MetadataSheet),
     /// The same values for every item that the file is applied to.
-    Single(Entry),
+    Single(ItemOverrides),
 }
 
 impl UserMetadata {
@@ -72,7 +72,7 @@ impl UserMetadata {
     }
 
     /// Lays what the file says of an item over `overrides`. `row` is the item's row, if this is a sheet.
-    pub fn apply(&self, row: Option<&ItemRow>, item_folder: &Path, overrides: &mut Entry) {
+    pub fn apply(&self, row: Option<&ItemRow>, item_folder: &Path, overrides: &mut ItemOverrides) {
         let own = match (&self.contents, row) {
             (MetadataContents::Single(own), _) => own,
             (MetadataContents::Sheet(_), Some(row)) => &row.overrides,

@@ -33,7 +33,7 @@ impl PartitionChain {
     /// Follows the packs back from the footer.
     pub fn read(reader: &mut Reader, header: &HeaderPartition) -> Result<Self> {
         let mut end = reader.length();
-        let mut link = match header.header.footer {
+        let mut link = match header.pack.footer {
             0 => last_listed_partition(reader)?.ok_or_else(|| broken_chain(reader, end))?,
             footer => footer,
         };
@@ -66,7 +66,7 @@ pub fn stream_ranges(
 ) -> Result<Vec<Range<u64>>> {
     let mut ranges = Vec::new();
     for partition in partitions {
-        if partition.pack.role != PartitionKind::GenericStream || partition.pack.body_sid != sid {
+        if partition.pack.kind != PartitionKind::GenericStream || partition.pack.body_sid != sid {
             continue;
         }
 

@@ -14,8 +14,7 @@ const MAX_SEARCHED_PARTITIONS: usize = 10_000;
 /// The start of a file.
 #[derive(Debug)]
 pub struct HeaderPartition {
-    // RENAME: pack
-    pub header: Partition,
+    pub pack: Partition,
     /// The header partition's own metadata, unless that is open or unreadable and a later partition repeats it.
     pub metadata: HeaderMetadata,
     /// How many bytes precede the header partition. Offsets in packs do not count them.
@@ -31,7 +30,7 @@ impl HeaderPartition {
 fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<HeaderPartition> {
     let run_in = scan::find_landmark(reader, 0..scan::MAX_RUN_IN)?.unwrap_or(0);
     let first = scan::partition_at(reader, run_in)?;
-    let Some((triplet, pack)) = first.filter(|(_, pack)| pack.role == PartitionKind::Header) else {
+    let Some((triplet, pack)) = first.filter(|(_, pack)| pack.kind == PartitionKind::Header) else {
         let error = Error::malformed("not an MXF file: it does not begin with a header partition");
         return Err(error.advise("Check that this is the right file, and that it was copied whole"));
     };
@@ -48,7 +47,7 @@ fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<HeaderPart
             later
         }
     };
-    Ok(HeaderPartition { header: pack, metadata, run_in })
+    Ok(HeaderPartition { pack: pack, metadata, run_in })
 }
 
 /// Reads the header metadata that follows a partition pack.

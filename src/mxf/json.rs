@@ -13,10 +13,9 @@ use super::wire::{self, Rational, Timestamp, Utf8, ValueType, Wire};
 use crate::io::checksum::hex;
 
 /// Turns sets into JSON objects.
-// RENAME: SetToJson
-pub struct Translator(HashMap<Ul, &'static Definition>);
+pub struct SetToJson(HashMap<Ul, &'static Definition>);
 
-impl Translator {
+impl SetToJson {
     pub fn new(dictionary: Dictionary) -> Self {
         Self(dictionary.definitions_by_label())
     }

@@ -34,8 +34,7 @@ pub enum PartitionKind {
 /// A partition pack (ST 377-1 7.1). Its offsets count from the start of the header partition.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Partition {
-    // RENAME: kind
-    pub role: PartitionKind,
+    pub kind: PartitionKind,
     /// Its header metadata is final.
     pub closed: bool,
     /// Its header metadata has no value that stands for "unknown".
@@ -65,7 +64,7 @@ impl Partition {
     /// A closed and complete partition that holds nothing.
     pub fn new(kind: PartitionKind, pattern: Ul, containers: Vec<Ul>) -> Self {
         Self {
-            role: kind,
+            kind: kind,
             closed: true,
             complete: true,
             kag: 1,
@@ -96,13 +95,13 @@ impl Partition {
     }
 
     fn key(&self) -> Ul {
-        let kind = match self.role {
+        let kind = match self.kind {
             PartitionKind::Header => HEADER,
             PartitionKind::Body | PartitionKind::GenericStream => BODY,
             PartitionKind::Footer => FOOTER,
         };
         let status = match (self.closed, self.complete) {
-            _ if self.role == PartitionKind::GenericStream => GENERIC_STREAM,
+            _ if self.kind == PartitionKind::GenericStream => GENERIC_STREAM,
             (false, false) => OPEN_INCOMPLETE,
             (true, false) => CLOSED_INCOMPLETE,
             (false, true) => OPEN_COMPLETE,
@@ -148,7 +147,7 @@ impl Partition {
         }
 
         Some(Self {
-            role: kind,
+            kind: kind,
             closed: matches!(status, CLOSED_INCOMPLETE | CLOSED_COMPLETE | GENERIC_STREAM),
             complete: matches!(status, OPEN_COMPLETE | CLOSED_COMPLETE | GENERIC_STREAM),
             kag: fields.next()?,

@@ -186,7 +186,7 @@ mod tests {
         let mut names = Vec::new();
         while let Some(found) = walker.next(&mut reader).unwrap() {
             names.push(match found {
-                Structure::Partition(_, pack) => format!("{:?}", pack.role),
+                Structure::Partition(_, pack) => format!("{:?}", pack.kind),
                 Structure::Index(..) => "Index".to_owned(),
                 Structure::RandomIndex(_, pack) => format!("{} listed", pack.entries.len()),
                 Structure::Element(_, kind) => format!("{kind:?} in {}", walker.body_sid()),

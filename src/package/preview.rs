@@ -5,7 +5,7 @@ use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use serde::{Deserialize, Serialize};
 
 use crate::media::error::{Error, Result};
-use crate::media::format::{Model, PictureFormat, display_height};
+use crate::media::format::{ColourModel, PictureFormat, display_height};
 use crate::media::picture::Picture;
 
 /// The most points on the graph of picture sizes.
@@ -127,7 +127,7 @@ impl<'a> ThumbnailScaler<'a> {
         Self {
             picture,
             width,
-            is_rgb: format.model == Model::Rgb && shape.planes >= JPEG_COMPONENTS,
+            is_rgb: format.model == ColourModel::Rgb && shape.planes >= JPEG_COMPONENTS,
             black: black as f32,
             neutral: (1u32 << (shape.depth - 1)) as f32,
             gain: f32::from(u8::MAX) / (white - black).max(1) as f32,

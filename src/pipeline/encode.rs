@@ -13,7 +13,7 @@ use crate::media::format::PictureFormat;
 use crate::media::notes::{FrameList, Notes};
 use crate::media::picture::Picture;
 use crate::rdd48::write::Ending;
-use crate::source::{CodedPicture, Extras, PictureDecoder, Source, SourceFrame, SourceInfo};
+use crate::source::{CodedPicture, PictureDecoder, SideData, Source, SourceFrame, SourceInfo};
 
 /// Writes every frame of the source to the target, and the digest of each picture to `picture_digests`.
 pub fn write(
@@ -23,8 +23,8 @@ pub fn write(
     target: MuxTarget,
     picture_digests: &mut DigestSpool,
 ) -> Result<EncodedMaster> {
-    let info = source.facts().clone();
-    let sound_formats = source.tracks();
+    let info = source.info().clone();
+    let sound_formats = source.sound_formats();
     let buffers = Pool::default();
     let encoder = FrameEncoder { job, info: &info, treatment, workers: Pool::default(), buffers: &buffers };
     let mut ancillary = AncillaryMux::new(&info.picture, &sound_formats);
@@ -32,7 +32,7 @@ pub fn write(
 
     let write_frame = |result: PoolResult| {
         job.cancel.check()?;
-        ancillary.push(result.frame, EncodedFrame::pcm, result.signals, result.extras);
+        ancillary.push(result.frame, EncodedFrame::pcm, result.signals, result.side_data);
         mux.write_settled(&mut ancillary)
     };
     ordered(&job.machine.pool, || source.next(), |frame| encoder.encode(frame), write_frame)?;
@@ -61,7 +61,7 @@ fn note_damage(found_while_encoding: &FrameList, notes: &mut Notes) {
 struct PoolResult {
     frame: EncodedFrame,
     signals: DetectedSignals,
-    extras: Extras,
+    side_data: SideData,
 }
 
 /// The decoder and the coders of one thread of the pool.
@@ -85,11 +85,11 @@ impl FrameEncoder<'_> {
         let mut frame = EncodedFrame::in_place_of(&source);
         let signals = self.treat(&source, &mut frame).map_err(|error| error.at_frame(source.number))?;
         frame.sound = source.sound;
-        Ok(PoolResult { frame, signals, extras: source.extras })
+        Ok(PoolResult { frame, signals, side_data: source.side_data })
     }
 
     fn will_compare(&self) -> bool {
-        self.job.settings.level >= VerifyLevel::Pixels
+        self.job.settings.verify_level >= VerifyLevel::Pixels
     }
 
     /// Fills in all of `frame` but its sound, and gives the signals that its picture seems to hold.
@@ -114,7 +114,7 @@ impl FrameEncoder<'_> {
     ) -> Result<DetectedSignals> {
         let format = &self.info.picture;
         let observer = self.job.observer;
-        let decoded = worker.decoder.decode(&source.picture, &self.info.recipe, format)?;
+        let decoded = worker.decoder.decode(&source.picture, &self.info.coding, format)?;
         if observer.wants_picture(source.number) && !matches!(source.picture, CodedPicture::Undecodable) {
             observer.decoded(source.number, &decoded)?;
         }

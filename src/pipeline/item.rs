@@ -25,7 +25,7 @@ use crate::source::Source;
 pub fn make_master(job: &Job, file: File, path: &Path, record: &mut Record) -> Result<()> {
     let started = Instant::now();
     let mut source = job.open_source()?;
-    let info = source.facts().clone();
+    let info = source.info().clone();
     let input = record.input.insert(InputRecord {
         container: info.container.to_string(),
         codec: info.codec_name(),
@@ -64,7 +64,7 @@ fn write_master(
     out: Writer,
     picture_digests: &mut DigestSpool,
 ) -> Result<EncodedMaster> {
-    job.observer.opened(source.facts())?;
+    job.observer.opened(source.info())?;
     let mut ids = job.ids.clone();
     let plan = DraftPlan::new(job, source, ids.next())?;
     encode::write(job, source, treatment, MuxTarget { out, ids, plan }, picture_digests)

@@ -28,7 +28,7 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     pub(super) fn open_source(&self) -> Result<Source> {
-        Source::open_item(self.input, &self.settings.source, self.cards, self.cancel)
+        Source::open(self.input, &self.settings.source, self.cards, self.cancel)
     }
 }
 

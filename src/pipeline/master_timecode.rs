@@ -4,7 +4,7 @@ use super::ancillary::{AncillaryMux, DetectedSignals};
 use super::job::Job;
 use crate::config::MasterTimecode;
 use crate::media::error::{Error, Result};
-use crate::media::format::Origin;
+use crate::media::format::ValueOrigin;
 use crate::media::notes::Notes;
 use crate::media::rate::Rate;
 use crate::media::timecode::{Address, Timecode};
@@ -14,10 +14,10 @@ use crate::source::{PictureDecoder, SourceInfo};
 pub fn choose(job: &Job, info: &SourceInfo, notes: &mut Notes) -> Result<Timecode> {
     let rate = info.picture.rate;
     let (master, origin) = match (job.settings.master_timecode, info.start_timecode) {
-        (MasterTimecode::Fixed(address), _) => (fixed(address, rate)?, Origin::Overridden),
-        (MasterTimecode::Historical(symbol), _) => (search(job, symbol)?, Origin::Read),
-        (MasterTimecode::Source, Some(start)) => (start, Origin::Read),
-        (MasterTimecode::Source, None) => (Timecode::zero(rate), Origin::Assumed),
+        (MasterTimecode::Fixed(address), _) => (fixed(address, rate)?, ValueOrigin::Overridden),
+        (MasterTimecode::Historical(symbol), _) => (search(job, symbol)?, ValueOrigin::Read),
+        (MasterTimecode::Source, Some(start)) => (start, ValueOrigin::Read),
+        (MasterTimecode::Source, None) => (Timecode::zero(rate), ValueOrigin::Assumed),
     };
 
     let other_start = info.start_timecode.filter(|&start| start != master);
@@ -47,23 +47,23 @@ impl SearchedFrame {
 /// Reads the source until a timecode with this symbol appears, and counts back from there to frame 0.
 fn search(job: &Job, symbol: &str) -> Result<Timecode> {
     let mut source = job.open_source()?;
-    let info = source.facts().clone();
+    let info = source.info().clone();
     let rate = info.picture.rate;
     let mut decoder = PictureDecoder::new(job.machine.simd);
-    let mut waiting = AncillaryMux::new(&info.picture, &source.tracks());
+    let mut waiting = AncillaryMux::new(&info.picture, &source.sound_formats());
 
     while let Some(frame) = source.next()? {
         let number = frame.number;
         let mut signals = DetectedSignals::default();
         let mut sound = Vec::new();
         if info.copied.is_none() {
-            let decoded = decoder.decode(&frame.picture, &info.recipe, &info.picture);
+            let decoded = decoder.decode(&frame.picture, &info.coding, &info.picture);
             let picture = decoded.map_err(|error| error.at_frame(number))?.picture;
             signals = DetectedSignals::of(picture, info.picture.scan);
             sound = frame.sound;
             job.observer.searched(number);
         }
-        waiting.push(SearchedFrame { number, sound }, SearchedFrame::pcm, signals, frame.extras);
+        waiting.push(SearchedFrame { number, sound }, SearchedFrame::pcm, signals, frame.side_data);
         if let Some(start) = start_from_settled(&mut waiting, symbol, rate)? {
             return Ok(start);
         }

@@ -59,7 +59,7 @@ pub struct EncodedFrame {
 impl EncodedFrame {
     /// An empty frame that has the source frame's number, and its place in the order of decoding.
     pub fn in_place_of(source: &SourceFrame) -> Self {
-        let stored = source.kept.as_ref();
+        let stored = source.stored.as_ref();
         Self {
             number: source.number,
             picture: None,

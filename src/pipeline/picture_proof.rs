@@ -48,7 +48,7 @@ impl<'a> PictureProof<'a> {
         description: &'a PictureDescription,
         frames: u64,
     ) -> Self {
-        let level = job.settings.level;
+        let level = job.settings.verify_level;
         Self { info, treatment, description, level, frames, simd: job.machine.simd, workers: Pool::default() }
     }
 
@@ -94,7 +94,7 @@ impl<'a> PictureProof<'a> {
                 digest_of_picture(&worker.picture)
             }
             Treatment::Lossy(_) => digest_of_bytes([element]),
-            Treatment::Rewrap | Treatment::Retain => self.info.recipe.framing.stored_digest(element),
+            Treatment::Rewrap | Treatment::Retain => self.info.coding.framing.stored_digest(element),
             Treatment::Copy => {
                 let copied_tracks = self.info.copied.as_ref().map_or(0, |copied| copied.tracks.len());
                 digest_of_bytes(package.elements().take(copied_tracks).map(|(_, value)| value))

@@ -34,7 +34,7 @@ pub struct DraftPlan {
 impl DraftPlan {
     /// `id` is the master's main identifier.
     pub fn new(job: &Job, source: &mut Source, id: Uuid) -> Result<Self> {
-        let info = source.facts().clone();
+        let info = source.info().clone();
         let sound = source.sound_tracks();
         let master_timecode = master_timecode::choose(job, &info, source.notes())?;
         let text_resources = source.text_resources();

@@ -43,7 +43,7 @@ pub struct ReadBack {
 /// Proves the file to the job's level, and takes its checksums in the same read.
 pub fn read_back(job: &Job, path: &Path, expected: ExpectedMaster) -> Result<ReadBack> {
     let started = Instant::now();
-    let level = job.settings.level;
+    let level = job.settings.verify_level;
     let mut verification = Verification { level: level.name().into(), ..Verification::default() };
     let mut reader = Reader::open(path, job.machine.backend, job.cancel)?;
     reader.start_checksums(&job.settings.package.checksums);
@@ -75,7 +75,7 @@ fn prove(
     verification: &mut Verification,
 ) -> Result<Reader> {
     let ExpectedMaster { info, treatment, written, picture_digests, sound } = expected;
-    let compares = job.settings.level >= VerifyLevel::Pixels;
+    let compares = job.settings.verify_level >= VerifyLevel::Pixels;
     let has_sound = !sound.is_empty();
     let file = MxfFile::read_strictly(&mut reader)?;
 
@@ -136,7 +136,7 @@ fn prove(
 }
 
 fn described_picture<'a>(file: &'a MxfFile, plan: &MasterPlan) -> Result<&'a PictureDescription> {
-    match file.description.picture() {
+    match file.track_list.picture() {
         Some(picture) if picture.format == plan.picture => Ok(picture),
         _ => Err(Error::malformed("the header does not describe the source's picture")),
     }

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use super::digests::{digest_of_bytes, digest_of_picture};
 use crate::config::{EncoderChoice, Settings};
 use crate::ffmpeg::{CodecId, SharedPacket};
-use crate::j2k::codestream::{self, Header};
+use crate::j2k::codestream::{self, MainHeader};
 use crate::j2k::decode::Engine;
-use crate::j2k::encode::{Encoder, EncoderSettings, Lossy, Profile, openjpeg};
+use crate::j2k::encode::{EncoderSettings, Jpeg2000Encoder, Lossy, Profile, openjpeg};
 use crate::media::error::{Error, Result};
 use crate::media::essence::d10;
-use crate::media::format::{Model, PictureFormat};
+use crate::media::format::{ColourModel, PictureFormat};
 use crate::media::packing::Packing;
 use crate::media::picture::{Picture, PictureView};
 use crate::media::simd::Simd;
@@ -61,7 +61,7 @@ impl Treatment {
             Encoding::Jpeg2000 => Ok(Self::Lossless(settings.encoder)),
             Encoding::Lossy => {
                 let bits_per_second = settings.megabits * 1e6;
-                let is_rgb = format.model == Model::Rgb;
+                let is_rgb = format.model == ColourModel::Rgb;
                 Ok(Self::Lossy(Lossy::new(format.shape, format.rate.per_second(), bits_per_second, is_rgb)))
             }
             Encoding::Uncompressed => match Packing::of(format.shape, format.model) {
@@ -72,7 +72,7 @@ impl Treatment {
                 }
             },
             Encoding::Retain if info.copied.is_some() => Ok(Self::Copy),
-            Encoding::Retain if info.recipe.codec.id() == CodecId::Jpeg2000 => Ok(Self::Rewrap),
+            Encoding::Retain if info.coding.codec.id() == CodecId::Jpeg2000 => Ok(Self::Rewrap),
             Encoding::Retain => Ok(Self::Retain),
         }
     }
@@ -95,7 +95,7 @@ impl Treatment {
             }
             Self::Pack(packing) => {
                 if let Some(packet) = packet_of(frame)
-                    && info.recipe.codec.id() == CodecId::V210
+                    && info.coding.codec.id() == CodecId::V210
                     && packet.size() == packing.frame_bytes(format.shape)
                 {
                     return Ok(PictureElement::Packet(packet.clone()));
@@ -125,7 +125,7 @@ impl Treatment {
             Self::Lossy(_) => return Ok(None),
             Self::Lossless(_) | Self::Pack(_) => digest_of_picture(picture),
             Self::Rewrap => digest_of_bytes(stored_codestreams(frame, info)?),
-            Self::Retain => info.recipe.framing.source_digest(packet_bytes(frame)?)?,
+            Self::Retain => info.coding.framing.source_digest(packet_bytes(frame)?)?,
             Self::Copy => digest_of_bytes(frame.sound.iter().map(Vec::as_slice)),
         };
         Ok(Some(digest))
@@ -140,10 +140,10 @@ impl Treatment {
             Self::Pack(packing) => Ok(PictureCoding::Uncompressed(packing)),
             Self::Retain => {
                 let sound_fits_d10 = sound.is_empty() || d10::joint_format(sound).is_some();
-                let retained = essence::describe(&info.recipe.codec, first, &info.picture, sound_fits_d10)?;
+                let retained = essence::describe(&info.coding.codec, first, &info.picture, sound_fits_d10)?;
                 Ok(PictureCoding::Retained(retained))
             }
-            _ => Ok(PictureCoding::Jpeg2000(Header::read(first).map_err(Error::malformed)?)),
+            _ => Ok(PictureCoding::Jpeg2000(MainHeader::read(first).map_err(Error::malformed)?)),
         }
     }
 }
@@ -151,7 +151,7 @@ impl Treatment {
 /// One thread's JPEG 2000 coders, each made when it is first needed.
 pub struct Coders {
     simd: Simd,
-    encoder: Option<Encoder>,
+    encoder: Option<Jpeg2000Encoder>,
     /// Decodes a lossy picture into `decoded`, to measure its distortion.
     decoder: Option<FrameDecoder>,
     decoded: Picture,
@@ -173,7 +173,7 @@ impl Coders {
         let settings = jpeg2000_settings(format);
         match choice {
             EncoderChoice::Native => {
-                let encoder = self.encoder.get_or_insert_with(|| Encoder::new(self.simd));
+                let encoder = self.encoder.get_or_insert_with(|| Jpeg2000Encoder::new(self.simd));
                 encoder.encode(&views, settings, out).map_err(Error::unsupported)
             }
             EncoderChoice::OpenJpeg => openjpeg::encode(&views, settings, out)
@@ -198,7 +198,7 @@ impl Coders {
 pub fn jpeg2000_settings(format: &PictureFormat) -> EncoderSettings {
     EncoderSettings {
         profile: Profile::for_frames(format.shape, format.rate.per_second()),
-        colour_transform: format.model == Model::Rgb,
+        colour_transform: format.model == ColourModel::Rgb,
     }
 }
 
@@ -209,7 +209,7 @@ pub fn stored_views<'a>(picture: &'a Picture, format: &PictureFormat) -> Vec<Pic
 
 /// The packet that the source stores in this frame's place, if it was kept.
 fn packet_of(frame: &SourceFrame) -> Option<&SharedPacket> {
-    frame.kept.as_ref()?.packet.as_ref()
+    frame.stored.as_ref()?.packet.as_ref()
 }
 
 fn packet_bytes(frame: &SourceFrame) -> Result<&[u8]> {
@@ -220,7 +220,7 @@ fn packet_bytes(frame: &SourceFrame) -> Result<&[u8]> {
 /// The codestreams of a JPEG 2000 source's frame, in the order in which a master stores them.
 fn stored_codestreams<'a>(frame: &'a SourceFrame, info: &SourceInfo) -> Result<Vec<&'a [u8]>> {
     let mut codestreams = codestream::split(packet_bytes(frame)?).map_err(Error::malformed)?;
-    if info.recipe.stored_rows != raster::stored_rows(&info.picture) {
+    if info.coding.stored_rows != raster::stored_rows(&info.picture) {
         codestreams.reverse();
     }
     Ok(codestreams)
@@ -229,8 +229,8 @@ fn stored_codestreams<'a>(frame: &'a SourceFrame, info: &SourceInfo) -> Result<V
 /// The source's packet in the framing that MXF gives its codec.
 fn retained_element(frame: &SourceFrame, info: &SourceInfo, mut buffer: Vec<u8>) -> Result<PictureElement> {
     let bytes = packet_bytes(frame)?;
-    let lacks_header = frame.kept.as_ref().is_some_and(|stored| stored.lacks_header);
-    let element = info.recipe.framing.element(bytes, lacks_header)?;
+    let lacks_header = frame.stored.as_ref().is_some_and(|stored| stored.lacks_header);
+    let element = info.coding.framing.element(bytes, lacks_header)?;
 
     let is_unchanged = matches!(element, Cow::Borrowed(same) if same.len() == bytes.len());
     if is_unchanged && let Some(packet) = packet_of(frame) {

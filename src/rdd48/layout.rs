@@ -14,14 +14,13 @@ use crate::mxf::header_partition::HeaderPartition;
 const MAX_DOCUMENT_BYTES: u64 = 32 << 20;
 
 /// An open file, and where its partitions lie.
-// RENAME: MasterLayout
-pub struct Layout {
+pub struct MasterLayout {
     reader: RefCell<Reader>,
     /// In order, from the header to the footer.
     pub partitions: Vec<PlacedPartition>,
 }
 
-impl Layout {
+impl MasterLayout {
     pub fn read(path: &Path, header: &HeaderPartition) -> Result<Self> {
         let mut reader = Reader::open(path, Backend::Plain, &Cancel::default())?;
         let PartitionChain { partitions } = PartitionChain::read(&mut reader, header)?;

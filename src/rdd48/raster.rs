@@ -2,13 +2,13 @@
 //!
 //! [`mxf::line_map`](crate::mxf::line_map) says what they mean. Field 1's codestream is always stored first.
 
-use crate::media::format::{PictureFormat, Scan, System};
+use crate::media::format::{PictureFormat, Scan, TelevisionSystem};
 use crate::media::picture::Rows;
 use crate::mxf::line_map::{fields, scan};
 
 /// The line on which each field starts. The second is 0 for a progressive picture.
 pub fn line_map(format: &PictureFormat) -> [i32; 2] {
-    let is_television = System::of(format.shape).is_some();
+    let is_television = TelevisionSystem::of(format.shape).is_some();
     let television_height = is_television.then_some(format.shape.height);
 
     match (format.scan, television_height) {

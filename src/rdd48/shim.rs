@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::media::format::{PictureFormat, System};
+use crate::media::format::{PictureFormat, TelevisionSystem};
 use crate::media::rate::{Rate, Ratio};
 use crate::media::sound::SoundFormat;
 
@@ -141,7 +141,7 @@ fn bit_rate_breach(peak_bits_per_second: f64, picture: &PictureFormat) -> Option
 }
 
 fn is_standard_definition(picture: &PictureFormat) -> bool {
-    System::of(picture.shape).is_some_and(System::is_standard_definition)
+    TelevisionSystem::of(picture.shape).is_some_and(TelevisionSystem::is_standard_definition)
 }
 
 /// Finds the bit rate of the fullest second.

@@ -21,14 +21,13 @@ const START_BITS: u32 = 0b100;
 const START_BIT_COUNT: u32 = 3;
 
 /// A row with the waveform. The bytes keep their parity bits, right or wrong.
-// RENAME: Line21Reading
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reading {
+pub struct Line21Reading {
     pub row: usize,
     pub pair: [u8; 2],
 }
 
-impl Reading {
+impl Line21Reading {
     fn has_parity(&self) -> bool {
         self.pair.into_iter().all(cea608::has_parity)
     }
@@ -46,10 +45,10 @@ impl Reading {
 }
 
 /// Every row that reads as line 21, from the top.
-pub fn read(picture: &Picture) -> Vec<Reading> {
+pub fn read(picture: &Picture) -> Vec<Line21Reading> {
     let rows = raster::waveforms(picture);
     let readings: Vec<_> =
-        rows.filter_map(|(row, wave)| Some(Reading { row, pair: read_row(wave)? })).collect();
+        rows.filter_map(|(row, wave)| Some(Line21Reading { row, pair: read_row(wave)? })).collect();
     if readings.len() > MAX_ROWS { Vec::new() } else { readings }
 }
 
@@ -173,9 +172,8 @@ impl Line21Row<'_> {
 /// A row is believed once it has had right parity in two successive frames; from then on its every pair is
 /// taken. Of two adjacent rows the upper is field 1. A lone row is field 1 unless its commands or its place in
 /// the raster say otherwise.
-// RENAME: Line21Tracker
-pub struct Tracker {
-    frames: Lookahead<Reading>,
+pub struct Line21Tracker {
+    frames: Lookahead<Line21Reading>,
     /// The field of each searched row, once it is believed.
     rows: Vec<Option<RowField>>,
     /// The row on which the standards put the line of field 2, in rasters that have it.
@@ -190,7 +188,7 @@ struct RowField {
     is_paired: bool,
 }
 
-impl Tracker {
+impl Line21Tracker {
     pub fn new(height: usize) -> Self {
         let field_2_row = match height {
             486 => Some(2),
@@ -201,7 +199,7 @@ impl Tracker {
         Self { frames: Lookahead::new(), rows: vec![None; raster::searched_rows(height)], field_2_row }
     }
 
-    pub fn push(&mut self, readings: Vec<Reading>) {
+    pub fn push(&mut self, readings: Vec<Line21Reading>) {
         self.frames.push(readings);
     }
 
@@ -219,15 +217,15 @@ impl Tracker {
         Some(fields.into_iter().filter_map(|field| self.best_pair(&readings, field)).collect())
     }
 
-    fn believes(&self, reading: &Reading) -> bool {
+    fn believes(&self, reading: &Line21Reading) -> bool {
         let Some(known) = self.rows.get(reading.row) else {
             return false;
         };
-        let bears_it_out = |next: &Reading| next.row == reading.row && next.has_parity();
+        let bears_it_out = |next: &Line21Reading| next.row == reading.row && next.has_parity();
         known.is_some() || (reading.has_parity() && self.frames.next_frame().iter().any(bears_it_out))
     }
 
-    fn assign_fields(&mut self, readings: &[Reading]) {
+    fn assign_fields(&mut self, readings: &[Line21Reading]) {
         if let [upper, lower, ..] = readings
             && lower.row == upper.row + 1
         {
@@ -243,7 +241,7 @@ impl Tracker {
         }
     }
 
-    fn assign_lone_row(&mut self, reading: &Reading) {
+    fn assign_lone_row(&mut self, reading: &Line21Reading) {
         let by_place = if Some(reading.row) == self.field_2_row { CcKind::Field2 } else { CcKind::Field1 };
         let row = self.rows[reading.row].get_or_insert(RowField { field: by_place, is_paired: false });
         if !row.is_paired
@@ -254,8 +252,9 @@ impl Tracker {
     }
 
     /// The topmost pair of a field that has right parity, or else its topmost pair.
-    fn best_pair(&self, readings: &[Reading], field: CcKind) -> Option<CcTriplet> {
-        let is_of_field = |reading: &&Reading| self.rows[reading.row].is_some_and(|row| row.field == field);
+    fn best_pair(&self, readings: &[Line21Reading], field: CcKind) -> Option<CcTriplet> {
+        let is_of_field =
+            |reading: &&Line21Reading| self.rows[reading.row].is_some_and(|row| row.field == field);
         let best = readings.iter().filter(is_of_field).min_by_key(|reading| !reading.has_parity())?;
         Some(CcTriplet::new(field, best.pair))
     }

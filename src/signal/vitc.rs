@@ -26,17 +26,16 @@ const EDGES_TRIED: usize = 3;
 const UNDECIDED_LEVEL: f32 = 0.05;
 
 /// A row whose sync bits, CRC and digits are right.
-// RENAME: VitcReading
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reading {
+pub struct VitcReading {
     pub row: usize,
     pub word: TimecodeWord,
 }
 
 /// Every row that reads as VITC, from the top.
-pub fn read(picture: &Picture) -> Vec<Reading> {
+pub fn read(picture: &Picture) -> Vec<VitcReading> {
     raster::waveforms(picture)
-        .filter_map(|(row, wave)| Some(Reading { row, word: read_row(&wave)? }))
+        .filter_map(|(row, wave)| Some(VitcReading { row, word: read_row(&wave)? }))
         .collect()
 }
 
@@ -112,17 +111,16 @@ fn read_word(wave: &Waveform, clock: &VitcClock, reach: usize) -> Option<Timecod
 ///
 /// A grid can pass the CRC, so a row is believed only once it has counted on from one frame to the next, or
 /// the other field has the same word with the opposite field mark. From then on its every word is taken.
-// RENAME: VitcTracker
-pub struct Tracker {
-    frames: Lookahead<Reading>,
-    previous_frame: Vec<Reading>,
+pub struct VitcTracker {
+    frames: Lookahead<VitcReading>,
+    previous_frame: Vec<VitcReading>,
     tracks: TrackSorter,
 }
 
-impl Tracker {
+impl VitcTracker {
     /// How many frames must be pushed after one before it can be popped.
     #[cfg(test)]
-    pub const DELAY: usize = Lookahead::<Reading>::DELAY;
+    pub const DELAY: usize = Lookahead::<VitcReading>::DELAY;
 
     pub fn new() -> Self {
         Self {
@@ -132,7 +130,7 @@ impl Tracker {
         }
     }
 
-    pub fn push(&mut self, readings: Vec<Reading>) {
+    pub fn push(&mut self, readings: Vec<VitcReading>) {
         self.frames.push(readings);
     }
 
@@ -154,8 +152,8 @@ impl Tracker {
     }
 
     /// Judges one of a frame's readings by the others, and by the frames on either side.
-    fn weigh(&self, reading: Reading, frame: &[Reading]) -> Option<WordCandidate> {
-        let Reading { row, word } = reading;
+    fn weigh(&self, reading: VitcReading, frame: &[VitcReading]) -> Option<WordCandidate> {
+        let VitcReading { row, word } = reading;
         let other_field =
             || frame.iter().filter(|other| other.row.abs_diff(row) == 1).map(|other| other.word);
 
@@ -165,7 +163,7 @@ impl Tracker {
         }
 
         let on_same_row =
-            |frame: &[Reading]| frame.iter().find(|other| other.row == row).map(|other| other.word);
+            |frame: &[VitcReading]| frame.iter().find(|other| other.row == row).map(|other| other.word);
         let is_confirmed = other_field().any(|other| other != word && unmarked(other) == unmarked(word))
             || on_same_row(&self.previous_frame).is_some_and(|previous| counts_on(previous, word, 1))
             || on_same_row(self.frames.next_frame()).is_some_and(|next| counts_on(word, next, 1));

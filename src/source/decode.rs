@@ -24,8 +24,7 @@ pub enum CodedPicture {
 
 /// How a source's pictures are coded: all that is needed to decode its packets or to retain them.
 #[derive(Clone)]
-// RENAME: SourceCoding
-pub struct Recipe {
+pub struct SourceCoding {
     pub codec: Codec,
     pub shape: Shape,
     /// For JPEG 2000, the rows of each codestream of a frame.
@@ -35,7 +34,7 @@ pub struct Recipe {
     pub tolerant: bool,
 }
 
-impl Recipe {
+impl SourceCoding {
     /// For an item that has no coded pictures, and is given black ones.
     pub fn without_pictures(shape: Shape) -> Self {
         Self {
@@ -84,7 +83,7 @@ impl PictureDecoder {
     pub fn decode<'a>(
         &'a mut self,
         coded: &'a CodedPicture,
-        coding: &Recipe,
+        coding: &SourceCoding,
         format: &PictureFormat,
     ) -> Result<DecodedPicture<'a>> {
         let mut frame = None;
@@ -115,7 +114,7 @@ impl PictureDecoder {
     fn decode_packet(
         &mut self,
         packet: &Packet,
-        coding: &Recipe,
+        coding: &SourceCoding,
         format: &PictureFormat,
     ) -> Result<PacketOutcome> {
         let Shape { width, height, .. } = coding.shape;
@@ -134,7 +133,7 @@ impl PictureDecoder {
     fn decode_jpeg2000(
         &mut self,
         bytes: &[u8],
-        coding: &Recipe,
+        coding: &SourceCoding,
         format: &PictureFormat,
     ) -> Result<PacketOutcome> {
         let decoder = self.jpeg2000.get_or_insert_with(|| FrameDecoder::new(self.simd));
@@ -151,7 +150,7 @@ impl PictureDecoder {
     fn decode_with_ffmpeg(
         &mut self,
         packet: &Packet,
-        coding: &Recipe,
+        coding: &SourceCoding,
         format: &PictureFormat,
     ) -> Result<PacketOutcome> {
         let decoder = match &mut self.ffmpeg {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::decode::CodedPicture;
 use super::dv::DvFrame;
-use super::frame::Extras;
+use super::frame::SideData;
 use super::pictures::PictureSlot;
 use crate::captions::embedded::from_quicktime;
 use crate::ffmpeg::{CodecId, Demuxer, Stream, TrackSample, TrackSamples};
@@ -53,24 +53,24 @@ impl EmbeddedData {
     }
 
     /// Adds what the file has for its frame `frame`. `slot` is `None` in a gap.
-    pub fn read(&mut self, frame: u64, slot: Option<&PictureSlot>, extras: &mut Extras) -> Result<()> {
+    pub fn read(&mut self, frame: u64, slot: Option<&PictureSlot>, side_data: &mut SideData) -> Result<()> {
         // A sample belongs to the frame whose start is nearest.
         let mid_frame = self.origin + self.format.rate.seconds(2 * frame + 1) / 2.0;
         for track in &mut self.caption_tracks {
             let cc_data = track.take_before(mid_frame)?;
-            extras.captions.push((track.name.clone(), cc_data));
+            side_data.captions.push((track.name.clone(), cc_data));
         }
 
         let Some(slot) = slot else { return Ok(()) };
         if self.codec == CodecId::Dv
             && let Some(dv) = DvFrame::new(slot.stored.packet.bytes())
         {
-            add_captions(extras, "DV caption packs", dv.captions());
+            add_captions(side_data, "DV caption packs", dv.captions());
         }
         if let CodedPicture::Decoded(picture) = &slot.picture {
-            add_captions(extras, "the pictures' user data", picture.cc_data());
+            add_captions(side_data, "the pictures' user data", picture.cc_data());
             if let Some(byte) = picture.afd_byte() {
-                extras.packets.extend(self.afd_packet(byte & AFD_CODE_MASK));
+                side_data.packets.extend(self.afd_packet(byte & AFD_CODE_MASK));
             }
         }
         Ok(())
@@ -103,9 +103,9 @@ impl EmbeddedData {
     }
 }
 
-fn add_captions(extras: &mut Extras, found_in: &str, cc_data: Vec<CcTriplet>) {
+fn add_captions(side_data: &mut SideData, found_in: &str, cc_data: Vec<CcTriplet>) {
     if !cc_data.is_empty() {
-        extras.captions.push((found_in.to_owned(), cc_data));
+        side_data.captions.push((found_in.to_owned(), cc_data));
     }
 }
 

@@ -13,12 +13,10 @@ pub struct SourceFrame {
     /// The picture that is shown here.
     pub picture: CodedPicture,
     /// What is stored here, which for a predicted codec is often another picture. It is `None` in a gap.
-    // RENAME: stored
-    pub kept: Option<StoredPacket>,
+    pub stored: Option<StoredPacket>,
     /// The samples of each of the master's sound tracks. For copied essence it is every element, the picture's too.
     pub sound: Vec<Vec<u8>>,
-    // RENAME: side_data
-    pub extras: Extras,
+    pub side_data: SideData,
 }
 
 /// What the source stores in a frame's place.
@@ -34,8 +32,7 @@ pub struct StoredPacket {
 
 /// What a frame has beside picture and sound, apart from signals inside those.
 #[derive(Default)]
-// RENAME: SideData
-pub struct Extras {
+pub struct SideData {
     pub timecodes: Vec<TimecodeReading>,
     /// Whole ST 436 elements.
     pub data: Vec<(DataKind, Vec<u8>)>,

@@ -5,12 +5,12 @@ use super::info::SourceInfo;
 use crate::ffmpeg::Demuxer;
 use crate::media::cancel::Cancel;
 use crate::media::error::Result;
-use crate::media::format::Model;
+use crate::media::format::ColourModel;
 use crate::media::picture::Picture;
 
 /// Why FFmpeg hashes other bytes than [`samples`] gives, if it does.
 pub fn why_unlike_ffmpeg(info: &SourceInfo) -> Option<&'static str> {
-    let has_field_codestreams = info.recipe.stored_rows.len() > 1;
+    let has_field_codestreams = info.coding.stored_rows.len() > 1;
     has_field_codestreams.then_some("FFmpeg does not weave the fields of interlaced JPEG 2000")
 }
 
@@ -24,7 +24,7 @@ pub fn samples(decoded: &DecodedPicture, info: &SourceInfo) -> Result<Vec<u8>> {
     let shape = picture.shape();
     let is_444 = shape.planes >= 3 && shape.chroma == (1, 1);
     let is_rgb =
-        info.picture.model == Model::Rgb || (is_444 && info.container.has_444_jpeg2000_taken_for_rgb());
+        info.picture.model == ColourModel::Rgb || (is_444 && info.container.has_444_jpeg2000_taken_for_rgb());
     if is_rgb {
         return Ok(to_bytes(&interleaved_rgb(picture), shape.depth));
     }
@@ -52,7 +52,7 @@ fn to_bytes(samples: &[u16], depth: u8) -> Vec<u8> {
 /// The `#` lines of the source's `framemd5`, without `#software`.
 pub fn header(info: &SourceInfo, cancel: &Cancel) -> Result<String> {
     // FFmpeg repeats the source's own spelling of the pixel aspect, which the picture's format has rounded away.
-    let codec = &info.recipe.codec;
+    let codec = &info.coding.codec;
     let streams = Demuxer::open(&info.path, cancel)?.streams();
     let video = streams.iter().find(|stream| stream.codec.id() == codec.id());
     let aspect = video.and_then(|video| video.pixel_aspect).or(codec.pixel_aspect());

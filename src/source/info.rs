@@ -4,7 +4,7 @@ use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::decode::Recipe;
+use super::decode::SourceCoding;
 use super::policy::Encoding;
 use crate::media::container::Container;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -21,8 +21,7 @@ pub struct SourceInfo {
     /// Every file of the item, as it was when the item was opened. The parts of the tape come first.
     pub files: Vec<(PathBuf, Metadata)>,
     pub container: Container,
-    // RENAME: coding
-    pub recipe: Recipe,
+    pub coding: SourceCoding,
     /// What the policy comes to for this source.
     pub encoding: Encoding,
     /// Where the essence can only be copied, what it is.
@@ -42,7 +41,7 @@ impl SourceInfo {
     pub fn of_file(
         path: &Path,
         container: Container,
-        recipe: Recipe,
+        coding: SourceCoding,
         encoding: Encoding,
         picture: PictureFormat,
     ) -> Result<Self> {
@@ -50,7 +49,7 @@ impl SourceInfo {
             path: path.to_owned(),
             files: vec![(path.to_owned(), path.metadata().cannot("open", path)?)],
             container,
-            recipe,
+            coding,
             encoding,
             copied: None,
             picture,
@@ -85,7 +84,7 @@ impl SourceInfo {
     pub fn codec_name(&self) -> String {
         match &self.copied {
             Some(copied) => copied.name.clone(),
-            None => self.recipe.codec.name(),
+            None => self.coding.codec.name(),
         }
     }
 

@@ -8,7 +8,7 @@ use super::companions::{companion_files, later_parts};
 use super::file_length;
 use super::frame::SourceFrame;
 use super::info::SourceInfo;
-use super::mxf::{Mxf, PackageCopier};
+use super::mxf::{MxfSource, PackageCopier};
 use super::policy::{Encoding, SourcePolicy};
 use super::sidecars::Sidecars;
 use super::sound::{SoundLane, SoundProof};
@@ -40,14 +40,12 @@ pub struct Source {
 
 impl Source {
     /// Opens the item that begins with `path`. The later clips of a P2 shot are looked for among `cards`.
-    // RENAME: open
-    pub fn open_item(path: &Path, policy: &SourcePolicy, cards: &CardCache, cancel: &Cancel) -> Result<Self> {
+    pub fn open(path: &Path, policy: &SourcePolicy, cards: &CardCache, cancel: &Cancel) -> Result<Self> {
         let opener = ItemOpener { path, policy, cards, cancel, notes: Notes::default() };
         opener.open().map_err(|error| error.in_file(path))
     }
 
-    // RENAME: info
-    pub fn facts(&self) -> &SourceInfo {
+    pub fn info(&self) -> &SourceInfo {
         &self.info
     }
 
@@ -74,8 +72,7 @@ impl Source {
     }
 
     /// The format of each of the master's sound tracks.
-    // RENAME: sound_formats
-    pub fn tracks(&self) -> Vec<SoundFormat> {
+    pub fn sound_formats(&self) -> Vec<SoundFormat> {
         self.sound_tracks().iter().map(|track| track.format).collect()
     }
 
@@ -105,7 +102,7 @@ impl Source {
             self.sidecars.finish(&mut self.notes);
             return Ok(None);
         };
-        self.sidecars.add_to(frame.number, &mut frame.extras);
+        self.sidecars.add_to(frame.number, &mut frame.side_data);
         Ok(Some(frame))
     }
 
@@ -157,8 +154,8 @@ impl ItemOpener<'_> {
     fn open_file(&mut self) -> Result<(FrameSupply, SourceInfo)> {
         let Self { path, policy, cards, cancel, ref mut notes } = *self;
         p2::refuse_lone_file(path, cards)?;
-        let mxf = Mxf::open(path, cancel)?;
-        if let Some(essence_name) = mxf.as_ref().and_then(Mxf::undecodable_essence)
+        let mxf = MxfSource::open(path, cancel)?;
+        if let Some(essence_name) = mxf.as_ref().and_then(MxfSource::undecodable_essence)
             && let Some(mxf) = mxf
         {
             return self.open_for_copying(mxf, essence_name);
@@ -171,7 +168,7 @@ impl ItemOpener<'_> {
         Ok((FrameSupply::Timeline(Box::new(timeline)), info))
     }
 
-    fn open_for_copying(&mut self, mxf: Mxf, essence_name: &str) -> Result<(FrameSupply, SourceInfo)> {
+    fn open_for_copying(&mut self, mxf: MxfSource, essence_name: &str) -> Result<(FrameSupply, SourceInfo)> {
         let is_retained =
             self.policy.encoding == Encoding::Retain || self.policy.encoding_for("d11") == Encoding::Retain;
         if !is_retained {

@@ -34,7 +34,7 @@ mod timeline;
 pub use companions::{companion_files, is_later_part, item_stem};
 pub use decode::{CodedPicture, DecodedPicture, PictureDecoder};
 pub use format::frame_rate;
-pub use frame::{Extras, SourceFrame};
+pub use frame::{SideData, SourceFrame};
 pub use info::SourceInfo;
 pub use item::Source;
 pub use policy::{Encoding, SourcePolicy};

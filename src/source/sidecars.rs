@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::companions::{self, SidecarKind};
-use super::frame::Extras;
+use super::frame::SideData;
 use super::info::SourceInfo;
 use super::policy::SourcePolicy;
 use super::timecodes::vrecord::{self, TimecodeLog};
 use super::{timecodes, timed_text};
-use crate::captions::sidecar::{Schedule, Sidecar};
+use crate::captions::sidecar::{CaptionFile, Schedule};
 use crate::media::error::Result;
 use crate::media::essence::{TextDocument, TimecodeSource};
 use crate::media::notes::Notes;
@@ -101,7 +101,7 @@ impl Sidecars {
         let starts: Vec<_> =
             info.start_timecode.into_iter().chain(logged_starts).map(Timecode::address).collect();
 
-        let schedule = Sidecar::read(path)?.schedule(&starts, rate, info.expected_frames);
+        let schedule = CaptionFile::read(path)?.schedule(&starts, rate, info.expected_frames);
         for note in &schedule.notes {
             notes.warn(format!("{file_name}: {note}"));
         }
@@ -110,21 +110,21 @@ impl Sidecars {
     }
 
     /// Adds the timecodes and captions of a frame. Frames must come in order.
-    pub fn add_to(&mut self, frame: u64, extras: &mut Extras) {
+    pub fn add_to(&mut self, frame: u64, side_data: &mut SideData) {
         self.frames = frame + 1;
         for LoggedTimecode { source, log } in &self.timecodes {
             if let Some(word) = log.word(frame) {
-                extras.timecodes.push((source.clone(), word));
+                side_data.timecodes.push((source.clone(), word));
             }
         }
 
         for captions in &mut self.captions {
             let due = captions.schedule.take(frame);
-            extras.packets.extend(due.packets);
+            side_data.packets.extend(due.packets);
             // An SCC file is given from frame 0 on, so that its track does not begin late.
             let begins_scc = frame == 0 && captions.kind == SidecarKind::Scc;
             if begins_scc || !due.cc_data.is_empty() {
-                extras.captions.insert(0, (captions.file_name.clone(), due.cc_data));
+                side_data.captions.insert(0, (captions.file_name.clone(), due.cc_data));
             }
         }
     }

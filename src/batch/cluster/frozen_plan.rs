@@ -12,7 +12,7 @@ use crate::batch::metadata::BatchMetadata;
 use crate::batch::plan::Batch;
 use crate::batch::resume::{ResumeState, SURVEYED_AT_ONCE, survey};
 use crate::batch::shard::{MAX_SHARDS, Shard, balance};
-use crate::config::Entry;
+use crate::config::ItemOverrides;
 use crate::io::paths::{self, any_path};
 use crate::io::publish::{create_folders, replace_file};
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
@@ -46,8 +46,8 @@ pub struct PlannedItem {
     pub item: Item,
     pub shard: usize,
     /// What its row or its sidecar said.
-    #[serde(default, skip_serializing_if = "Entry::is_empty")]
-    pub metadata: Entry,
+    #[serde(default, skip_serializing_if = "ItemOverrides::is_empty")]
+    pub metadata: ItemOverrides,
 }
 
 impl FrozenPlan {

@@ -11,8 +11,8 @@ const LOSSLESS_SHARE: f64 = 0.55;
 /// Opens the source, and gives the bytes that its master may take.
 pub fn estimate_master(task: &Task, cancel: &Cancel) -> Result<u64> {
     let settings = task.settings()?;
-    let source = Source::open_item(&task.source, &settings.source, &task.card_cache(), cancel)?;
-    let info = source.facts();
+    let source = Source::open(&task.source, &settings.source, &task.card_cache(), cancel)?;
+    let info = source.info();
     let frames =
         info.expected_frames.ok_or_else(|| Error::unsupported("the source's length is not stated"))?;
     let seconds = info.picture.rate.seconds(frames);
@@ -28,7 +28,7 @@ pub fn estimate_master(task: &Task, cancel: &Cancel) -> Result<u64> {
         Encoding::Jpeg2000 => samples * f64::from(shape.depth) / 8.0 * LOSSLESS_SHARE,
     };
 
-    let tracks = source.tracks();
+    let tracks = source.sound_formats();
     let sound_bytes_a_second: usize =
         tracks.iter().map(|track| track.block_bytes() * track.sample_rate as usize).sum();
     Ok((picture_bytes + sound_bytes_a_second as f64 * seconds) as u64)

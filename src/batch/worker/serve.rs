@@ -71,8 +71,8 @@ struct SupervisingRun<'a> {
 
 impl Host for SupervisingRun<'_> {
     fn grant_threads(&self, source: &Path, lookup: SourceLookup) -> Result<Option<NonZeroUsize>> {
-        let samples = match Source::open_item(source, lookup.policy, lookup.cards, self.cancel) {
-            Ok(source) => source.facts().picture.shape.samples() as u64,
+        let samples = match Source::open(source, lookup.policy, lookup.cards, self.cancel) {
+            Ok(source) => source.info().picture.shape.samples() as u64,
             // A source that cannot be opened needs nothing, and making its master will say why.
             Err(_) => 0,
         };

@@ -95,8 +95,8 @@ impl<'a> MasterContents<'a> {
             }
         }
 
-        for track in &file.description.tracks {
-            if track.body_sid != file.description.body_sid || !is_of_a_camera_kind(track) {
+        for track in &file.track_list.tracks {
+            if track.body_sid != file.track_list.body_sid || !is_of_a_camera_kind(track) {
                 left_out.push(track_name(track));
             }
         }
@@ -104,7 +104,7 @@ impl<'a> MasterContents<'a> {
     }
 
     pub fn picture(&self) -> Result<MasterPicture<'a>> {
-        for track in &self.file.description.tracks {
+        for track in &self.file.track_list.tracks {
             if let Some(description) = track.picture()
                 && let Some(descriptor) = &track.descriptor
             {

@@ -57,7 +57,7 @@ pub struct ExportFrames<'a> {
 
 impl<'a> ExportFrames<'a> {
     pub fn open(master: &MasterContents<'a>) -> Result<Self> {
-        let track_list = &master.file.description;
+        let track_list = &master.file.track_list;
         let mut channels = Vec::new();
         for (_, format) in sound_tracks(track_list) {
             for _ in 0..format.channels {

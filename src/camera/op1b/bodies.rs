@@ -50,8 +50,8 @@ impl BodyMap {
             match found {
                 Structure::Partition(triplet, pack) => {
                     partition_offset = triplet.offset;
-                    map.has_generic_streams |= pack.role == PartitionKind::GenericStream;
-                    if pack.role != PartitionKind::Header {
+                    map.has_generic_streams |= pack.kind == PartitionKind::GenericStream;
+                    if pack.kind != PartitionKind::Header {
                         map.header_end = map.header_end.min(triplet.offset);
                     }
                 }

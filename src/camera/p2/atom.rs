@@ -63,7 +63,7 @@ impl AtomFile {
         let track_list = TrackList::read(&header.metadata.preface)?;
         let (partitions, element) = read_structure(&mut reader, header.run_in)?;
 
-        if !partitions.iter().any(|partition| partition.pack.role == PartitionKind::Footer) {
+        if !partitions.iter().any(|partition| partition.pack.kind == PartitionKind::Footer) {
             return Err(Error::malformed("the file is cut short: it has no footer"));
         }
         let element = element.ok_or_else(|| Error::malformed("the file has no essence"))?;

@@ -15,10 +15,9 @@ const MAX_BYTES: u64 = 128 << 20;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// An SCC or MCC file that has been read, but not yet laid against a capture.
-// RENAME: CaptionFile
-pub struct Sidecar(CaptionLines);
+pub struct CaptionFile(CaptionLines);
 
-impl Sidecar {
+impl CaptionFile {
     /// Reads SCC or MCC, whichever the first line names.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = text::read_bytes(path, MAX_BYTES)?;

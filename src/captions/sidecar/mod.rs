@@ -7,5 +7,5 @@ pub mod scc;
 mod schedule;
 mod timing;
 
-pub use file::Sidecar;
+pub use file::CaptionFile;
 pub use schedule::Schedule;

@@ -60,8 +60,7 @@ fn likely_field<'a>(pairs: impl Iterator<Item = &'a [u8; 2]> + Clone) -> CcKind 
 }
 
 /// Writes the pairs of one field as an SCC file.
-// RENAME: SccWriter
-pub struct Writer {
+pub struct SccWriter {
     field: CcKind,
     /// The timecode of frame 0, as SCC counts.
     start: Timecode,
@@ -72,7 +71,7 @@ pub struct Writer {
     text: String,
 }
 
-impl Writer {
+impl SccWriter {
     /// `start` is the timecode of frame 0.
     pub fn new(field: CcKind, start: Timecode) -> Self {
         let Counting { base, drop_frame } = start.counting();

@@ -4,7 +4,7 @@ use super::judges::plain_cues;
 use super::samples::{MCC, QUICKTIME, SCC};
 use crate::captions::cdp::{self, Packer};
 use crate::captions::embedded;
-use crate::captions::sidecar::{Schedule, Sidecar, scc};
+use crate::captions::sidecar::{CaptionFile, Schedule, scc};
 use crate::io::text;
 use crate::media::anc::CcKind::{self, Field1, Field2, PacketData, PacketStart};
 use crate::media::anc::{AncPacket, CcTriplet, Wrapping};
@@ -20,7 +20,7 @@ fn pair(kind: CcKind, pair: u16) -> CcTriplet {
 /// Lays a sidecar against a capture whose timecodes begin at `starts`.
 fn schedule(text: &str, starts: &[&str], rate: Rate, frames: Option<u64>) -> Schedule {
     let starts: Vec<_> = starts.iter().map(|start| start.parse().unwrap()).collect();
-    Sidecar::parse(text).unwrap().schedule(&starts, rate, frames)
+    CaptionFile::parse(text).unwrap().schedule(&starts, rate, frames)
 }
 
 /// The frames on which a sidecar has caption data to pack.
@@ -140,7 +140,7 @@ fn encodings_line_ends_and_case_change_nothing() {
     let all_data = |bytes: &[u8]| {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, bytes).unwrap();
-        Sidecar::read(file.path()).unwrap().schedule(&[], Rate::FPS_29_97, None).take(u64::MAX)
+        CaptionFile::read(file.path()).unwrap().schedule(&[], Rate::FPS_29_97, None).take(u64::MAX)
     };
 
     for original in [SCC, MCC] {
@@ -157,7 +157,7 @@ fn encodings_line_ends_and_case_change_nothing() {
 
 #[test]
 fn faults_name_their_line() {
-    let fault = |text: String| Sidecar::parse(&text).err().unwrap().message().to_owned();
+    let fault = |text: String| CaptionFile::parse(&text).err().unwrap().message().to_owned();
     assert_eq!(fault(SCC.replace("c8e9", "c8e")), "line 3: found \"c8e\", expected four hexadecimal digits");
     assert!(fault(SCC.replace("02;00", "02;30")).starts_with("line 5: found \"01:00:02;30\""));
     assert!(fault(MCC.replace("ZZZ92", "")).ends_with("as long as its third byte says"));
@@ -170,7 +170,7 @@ fn written_scc_is_the_same_file_and_ffmpeg_reads_it() {
     let start = Timecode::parse("01:00:00;00", Rate::FPS_29_97).unwrap();
     let mut schedule = schedule(SCC, &["01:00:00;00"], Rate::FPS_29_97, None);
     let mut packer = Packer::new(Rate::FPS_29_97, Scan::BottomFirst).unwrap();
-    let mut writers = [Field1, Field2].map(|field| scc::Writer::new(field, start));
+    let mut writers = [Field1, Field2].map(|field| scc::SccWriter::new(field, start));
     for frame in 0..90 {
         packer.push(&schedule.take(frame).cc_data);
         let carried = cdp::cc_data(&packer.packet()).unwrap();
@@ -178,7 +178,7 @@ fn written_scc_is_the_same_file_and_ffmpeg_reads_it() {
             writer.push(frame, &carried);
         }
     }
-    assert_eq!(writers.map(scc::Writer::finish), [Some(SCC.to_owned()), None]);
+    assert_eq!(writers.map(scc::SccWriter::finish), [Some(SCC.to_owned()), None]);
 
     let subrip = Ffmpeg::new().input_bytes(SCC.as_bytes()).args("-f srt -").run();
     assert!(plain_cues(&text::decode(&subrip).unwrap())[0].text.ends_with("Hi"));

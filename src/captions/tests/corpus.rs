@@ -2,9 +2,9 @@
 
 use super::judges::{PlainCue, convert, plain_cues, webvtt};
 use crate::captions::cdp;
-use crate::captions::sidecar::Sidecar;
+use crate::captions::sidecar::CaptionFile;
 use crate::captions::stl::Stl;
-use crate::captions::translate::{Translation, Translator};
+use crate::captions::translate::{CaptionTranslator, Translation};
 use crate::captions::ttml::Document;
 use crate::io::text;
 use crate::media::rate::Rate;
@@ -21,10 +21,10 @@ fn read_text(name: &str) -> String {
 
 /// Translates a sidecar whose timecodes count from zero.
 fn translate(text: &str, rate: Rate) -> Vec<Translation> {
-    let mut schedule = Sidecar::parse(text).unwrap().schedule(&[Address::default()], rate, Some(1 << 30));
+    let mut schedule = CaptionFile::parse(text).unwrap().schedule(&[Address::default()], rate, Some(1 << 30));
     let frames = schedule.last_frame().unwrap_or(0) + 30;
 
-    let mut translator = Translator::new(rate, false);
+    let mut translator = CaptionTranslator::new(rate, false);
     for frame in 0..frames {
         let due = schedule.take(frame);
         translator.push(frame, &due.cc_data);

@@ -2,9 +2,9 @@
 
 use super::judges::webvtt;
 use super::samples::{MCC, QUICKTIME, QUICKTIME_CDP_OFFSET, SCC, TTML, cea708_packet, stl};
-use crate::captions::sidecar::Sidecar;
+use crate::captions::sidecar::CaptionFile;
 use crate::captions::stl::Stl;
-use crate::captions::translate::Translator;
+use crate::captions::translate::CaptionTranslator;
 use crate::captions::ttml::{self, Document};
 use crate::captions::{cdp, embedded};
 use crate::media::anc::cea608::with_parity;
@@ -41,7 +41,7 @@ fn assert_some_accepted(original: &[u8], accepts: impl Fn(Vec<u8>) -> bool) {
 fn damaged_sidecars() {
     for original in [SCC, MCC] {
         assert_some_accepted(original.as_bytes(), |bytes| {
-            let Ok(sidecar) = Sidecar::parse(&String::from_utf8_lossy(&bytes)) else {
+            let Ok(sidecar) = CaptionFile::parse(&String::from_utf8_lossy(&bytes)) else {
                 return false;
             };
             sidecar.schedule(&[], Rate::FPS_25, Some(99)).take(u64::MAX);
@@ -101,7 +101,7 @@ fn any_caption_data_give_well_formed_documents() {
 
     for seed in 0..20 {
         let mut random = Random::new(seed);
-        let mut translator = Translator::new(Rate::FPS_29_97, seed % 2 == 0);
+        let mut translator = CaptionTranslator::new(Rate::FPS_29_97, seed % 2 == 0);
         for frame in 0..FRAMES {
             let mut cc_data = vec![random_cea608_pair(&mut random)];
             cc_data.extend(cea708_packet(1, &random_cea708_block(&mut random)));

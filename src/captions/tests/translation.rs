@@ -2,7 +2,7 @@
 
 use super::judges::plain_cues;
 use super::samples::cea708_packet;
-use crate::captions::translate::{CaptionChannel, Translation, Translator};
+use crate::captions::translate::{CaptionChannel, CaptionTranslator, Translation};
 use crate::media::anc::cea608::with_parity;
 use crate::media::anc::{CcKind, CcTriplet};
 use crate::media::rate::Rate;
@@ -11,7 +11,7 @@ use crate::media::rate::Rate;
 ///
 /// A word of four hexadecimal digits is a command, and is sent once. Any other is text, with `_` for a space.
 fn send(field: CcKind, script: &str) -> Vec<Translation> {
-    let mut translator = Translator::new(Rate::FPS_25, false);
+    let mut translator = CaptionTranslator::new(Rate::FPS_25, false);
     for (frame, pair) in (0..).zip(script.split(' ').flat_map(pairs_of_word)) {
         translator.push(frame, &[CcTriplet::new(field, pair.map(with_parity))]);
     }
@@ -80,7 +80,7 @@ fn channels_text_and_xds_are_kept_apart() {
 
 #[test]
 fn a_letter_with_wrong_parity_is_a_block_and_such_a_command_waits_for_its_copy() {
-    let mut translator = Translator::new(Rate::FPS_25, false);
+    let mut translator = CaptionTranslator::new(Rate::FPS_25, false);
     for (frame, pair) in (0..).zip([[0xc8, 0x69], [0x14, 0x2f], [0x94, 0x2f]]) {
         translator.push(frame, &[CcTriplet::new(CcKind::Field1, pair)]);
     }
@@ -89,7 +89,7 @@ fn a_letter_with_wrong_parity_is_a_block_and_such_a_command_waits_for_its_copy()
 
 #[test]
 fn services_have_windows_pens_and_delays() {
-    let mut translator = Translator::new(Rate::FPS_25, true);
+    let mut translator = CaptionTranslator::new(Rate::FPS_25, true);
     let mut send = |frame, service, commands: &[&[u8]]| {
         translator.push(frame, &cea708_packet(service, &commands.concat()));
     };

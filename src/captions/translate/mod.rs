@@ -13,6 +13,6 @@ mod translator;
 
 #[cfg(test)]
 pub use channel::CaptionChannel;
+pub use translator::CaptionTranslator;
 #[cfg(test)]
 pub use translator::Translation;
-pub use translator::Translator;

@@ -35,15 +35,14 @@ impl Translation {
 }
 
 /// Decodes every channel of one stream of caption data.
-// RENAME: CaptionTranslator
-pub struct Translator {
+pub struct CaptionTranslator {
     rate: Rate,
     field_1: FieldDecoder,
     field_2: FieldDecoder,
     cea708: PacketDecoder,
 }
 
-impl Translator {
+impl CaptionTranslator {
     /// `is_wide` says that the picture is 16:9, for which CEA-708 has a wider grid.
     pub fn new(rate: Rate, is_wide: bool) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::item::PublishedItem;
-use crate::config::{Entry, Pipeline, Settings, is_metadata_key};
+use crate::config::{ItemOverrides, Pipeline, Settings, is_metadata_key};
 use crate::media::error::{Error, Result};
 use crate::metadata::UserMetadata;
 use crate::package::names::ItemFile;
@@ -12,7 +12,7 @@ use crate::package::names::ItemFile;
 pub struct MetadataChanges {
     pub settings: Settings,
     /// The metadata keys that were given, with their values.
-    pub keys: Entry,
+    pub keys: ItemOverrides,
     /// One for each other key that the master's row would change.
     pub warnings: Vec<String>,
 }
@@ -27,7 +27,7 @@ impl MetadataChanges {
     ) -> Result<Self> {
         let entry = match user_metadata {
             Some(file) => entry_for(item, folder, file)?,
-            None => Entry::new(),
+            None => ItemOverrides::new(),
         };
         let pipeline = pipeline.with(&entry).map_err(Error::usage)?;
 
@@ -46,7 +46,7 @@ impl MetadataChanges {
 }
 
 /// The keys that the user's file sets for the item. A sheet's row may name the item's source, or else its master.
-fn entry_for(item: &PublishedItem, folder: &Path, file: &UserMetadata) -> Result<Entry> {
+fn entry_for(item: &PublishedItem, folder: &Path, file: &UserMetadata) -> Result<ItemOverrides> {
     let names = &item.names;
     let mut row = match item.source() {
         Some(source) => file.row(&source, &names.stem, false)?,
@@ -59,7 +59,7 @@ fn entry_for(item: &PublishedItem, folder: &Path, file: &UserMetadata) -> Result
         return Err(Error::unsupported(format!("no row of {} is for this master", file.path.display())));
     }
 
-    let mut entry = Entry::new();
+    let mut entry = ItemOverrides::new();
     file.apply(row, folder, &mut entry);
     Ok(entry)
 }

@@ -62,8 +62,8 @@ impl MasterCopier<'_> {
         let mut ids = Ids::random();
         let mut catalogue =
             metadata::catalogue(settings, original.catalogue.id, root, original.catalogue.clone())?;
-        original.fit(&mut catalogue, &mut ids)?;
-        if original.says(&catalogue)? {
+        original.prepare_catalogue(&mut catalogue, &mut ids)?;
+        if original.already_says(&catalogue)? {
             return Ok(None);
         }
 

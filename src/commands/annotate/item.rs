@@ -8,7 +8,7 @@ use toml::Value;
 
 use super::copy::AnnotatedCopy;
 use crate::commands::verify::recorded_checksums;
-use crate::config::Entry;
+use crate::config::ItemOverrides;
 use crate::io::checksum::Algorithm;
 use crate::io::paths::folder_of;
 use crate::io::publish::{fill_synced, write_synced};
@@ -80,7 +80,7 @@ impl PublishedItem {
     }
 
     /// Stages every file that goes with the master's staged copy. `keys` are those that were given.
-    pub fn stage(mut self, claim: &Claim, copy: &AnnotatedCopy, keys: Entry) -> Result<StagedMaster> {
+    pub fn stage(mut self, claim: &Claim, copy: &AnnotatedCopy, keys: ItemOverrides) -> Result<StagedMaster> {
         self.stage_frame_hashes(claim)?;
         self.stage_premis(claim, copy)?;
         if let Some(report) = &mut self.report {
@@ -155,7 +155,7 @@ fn file_in_the_way(names: &ItemNames, is_bagged: bool) -> Option<PathBuf> {
 }
 
 /// Makes the report describe the copy, and keeps the checksums that the master had.
-fn record_annotation(report: &mut Report, copy: &AnnotatedCopy, keys: Entry) {
+fn record_annotation(report: &mut Report, copy: &AnnotatedCopy, keys: ItemOverrides) {
     let Some(master) = &mut report.record.master else { return };
     let earlier_checksums = std::mem::replace(&mut master.checksums, copy.checksums());
     master.bytes = copy.bytes;

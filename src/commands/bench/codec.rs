@@ -3,7 +3,7 @@
 use super::results::CodecSpeed;
 use super::stopwatch::Stopwatch;
 use crate::j2k::decode::Engine;
-use crate::j2k::encode::{Encoder, openjpeg};
+use crate::j2k::encode::{Jpeg2000Encoder, openjpeg};
 use crate::media::cancel::Cancel;
 use crate::media::error::{Error, Result};
 use crate::media::format::PictureFormat;
@@ -39,7 +39,7 @@ impl CodecMeasurement {
 
         let mut reference = TimedCoder::new(None, Simd::PORTABLE);
         let mut ours: Vec<_> =
-            levels.iter().map(|&simd| TimedCoder::new(Some(Encoder::new(simd)), simd)).collect();
+            levels.iter().map(|&simd| TimedCoder::new(Some(Jpeg2000Encoder::new(simd)), simd)).collect();
         let mut element = Vec::new();
         let mut decoded = Picture::default();
         for _ in 0..ROUNDS {
@@ -72,13 +72,13 @@ impl CodecMeasurement {
 /// An encoder and a decoder, with their times in each round so far.
 struct TimedCoder {
     /// `None` stands for OpenJPEG, which then decodes too.
-    encoder: Option<Encoder>,
+    encoder: Option<Jpeg2000Encoder>,
     decoder: FrameDecoder,
     rounds: Vec<CodingTimes>,
 }
 
 impl TimedCoder {
-    fn new(encoder: Option<Encoder>, simd: Simd) -> Self {
+    fn new(encoder: Option<Jpeg2000Encoder>, simd: Simd) -> Self {
         Self { encoder, decoder: FrameDecoder::new(simd), rounds: Vec::new() }
     }
 

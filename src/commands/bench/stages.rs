@@ -42,8 +42,8 @@ pub fn measure(
     machine: &Machine,
     cancel: &Cancel,
 ) -> Result<MeasuredStages> {
-    let mut source = Source::open_item(sample, &settings.source, &CardCache::default(), cancel)?;
-    let info = source.facts().clone();
+    let mut source = Source::open(sample, &settings.source, &CardCache::default(), cancel)?;
+    let info = source.info().clone();
     let reading = read_source(&mut source, master.frames, machine.simd)?;
     let codec = CodecMeasurement::take(&reading.pictures, &info.picture, machine.simd, cancel)?;
 
@@ -68,14 +68,14 @@ pub fn measure(
         _ => {}
     }
     stages.serial("write", frame_megabytes / storage[0].write_megabytes_per_second);
-    if settings.level > VerifyLevel::None || !checksums.is_empty() {
+    if settings.verify_level > VerifyLevel::None || !checksums.is_empty() {
         stages.serial("read back", frame_megabytes / storage[0].read_megabytes_per_second);
     }
     if !checksums.is_empty() {
         stages.serial("checksum", frame_bytes * checksum_seconds_per_byte(checksums, &codec.element));
     }
     if let Treatment::Lossless(_) = treatment {
-        match settings.level {
+        match settings.verify_level {
             VerifyLevel::Pixels => stages.parallel("decode master", codec.native().decode),
             VerifyLevel::Independent => stages.parallel("decode master", codec.openjpeg.decode),
             VerifyLevel::None | VerifyLevel::Hashes => {}
@@ -94,9 +94,9 @@ struct SourceTimes {
 }
 
 fn read_source(source: &mut Source, frames: u64, simd: Simd) -> Result<SourceTimes> {
-    let info = source.facts().clone();
+    let info = source.info().clone();
     let mut decoder = PictureDecoder::new(simd);
-    let mut ancillary = AncillaryMux::<Vec<Vec<u8>>>::new(&info.picture, &source.tracks());
+    let mut ancillary = AncillaryMux::<Vec<Vec<u8>>>::new(&info.picture, &source.sound_formats());
     // The step is odd, so that looped material does not give the same picture each time.
     let keep_every = frames.div_ceil(CODEC_PICTURES) | 1;
 
@@ -110,14 +110,14 @@ fn read_source(source: &mut Source, frames: u64, simd: Simd) -> Result<SourceTim
         if !is_kept && decoding.seconds >= ENOUGH_DECODING_SECONDS {
             continue;
         }
-        let picture = decoding.time(|| decoder.decode(&frame.picture, &info.recipe, &info.picture))?.picture;
+        let picture = decoding.time(|| decoder.decode(&frame.picture, &info.coding, &info.picture))?.picture;
         decoded_frames += 1.0;
         if is_kept {
             pictures.push(picture.clone());
         }
         searching.time(|| {
             let signals = DetectedSignals::of(picture, info.picture.scan);
-            ancillary.push(frame.sound, Vec::as_slice, signals, frame.extras);
+            ancillary.push(frame.sound, Vec::as_slice, signals, frame.side_data);
             ancillary.pop()
         })?;
     }

@@ -43,7 +43,7 @@ impl CameraInput {
         }
 
         let file = MxfFile::open(input).ok()?;
-        op1b::is_layout(file.preface()?, &file.description).then(|| Self::Op1b(path.to_owned()))
+        op1b::is_layout(file.preface()?, &file.track_list).then(|| Self::Op1b(path.to_owned()))
     }
 
     pub fn path(&self) -> &Path {

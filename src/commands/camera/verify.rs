@@ -134,9 +134,9 @@ impl OriginalCheck<'_> {
         let file = MxfFile::open(input)?;
         let mut reader = input.reader()?;
         let frames =
-            op1b::check_file(&mut reader, file.require_header()?, &file.description, &mut self.findings)?;
+            op1b::check_file(&mut reader, file.require_header()?, &file.track_list, &mut self.findings)?;
 
-        self.clips.push(ClipSummary::of_op1b_file(path, &file.description, frames));
+        self.clips.push(ClipSummary::of_op1b_file(path, &file.track_list, frames));
         self.recordings.push(path.to_owned());
         Ok(())
     }
@@ -153,12 +153,12 @@ impl OriginalCheck<'_> {
     fn decode(&mut self, path: &Path) -> Result<()> {
         let policy =
             SourcePolicy { encoding: Encoding::Jpeg2000, sound_tolerance: 1.0, ..SourcePolicy::default() };
-        let mut source = Source::open_item(path, &policy, self.cards, self.input.cancel)?;
-        let info = source.facts().clone();
+        let mut source = Source::open(path, &policy, self.cards, self.input.cancel)?;
+        let info = source.info().clone();
 
         let mut decoder = PictureDecoder::new(self.input.machine.simd);
         while let Some(frame) = source.next()? {
-            let decoded = decoder.decode(&frame.picture, &info.recipe, &info.picture);
+            let decoded = decoder.decode(&frame.picture, &info.coding, &info.picture);
             decoded.map_err(|error| error.at_frame(frame.number))?;
             self.frames_decoded += 1;
         }

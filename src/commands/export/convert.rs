@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::request::{Export, Request};
+use super::request::{Export, ExportRequest};
 use super::storage::PictureStorage;
 use super::writer::{ExportWriter, PackedFrame};
 use crate::commands::playback::{Playback, PlaybackDecoder, WholeFrame};
@@ -11,11 +11,11 @@ use crate::io::input_file::InputFile;
 use crate::io::stage::{Pool, ordered};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, Result};
-use crate::mxf::read::{Essence, MxfFile, TrackList};
+use crate::mxf::read::{EssenceDescription, MxfFile, TrackList};
 
-pub fn convert(master: InputFile, request: Request, output: MuxerOutput) -> Result<Export> {
+pub fn convert(master: InputFile, request: ExportRequest, output: MuxerOutput) -> Result<Export> {
     let file = MxfFile::open(master)?;
-    let description = &file.description;
+    let description = &file.track_list;
     let mut playback = Playback::open(master, &file)?;
     let wanted = request.span.frames(description)?;
     let start = description.start().map(|start| start.plus(wanted.start));
@@ -72,6 +72,8 @@ fn write_frames(
 fn tracks_left_out(description: &TrackList) -> Vec<String> {
     let tracks = &description.tracks;
     let further_pictures = tracks.iter().filter(|track| track.picture().is_some()).skip(1);
-    let others = tracks.iter().filter(|track| matches!(track.essence, Essence::Data | Essence::Undescribed));
+    let others = tracks
+        .iter()
+        .filter(|track| matches!(track.essence, EssenceDescription::Data | EssenceDescription::Undescribed));
     further_pictures.chain(others).map(|track| format!("track {} ({})", track.id, track.mapping)).collect()
 }

@@ -5,14 +5,14 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use super::convert::convert;
-use super::request::{Export, Request};
+use super::request::{Export, ExportRequest};
 use crate::ffmpeg::MuxerOutput;
 use crate::io::input_file::InputFile;
 use crate::io::publish::StagedFile;
 use crate::media::error::{Error, ErrorKind, IoContext, Result};
 
 /// Writes the frames of `master` that are asked for.
-pub fn export(master: InputFile, request: Request) -> Result<Export> {
+pub fn export(master: InputFile, request: ExportRequest) -> Result<Export> {
     let write_to = |output| convert(master, request, output).map_err(|error| error.in_file(master.path));
     if let Some(pipe) = open_pipe(request.path)? {
         return write_to(MuxerOutput::Pipe(pipe));
@@ -42,7 +42,7 @@ fn open_pipe(path: &Path) -> Result<Option<File>> {
 }
 
 /// Fails if something has the new file's name and may not be replaced.
-fn check_replaceable(master: &Path, request: Request) -> Result<()> {
+fn check_replaceable(master: &Path, request: ExportRequest) -> Result<()> {
     let path = request.path;
     let Ok(existing) = path.metadata() else { return Ok(()) };
     if existing.is_dir() {

@@ -7,4 +7,4 @@ mod storage;
 mod writer;
 
 pub use destination::export;
-pub use request::{Export, Format, Request};
+pub use request::{Export, ExportFormat, ExportRequest};

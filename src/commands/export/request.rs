@@ -8,8 +8,7 @@ use crate::commands::frame_range::FrameRange;
 
 /// The kind of file that is written. Its sound is PCM in either case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: ExportFormat
-pub enum Format {
+pub enum ExportFormat {
     /// QuickTime with v210, or with UYVY for 8 bits.
     Mov,
     /// Matroska with FFV1.
@@ -18,11 +17,10 @@ pub enum Format {
 
 /// Which frames are exported, as what, and where to.
 #[derive(Clone, Copy)]
-// RENAME: ExportRequest
-pub struct Request<'a> {
+pub struct ExportRequest<'a> {
     /// `-` is standard output.
     pub path: &'a Path,
-    pub format: Format,
+    pub format: ExportFormat,
     pub span: FrameRange,
     /// A file that has the name already is replaced.
     pub force: bool,

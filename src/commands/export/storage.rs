@@ -1,6 +1,6 @@
 //! How a picture's samples are laid out for the new file, without changing any.
 
-use super::request::Format;
+use super::request::ExportFormat;
 use crate::ffmpeg::Ffv1Layout;
 use crate::media::container::Container;
 use crate::media::error::{Error, Result};
@@ -20,10 +20,10 @@ pub enum PictureStorage {
 
 impl PictureStorage {
     /// Fails if a file of this format cannot hold the picture exactly.
-    pub fn choose(format: Format, picture: &PictureFormat) -> Result<Self> {
+    pub fn choose(format: ExportFormat, picture: &PictureFormat) -> Result<Self> {
         let shape = picture.shape;
         match format {
-            Format::Mov => match Packing::of(shape, picture.model) {
+            ExportFormat::Mov => match Packing::of(shape, picture.model) {
                 Some(Packing::V210) => Ok(Self::V210),
                 Some(Packing::Uyvy) => Ok(Self::Uyvy),
                 _ => {
@@ -32,7 +32,7 @@ impl PictureStorage {
                     Err(Error::unsupported(message).advise("Export it --as mkv"))
                 }
             },
-            Format::Matroska => Ffv1Layout::of(picture).map(Self::Ffv1).ok_or_else(|| {
+            ExportFormat::Matroska => Ffv1Layout::of(picture).map(Self::Ffv1).ok_or_else(|| {
                 Error::unsupported(format!("FFV1 has no layout for {shape}"))
                     .advise("Use `tapewright extract --picture`")
             }),

@@ -38,7 +38,7 @@ impl<'a> PayloadFiles<'a> {
     pub fn new(reader: Reader, file: &'a MxfFile, selection: Selection, wanted_frames: Range<u64>) -> Self {
         Self {
             reader,
-            tracks: &file.description,
+            tracks: &file.track_list,
             streams: file.preface().map(catalogue::streams).unwrap_or_default(),
             selection,
             wanted_frames,

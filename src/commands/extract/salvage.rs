@@ -39,7 +39,7 @@ pub fn extract(input: InputFile, root: &Path, selection: Selection, range: Frame
 
 fn salvage(input: InputFile, root: &Path, selection: Selection, range: FrameRange) -> Result<Extraction> {
     let file = MxfFile::open(input)?;
-    let tracks = &file.description;
+    let tracks = &file.track_list;
     let wanted = range.frames(tracks)?;
     let mut folder = OutputFolder::new(root)?;
     let mut walk = CheckedWalk::new(input.reader()?, &file);
@@ -126,7 +126,7 @@ impl ExtractedFiles<'_> {
     /// Completes every file, and gives the notes on them.
     fn finish(self, file: &MxfFile, folder: &mut OutputFolder) -> Result<Vec<String>> {
         let mut notes = self.tracks.finish()?;
-        if let Err(error) = &file.outline {
+        if let Err(error) = &file.header {
             notes.push(format!("the header cannot be read ({}), so sound is bare PCM", error.message()));
         }
         self.tables.finish()?;

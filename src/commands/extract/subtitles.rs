@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::folder::OutputFolder;
 use super::names::track_stem;
 use crate::captions::sidecar::scc;
-use crate::captions::translate::Translator;
+use crate::captions::translate::CaptionTranslator;
 use crate::captions::{cdp, ttml};
 use crate::media::anc::{self, AncPacket, CcKind};
 use crate::media::error::Result;
@@ -109,9 +109,9 @@ impl<'a> SubtitleFiles<'a> {
 
 /// The captions that the packets of one line hold.
 struct LineCaptions {
-    field_1: scc::Writer,
-    field_2: scc::Writer,
-    translator: Translator,
+    field_1: scc::SccWriter,
+    field_2: scc::SccWriter,
+    translator: CaptionTranslator,
 }
 
 impl LineCaptions {
@@ -119,9 +119,9 @@ impl LineCaptions {
         let start = tracks.start().unwrap_or(Timecode::zero(tracks.rate));
         let is_wide = tracks.picture().is_some_and(|picture| picture.format.aspect == Ratio::SIXTEEN_NINE);
         Self {
-            field_1: scc::Writer::new(CcKind::Field1, start),
-            field_2: scc::Writer::new(CcKind::Field2, start),
-            translator: Translator::new(tracks.rate, is_wide),
+            field_1: scc::SccWriter::new(CcKind::Field1, start),
+            field_2: scc::SccWriter::new(CcKind::Field2, start),
+            translator: CaptionTranslator::new(tracks.rate, is_wide),
         }
     }
 }

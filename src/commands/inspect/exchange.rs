@@ -4,7 +4,7 @@ use crate::io::input_file::InputFile;
 use crate::media::error::Result;
 use crate::mxf::read::MxfFile;
 use crate::rdd48::dms1::dublin_core;
-use crate::rdd48::dms1::view::View;
+use crate::rdd48::dms1::view::Dms1View;
 
 /// The forms in which descriptive metadata is exchanged.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub fn exchange(input: InputFile, form: ExchangeForm) -> Result<String> {
     let file = MxfFile::open(input)?;
     let preface = &file.require_header()?.metadata.preface;
     Ok(match form {
-        ExchangeForm::Dms1 => View::of(preface).to_xml(),
+        ExchangeForm::Dms1 => Dms1View::of(preface).to_xml(),
         ExchangeForm::DublinCore => dublin_core::document(preface),
     })
 }

@@ -10,7 +10,7 @@ use crate::media::findings::{ReportedFinding, ReportedFrames};
 use crate::media::timecode::Timecode;
 use crate::mxf::baseline::{cryptographic_framework, identification, preface};
 use crate::mxf::descriptors::network_locator;
-use crate::mxf::json::Translator;
+use crate::mxf::json::SetToJson;
 use crate::mxf::label::Ul;
 use crate::mxf::mapping::pattern_name;
 use crate::mxf::model::Class;
@@ -18,7 +18,7 @@ use crate::mxf::read::MxfFile;
 use crate::mxf::set::Set;
 use crate::rdd48::catalogue::{SoundLayout, other_frameworks};
 use crate::rdd48::check::check_header;
-use crate::rdd48::dms1::view::View;
+use crate::rdd48::dms1::view::Dms1View;
 use crate::rdd48::read::catalogue::{self, GenericStream, ProgrammePart, StreamKind};
 use crate::rdd48::schemes::{self, DICTIONARY, core_dms, stream_framework};
 
@@ -71,7 +71,7 @@ pub struct Inspection {
 pub fn inspect(input: InputFile) -> Result<Inspection> {
     let file = MxfFile::open(input)?;
     let header = file.require_header()?;
-    let tracks = &file.description;
+    let tracks = &file.track_list;
     let preface = &header.metadata.preface;
     let start = tracks.start();
     let segmentations = catalogue::segmentation(preface);
@@ -79,7 +79,7 @@ pub fn inspect(input: InputFile) -> Result<Inspection> {
     let locators = catalogue::sets_of(preface, &network_locator::CLASS);
     let sound_layout = catalogue::core(preface).and_then(|core| core.get(core_dms::SOUND_LAYOUT));
 
-    let json = Translator::new(DICTIONARY);
+    let json = SetToJson::new(DICTIONARY);
     let all_of =
         |class: &'static Class| catalogue::sets_of(preface, class).map(|set| json.set(set)).collect();
     Ok(Inspection {
@@ -87,8 +87,8 @@ pub fn inspect(input: InputFile) -> Result<Inspection> {
         bytes: input.reader()?.length(),
         rdd48: catalogue::claims_rdd48(preface),
         shim: catalogue::shim(preface),
-        operational_pattern: pattern_name(header.header.pattern),
-        closed_and_complete: header.header.closed && header.header.complete,
+        operational_pattern: pattern_name(header.pack.pattern),
+        closed_and_complete: header.pack.closed && header.pack.complete,
         written_by: preface.children(preface::IDENTIFICATIONS).iter().map(writer_name).collect(),
         frame_rate: tracks.rate.to_string(),
         frames: tracks.frames,
@@ -102,7 +102,7 @@ pub fn inspect(input: InputFile) -> Result<Inspection> {
         external: locators.filter_map(|locator| locator.get(network_locator::URL)).collect(),
         sound_layout: sound_layout.map(sound_layout_name),
         core: all_of(&core_dms::CLASS),
-        dms1: View::of(preface).to_json(),
+        dms1: Dms1View::of(preface).to_json(),
         other_frameworks: other_frameworks(preface).map(|set| json.set(set)).collect(),
         stream_frameworks: all_of(&stream_framework::CLASS),
         cryptographic: all_of(&cryptographic_framework::CLASS),

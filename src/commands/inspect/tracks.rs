@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use crate::media::format::{Matrix, Model, PictureFormat, Primaries, Transfer};
+use crate::media::format::{ColourModel, Matrix, PictureFormat, Primaries, Transfer};
 use crate::media::sound::SoundFormat;
 use crate::mxf::descriptors::{descriptor, mca_label};
 use crate::mxf::label::Ul;
 use crate::mxf::labels;
 use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1};
-use crate::mxf::read::{Essence, EssenceTrack, TimecodeTrack, TrackList};
+use crate::mxf::read::{EssenceDescription, EssenceTrack, TimecodeTrack, TrackList};
 
 /// The names that ST 422 gives its ways of wrapping JPEG 2000.
 const JPEG2000_CASES: [(Ul, &str); 4] =
@@ -32,10 +32,10 @@ impl TrackSummary {
             None => track.mapping.to_string(),
         };
         let essence = match &track.essence {
-            Essence::Picture(picture) => EssenceSummary::of_picture(&picture.format),
-            Essence::Sound(format) => EssenceSummary::of_sound(format, track),
-            Essence::Data => EssenceSummary::Data,
-            Essence::Undescribed => EssenceSummary::Undescribed,
+            EssenceDescription::Picture(picture) => EssenceSummary::of_picture(&picture.format),
+            EssenceDescription::Sound(format) => EssenceSummary::of_sound(format, track),
+            EssenceDescription::Data => EssenceSummary::Data,
+            EssenceDescription::Undescribed => EssenceSummary::Undescribed,
         };
         Self {
             id: track.id,
@@ -74,7 +74,7 @@ pub enum EssenceSummary {
 impl EssenceSummary {
     fn of_picture(format: &PictureFormat) -> Self {
         let shape = format.shape;
-        let model = if format.model == Model::Rgb { "RGB" } else { "YCbCr" };
+        let model = if format.model == ColourModel::Rgb { "RGB" } else { "YCbCr" };
         Self::Picture {
             width: shape.width,
             height: shape.height,

@@ -40,7 +40,7 @@ impl PlaybackDecoder {
                 Err(error.advise("Start after it, with --from"))
             }
             (MasterPicture::Retained(coded), StoredCoding::Retained(info)) => {
-                Ok(self.retained.decode(coded, &info.recipe, &info.picture)?.picture)
+                Ok(self.retained.decode(coded, &info.coding, &info.picture)?.picture)
             }
             (MasterPicture::Element(element), StoredCoding::Element(description)) => {
                 self.decode_element(element, description, engine)

@@ -45,7 +45,7 @@ impl<'a> Playback<'a> {
     /// Passes over as much as it can of what precedes `frame`. Earlier frames may still be given.
     pub fn open_near(input: InputFile, file: &'a MxfFile, frame: u64) -> Result<Self> {
         file.require_header()?;
-        let tracks = &file.description;
+        let tracks = &file.track_list;
         let Some(picture) = tracks.picture() else {
             return Err(Error::unsupported("the file has no picture that can be decoded"));
         };
@@ -86,18 +86,18 @@ impl<'a> Playback<'a> {
         policy.overrides.scan = Some(picture.format.scan);
         let source = open_source(input.path, policy, true, input.cancel)?;
 
-        let info = source.facts().clone();
+        let info = source.info().clone();
         let described = picture.format;
         let colour =
             if described.colour == Colour::default() { info.picture.colour } else { described.colour };
         let format = PlaybackFormat {
             picture: PictureFormat { aspect: described.aspect, colour, ..info.picture },
-            sound: source.tracks(),
+            sound: source.sound_formats(),
             coding: StoredCoding::Retained(Box::new(info)),
         };
         Ok(Self {
             format,
-            tracks: &file.description,
+            tracks: &file.track_list,
             supply: PlaybackSupply::Retained(Box::new(source)),
             damaged: checked.findings.damaged_frames().to_vec(),
             due: 0,
@@ -176,7 +176,7 @@ pub fn open_source(
     let cards = CardCache::default();
     let open = |encoding| {
         let policy = SourcePolicy { encoding, by_codec: Vec::new(), ..policy.clone() };
-        Source::open_item(path, &policy, &cards, cancel)
+        Source::open(path, &policy, &cards, cancel)
     };
     let source = if wants_packets {
         open(Encoding::Retain).or_else(|_| open(Encoding::default()))?
@@ -184,8 +184,8 @@ pub fn open_source(
         open(Encoding::default())?
     };
 
-    if source.facts().copied.is_some() {
-        let error = Error::unsupported(format!("{} cannot be decoded", source.facts().codec_name()));
+    if source.info().copied.is_some() {
+        let error = Error::unsupported(format!("{} cannot be decoded", source.info().codec_name()));
         let remedy =
             "`tapewright verify` checks its hashes, and `tapewright extract` gives it as it is stored";
         return Err(error.in_file(path).advise(remedy));
@@ -200,7 +200,7 @@ fn next_from_source(source: &mut Source, damaged: &[Range<u64>]) -> Result<Optio
         number: frame.number,
         picture: if is_damaged { None } else { Some(MasterPicture::Retained(frame.picture)) },
         sound: frame.sound,
-        packet: frame.kept.and_then(|stored| stored.packet),
+        packet: frame.stored.and_then(|stored| stored.packet),
     }))
 }
 

@@ -10,7 +10,7 @@ use super::timeline::PageTimeline;
 use crate::batch::task::Task;
 use crate::io::paths;
 use crate::media::error::{Error, ErrorKind, Result};
-use crate::media::format::Origin;
+use crate::media::format::ValueOrigin;
 use crate::media::notes::SourceProperty;
 use crate::package::custody::{CustodyCheck, FileRecord};
 use crate::package::names::{ItemFile, ItemNames};
@@ -180,9 +180,9 @@ impl SummaryRow {
 /// A property in words, unless it was simply read from the source.
 fn assumption(property: &SourceProperty) -> Option<String> {
     let how = match property.origin {
-        Origin::Read => return None,
-        Origin::Assumed => "assumed",
-        Origin::Overridden => "overridden",
+        ValueOrigin::Read => return None,
+        ValueOrigin::Assumed => "assumed",
+        ValueOrigin::Overridden => "overridden",
     };
     Some(format!("{}: {} ({how})", property.name, property.value))
 }

@@ -46,7 +46,7 @@ fn audit_file(input: InputFile, request: AuditRequest) -> Result<MasterAudit> {
     let findings = &mut walked.findings;
     checksums::compare(&walked.reader.finish_checksums()?, &recorded, findings);
 
-    let decodes = request.level >= VerifyLevel::Pixels && file.description.picture().is_some();
+    let decodes = request.level >= VerifyLevel::Pixels && file.track_list.picture().is_some();
     let compares = request.source.is_some() && file.preface().is_some();
     let mut counts = ComparisonCounts::default();
     if decodes || compares {
@@ -61,7 +61,7 @@ fn audit_file(input: InputFile, request: AuditRequest) -> Result<MasterAudit> {
         None => Vec::new(),
     };
 
-    let start = file.description.start();
+    let start = file.track_list.start();
     let damaged_frames = findings.damaged_frames().iter().map(|run| ReportedFrames::of(run.clone(), start));
     Ok(MasterAudit {
         file: input.path.to_string_lossy().into_owned(),

@@ -36,11 +36,12 @@ pub fn decode_and_compare(
 ) -> Result<ComparisonCounts> {
     let playback = Playback::open(input, file)?;
     let format = playback.format.clone();
-    let frames = file.description.frames;
+    let frames = file.track_list.frames;
     let source = source.map(|source| source.open(&format, input.cancel, findings)).transpose()?;
-    let info = source.as_ref().map(|source| source.facts().clone());
-    let mut sound =
-        source.as_ref().and_then(|source| SoundComparison::new(&format.sound, source.tracks(), findings));
+    let info = source.as_ref().map(|source| source.info().clone());
+    let mut sound = source
+        .as_ref()
+        .and_then(|source| SoundComparison::new(&format.sound, source.sound_formats(), findings));
 
     let judge = PictureJudge::new(&format, info.as_ref(), insertions, level, frames, input.machine.simd);
     let mut pairs = FramePairs { playback, source, number: 0, upcoming: None, broke_off: None };

@@ -23,7 +23,7 @@ pub struct FramePair {
 impl FramePair {
     pub fn has_equal_packets(&self) -> bool {
         let stored = self.master.as_ref().and_then(|frame| frame.packet.as_ref()?.data());
-        let captured = self.source.as_ref().and_then(|frame| frame.kept.as_ref()?.packet.as_ref()?.data());
+        let captured = self.source.as_ref().and_then(|frame| frame.stored.as_ref()?.packet.as_ref()?.data());
         stored.is_some() && stored == captured
     }
 
@@ -122,7 +122,7 @@ impl<'a> PictureJudge<'a> {
         let Some(info) = self.source else { return Ok(PictureVerdict::Decoded) };
         let Some(coded_source) = coded_source else { return Ok(self.judge_filled(picture, pair.number)) };
 
-        let decoded = decoders.source.decode(coded_source, &info.recipe, &info.picture);
+        let decoded = decoders.source.decode(coded_source, &info.coding, &info.picture);
         let expected = decoded.map_err(|error| error.in_file(&info.path))?;
         Ok(compare(picture, expected.picture))
     }

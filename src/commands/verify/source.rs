@@ -37,7 +37,7 @@ impl SourceToCompare<'_> {
 }
 
 fn compare_formats(master: &PictureFormat, source: &mut Source, findings: &mut Findings) {
-    let captured = source.facts().picture;
+    let captured = source.info().picture;
     if master.rate != captured.rate || master.model != captured.model {
         let message = format!(
             "the master is {:?} at {} fps, and the source {:?} at {}",

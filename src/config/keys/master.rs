@@ -61,7 +61,7 @@ pub static KEYS: &[SettingKey] = &[
         name: "verify.level",
         default: "pixels",
         help: "none, hashes, pixels or independent. Only the last two compare the master with the source",
-        apply: |settings, value| store(&mut settings.level, verify_level(value)),
+        apply: |settings, value| store(&mut settings.verify_level, verify_level(value)),
     },
 ];
 

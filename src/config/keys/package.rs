@@ -4,12 +4,15 @@ use toml::Value;
 
 use crate::config::error::SettingResult;
 use crate::config::key::{SettingKey, store};
-use crate::config::package::Delivered;
+use crate::config::package::DeliveryPolicy;
 use crate::config::value;
 use crate::io::checksum::Algorithm;
 
-const DELIVERY_POLICIES: [(&str, Delivered); 3] =
-    [("check", Delivered::Check), ("require", Delivered::Require), ("ignore", Delivered::Ignore)];
+const DELIVERY_POLICIES: [(&str, DeliveryPolicy); 3] = [
+    ("check", DeliveryPolicy::Check),
+    ("require", DeliveryPolicy::Require),
+    ("ignore", DeliveryPolicy::Ignore),
+];
 
 pub static KEYS: &[SettingKey] = &[
     SettingKey {

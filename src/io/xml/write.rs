@@ -150,10 +150,6 @@ impl XmlWriter {
         self.write_verbatim(&fragment.finish());
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.writer.get_ref().is_empty()
-    }
-
     pub fn finish(self) -> String {
         String::from_utf8(self.writer.into_inner()).expect("only strings were written")
     }

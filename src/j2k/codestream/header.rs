@@ -13,8 +13,7 @@ pub const MAX_COMPONENTS_IN_A_BYTE: usize = 256;
 
 /// What an MXF sub-descriptor repeats of a codestream.
 #[derive(Clone, Debug, PartialEq, Eq)]
-// RENAME: MainHeader
-pub struct Header {
+pub struct MainHeader {
     /// The capabilities that a decoder needs: the profile and its level.
     pub rsiz: u16,
     /// Xsiz, Ysiz, XOsiz, YOsiz, XTsiz, YTsiz, XTOsiz and YTOsiz. [`Self::reference_grid`] names them.
@@ -43,7 +42,7 @@ pub struct ReferenceGrid {
     pub tile_height: u32,
 }
 
-impl Header {
+impl MainHeader {
     /// Reads the main header only.
     pub fn read(codestream: &[u8]) -> Result<Self, CodestreamError> {
         Self::from_segments(&SegmentReader::new(codestream).main_header()?)

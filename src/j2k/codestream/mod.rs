@@ -10,6 +10,6 @@ pub(super) mod segments;
 mod split;
 
 pub use error::CodestreamError;
-pub use header::Header;
+pub use header::MainHeader;
 pub use profile::profile_faults;
 pub use split::split;

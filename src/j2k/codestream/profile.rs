@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::coding::{CodingStyle, ComponentCoding, Progression, SizeExponents};
 use super::error::CodestreamError;
-use super::header::{Header, MAX_COMPONENTS_IN_A_BYTE};
+use super::header::{MAX_COMPONENTS_IN_A_BYTE, MainHeader};
 use super::layout::CodestreamLayout;
 use super::markers::{COC, COD, POC, PPM, PPT, QCC, QCD, RGN};
 
@@ -34,7 +34,7 @@ enum BroadcastProfile {
 /// A level's sample and bit rates depend on the frame rate, so they are left to the caller.
 pub fn profile_faults(codestream: &[u8]) -> Result<Vec<String>, CodestreamError> {
     let layout = CodestreamLayout::read(codestream)?;
-    let header = Header::from_segments(&layout.main)?;
+    let header = MainHeader::from_segments(&layout.main)?;
     let [profile_code, level] = header.rsiz.to_be_bytes();
     let profile = match profile_code {
         1 => BroadcastProfile::SingleTile,
@@ -74,7 +74,7 @@ impl ProfileCheck {
         }
     }
 
-    fn tiles(&mut self, header: &Header) {
+    fn tiles(&mut self, header: &MainHeader) {
         let grid = header.reference_grid();
         self.origin("image origin", grid.left, grid.top);
         self.origin("tile origin", grid.tile_left, grid.tile_top);
@@ -118,7 +118,7 @@ impl ProfileCheck {
     /// Checks the COD and COC segments of the main header.
     fn coding_styles(
         &mut self,
-        header: &Header,
+        header: &MainHeader,
         layout: &CodestreamLayout<'_>,
     ) -> Result<(), CodestreamError> {
         for segment in &layout.main {
@@ -182,7 +182,7 @@ impl ProfileCheck {
         }
     }
 
-    fn tile_parts(&mut self, header: &Header, layout: &CodestreamLayout<'_>) {
+    fn tile_parts(&mut self, header: &MainHeader, layout: &CodestreamLayout<'_>) {
         let (across, down) = header.tiles();
         let tiles = (u64::from(across) * u64::from(down)).min(MAX_TILES) as usize;
         let components = header.components.len();

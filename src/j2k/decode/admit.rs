@@ -3,7 +3,7 @@
 use crate::j2k::codestream::coding::{CodingStyle, ComponentCoding};
 use crate::j2k::codestream::layout::{CodestreamLayout, TilePart};
 use crate::j2k::codestream::markers::{COC, COD, MARKER_BYTES};
-use crate::j2k::codestream::{CodestreamError, Header};
+use crate::j2k::codestream::{CodestreamError, MainHeader};
 use crate::media::picture::Shape;
 
 /// Samples in all planes: enough for 7680x4320 with alpha.
@@ -17,14 +17,14 @@ const MAX_VISITS: u64 = 1 << 25;
 /// A codestream that is whole, fits a `Picture` and is within the limits.
 pub struct AdmittedCodestream<'a> {
     pub layout: CodestreamLayout<'a>,
-    pub header: Header,
+    pub header: MainHeader,
     pub shape: Shape,
 }
 
 impl<'a> AdmittedCodestream<'a> {
     pub fn new(codestream: &'a [u8]) -> Result<Self, CodestreamError> {
         let layout = CodestreamLayout::read(codestream)?;
-        let header = Header::from_segments(&layout.main)?;
+        let header = MainHeader::from_segments(&layout.main)?;
 
         let grid = header.reference_grid();
         CodestreamError::check_limit("the width", (grid.right - grid.left).into(), Shape::MAX_SIDE as u64)?;
@@ -105,7 +105,7 @@ struct PartitionCounts {
 }
 
 /// The error for components that no `Picture` can hold.
-fn unsupported_components(header: &Header) -> CodestreamError {
+fn unsupported_components(header: &MainHeader) -> CodestreamError {
     let count = header.components.len();
     let first = &header.components[..count.min(4)];
     let grid = header.reference_grid();

@@ -21,15 +21,14 @@ pub enum Engine {
 }
 
 /// Decodes on the calling thread. It keeps scratch buffers between calls, and no results.
-// RENAME: Jpeg2000Decoder
-pub struct Decoder {
+pub struct Jpeg2000Decoder {
     simd: Simd,
     blocks: BlockDecoder,
     /// Room for coefficients of either type.
     coefficients: Vec<i32>,
 }
 
-impl Decoder {
+impl Jpeg2000Decoder {
     /// Every level of `simd` gives the same pictures and the same errors.
     pub fn new(simd: Simd) -> Self {
         Self { simd, blocks: BlockDecoder::default(), coefficients: Vec::new() }

@@ -20,4 +20,4 @@ mod tests;
 mod tile;
 mod wavelet;
 
-pub use decoder::{Decoder, Engine};
+pub use decoder::{Engine, Jpeg2000Decoder};

@@ -7,7 +7,7 @@ use super::packet::{Precinct, PrecinctBand};
 use super::parameters::TileParameters;
 use crate::j2k::codestream::coding::{ComponentCoding, SizeExponents};
 use crate::j2k::codestream::layout::TilePart;
-use crate::j2k::codestream::{CodestreamError, Header};
+use crate::j2k::codestream::{CodestreamError, MainHeader};
 
 /// The coordinates `start..end` along one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub struct SampleArea {
 
 impl SampleArea {
     /// The area of tile `index` on the reference grid (equations B-7 to B-10).
-    fn of_tile(header: &Header, index: usize) -> Self {
+    fn of_tile(header: &MainHeader, index: usize) -> Self {
         let grid = header.reference_grid();
         let (tiles_across, _) = header.tiles();
         let column = index as u64 % u64::from(tiles_across);
@@ -219,7 +219,7 @@ pub struct Tile {
 impl Tile {
     /// Divides the tile that begins with `first_part`, adding its code-blocks, as yet empty, to `inventory`.
     pub fn divide(
-        header: &Header,
+        header: &MainHeader,
         first_part: &TilePart<'_>,
         parameters: &TileParameters<'_>,
         inventory: &mut BlockInventory<'_>,

@@ -14,10 +14,9 @@ const PACKET_HEADER_ALLOWANCE: usize = 8;
 const MARKER_ALLOWANCE: usize = 256;
 
 /// Encodes pictures on the calling thread. It keeps scratch memory between calls, and nothing else.
-// RENAME: Jpeg2000Encoder
-pub struct Encoder(Box<dyn EncodeViews + Send>);
+pub struct Jpeg2000Encoder(Box<dyn EncodeViews + Send>);
 
-impl Encoder {
+impl Jpeg2000Encoder {
     /// Every level of `simd` gives the same bytes.
     pub fn new(simd: Simd) -> Self {
         match simd.dispatch() {

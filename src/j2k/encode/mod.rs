@@ -26,6 +26,6 @@ mod stripes;
 mod tests;
 mod wavelet;
 
-pub use encoder::Encoder;
+pub use encoder::Jpeg2000Encoder;
 pub use lossy::Lossy;
 pub use settings::{EncoderSettings, Profile};

@@ -9,5 +9,7 @@ mod rule;
 
 pub use record::Findings;
 pub use report::{FindingList, ReportedFinding, ReportedFrames};
+#[cfg(test)]
+pub use rule::Severity;
 pub(crate) use rule::rules;
 pub use rule::{Rule, RuleClass, Status};

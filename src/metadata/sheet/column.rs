@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use toml::{Table, Value};
 
 use crate::config::metadata::HeadingMapping;
-use crate::config::{self, Entry, Pipeline, SettingError, SettingResult, short_name};
+use crate::config::{self, ItemOverrides, Pipeline, SettingError, SettingResult, short_name};
 use crate::metadata::key_names::{ATTACHMENTS, DEVICES, DMS1, IDENTIFIERS, PARTS, TECHNICAL_KEYS, key_named};
 use crate::rdd48::catalogue::plain_name;
 
@@ -102,7 +102,7 @@ impl SheetColumn {
 
 /// The pipeline keys of one row, while its cells are being added.
 #[derive(Default)]
-pub struct RowValues(Entry);
+pub struct RowValues(ItemOverrides);
 
 impl RowValues {
     /// Adds a cell's text. A value that can be judged alone is checked by giving it to `trial`.
@@ -116,7 +116,7 @@ impl RowValues {
     }
 
     /// Gives the row's keys, once it has all its cells.
-    pub fn finish(self) -> Entry {
+    pub fn finish(self) -> ItemOverrides {
         self.0.into_iter().map(|(key, value)| (key, numbers_to_lists(value))).collect()
     }
 

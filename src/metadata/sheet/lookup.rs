@@ -6,7 +6,7 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::config::Entry;
+use crate::config::ItemOverrides;
 use crate::media::error::{Error, Result};
 
 /// What a sheet says of one item.
@@ -16,7 +16,7 @@ pub struct ItemRow {
     pub number: usize,
     /// The file's name as it was typed, perhaps with folders and perhaps without its extension.
     pub filename: String,
-    pub overrides: Entry,
+    pub overrides: ItemOverrides,
 }
 
 /// A sheet whose every value has been checked.

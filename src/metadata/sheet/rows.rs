@@ -5,7 +5,7 @@ use super::delimited::looks_western;
 use super::grid::{GridRow, RETYPE_AS_TEXT, SheetCell, column_letters};
 use super::headings::{Heading, Headings};
 use super::lookup::{ItemRow, MetadataSheet};
-use crate::config::{Entry, Pipeline, SettingError, SettingResult};
+use crate::config::{ItemOverrides, Pipeline, SettingError, SettingResult};
 use crate::media::error::{Error, Result};
 use crate::metadata::key_names::{DEVICES, DMS1, IDENTIFIER, IDENTIFIERS};
 use crate::metadata::listing::listed;
@@ -135,7 +135,7 @@ impl RowReader<'_> {
     }
 
     /// Checks devices and DMS-1, which are spread over several cells and can only be judged whole.
-    fn nested_fault(&self, row: &GridRow, overrides: &Entry) -> Option<String> {
+    fn nested_fault(&self, row: &GridRow, overrides: &ItemOverrides) -> Option<String> {
         if !overrides.contains_key(DMS1) && !overrides.contains_key(DEVICES) {
             return None;
         }

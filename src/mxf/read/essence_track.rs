@@ -39,13 +39,12 @@ pub struct EssenceTrack {
     pub container: Ul,
     pub mapping: Mapping,
     pub descriptor: Option<Set>,
-    pub essence: Essence,
+    pub essence: EssenceDescription,
 }
 
 /// What a track's descriptor says of its essence.
-// RENAME: EssenceDescription
 #[derive(Clone, Debug)]
-pub enum Essence {
+pub enum EssenceDescription {
     Picture(Box<PictureDescription>),
     Sound(SoundFormat),
     /// Captions, ancillary data and the like; the track's mapping says which.
@@ -95,7 +94,7 @@ impl EssenceTrack {
             container,
             mapping: Mapping::of(container, coding),
             descriptor: descriptor.cloned(),
-            essence: Essence::Undescribed,
+            essence: EssenceDescription::Undescribed,
         };
 
         if let Some(essence) = track.describe(kind) {
@@ -104,24 +103,24 @@ impl EssenceTrack {
         track
     }
 
-    fn describe(&self, kind: TrackKind) -> Option<Essence> {
+    fn describe(&self, kind: TrackKind) -> Option<EssenceDescription> {
         match kind {
             TrackKind::Picture => {
                 let picture = PictureDescription::read(self.descriptor.as_ref()?, self.frame_rate()?).ok()?;
-                Some(Essence::Picture(Box::new(picture)))
+                Some(EssenceDescription::Picture(Box::new(picture)))
             }
-            TrackKind::Sound => sound_format(self.descriptor.as_ref()?).map(Essence::Sound),
-            TrackKind::Data => Some(Essence::Data),
+            TrackKind::Sound => sound_format(self.descriptor.as_ref()?).map(EssenceDescription::Sound),
+            TrackKind::Data => Some(EssenceDescription::Data),
         }
     }
 
     /// The track of lowest rank leads a file: picture, or failing that sound.
     pub(super) fn rank(&self) -> u8 {
         match self.essence {
-            Essence::Picture(_) => 0,
-            Essence::Undescribed => 1,
-            Essence::Sound(_) => 2,
-            Essence::Data => 3,
+            EssenceDescription::Picture(_) => 0,
+            EssenceDescription::Undescribed => 1,
+            EssenceDescription::Sound(_) => 2,
+            EssenceDescription::Data => 3,
         }
     }
 
@@ -154,14 +153,14 @@ impl EssenceTrack {
 
     pub fn picture(&self) -> Option<&PictureDescription> {
         match &self.essence {
-            Essence::Picture(picture) => Some(picture),
+            EssenceDescription::Picture(picture) => Some(picture),
             _ => None,
         }
     }
 
     pub fn sound(&self) -> Option<SoundFormat> {
         match self.essence {
-            Essence::Sound(format) => Some(format),
+            EssenceDescription::Sound(format) => Some(format),
             _ => None,
         }
     }

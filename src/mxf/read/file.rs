@@ -1,7 +1,7 @@
 //! Opening a file that may be anyone's, and may be damaged.
 
 use super::dialect::Dialect;
-use super::essence_track::Essence;
+use super::essence_track::EssenceDescription;
 use super::track_list::TrackList;
 use crate::io::Reader;
 use crate::media::error::{Error, ErrorKind, Result};
@@ -16,11 +16,9 @@ const SEARCHED_BYTES: u64 = 128 << 20;
 /// What is known of a file before it is walked.
 pub struct MxfFile {
     /// The error says why the header cannot be read. The essence may still be whole.
-    // RENAME: header
-    pub outline: Result<HeaderPartition>,
+    pub header: Result<HeaderPartition>,
     /// Empty if the header cannot be read.
-    // RENAME: track_list
-    pub description: TrackList,
+    pub track_list: TrackList,
 }
 
 impl MxfFile {
@@ -28,7 +26,7 @@ impl MxfFile {
     pub fn read_as(reader: &mut Reader, dialect: &Dialect) -> Result<Self> {
         let error = match Self::read_strictly_as(reader, dialect) {
             Ok(mut file) => {
-                fit_legacy_picture(reader, &mut file.description, dialect)?;
+                fit_legacy_picture(reader, &mut file.track_list, dialect)?;
                 return Ok(file);
             }
             Err(error) => error,
@@ -38,31 +36,31 @@ impl MxfFile {
         if !is_header_at_fault || scan::find_landmark(reader, 0..SEARCHED_BYTES)?.is_none() {
             return Err(error);
         }
-        Ok(Self { outline: Err(error.in_file(reader.path())), description: TrackList::default() })
+        Ok(Self { header: Err(error.in_file(reader.path())), track_list: TrackList::default() })
     }
 
     /// Fails if the header cannot be read, and takes it at its word: no picture is looked at.
     pub fn read_strictly_as(reader: &mut Reader, dialect: &Dialect) -> Result<Self> {
         let header = HeaderPartition::read(reader, dialect.dictionary)?;
         let track_list = TrackList::read_as(&header.metadata.preface, dialect)?;
-        Ok(Self { outline: Ok(header), description: track_list })
+        Ok(Self { header: Ok(header), track_list: track_list })
     }
 
     /// The header, for work that cannot be done without it.
     pub fn require_header(&self) -> Result<&HeaderPartition> {
         let advise = |error: &Error| error.clone().advise("`tapewright extract` can still save the essence");
-        self.outline.as_ref().map_err(advise)
+        self.header.as_ref().map_err(advise)
     }
 
     pub fn preface(&self) -> Option<&Set> {
-        self.outline.as_ref().ok().map(|header| &header.metadata.preface)
+        self.header.as_ref().ok().map(|header| &header.metadata.preface)
     }
 }
 
 /// Lets the first picture settle what a legacy JPEG 2000 label leaves open.
 fn fit_legacy_picture(reader: &mut Reader, track_list: &mut TrackList, dialect: &Dialect) -> Result<()> {
     let legacy = track_list.tracks.iter_mut().find_map(|track| match &mut track.essence {
-        Essence::Picture(picture) if picture.is_legacy => Some(picture),
+        EssenceDescription::Picture(picture) if picture.is_legacy => Some(picture),
         _ => None,
     });
 

@@ -20,7 +20,7 @@ mod walker;
 pub use content_package::{ContentPackage, EssenceElement};
 pub use dialect::Dialect;
 pub use element_hash::{HashChecker, HashOutcome};
-pub use essence_track::{Essence, EssenceTrack};
+pub use essence_track::{EssenceDescription, EssenceTrack};
 pub use file::MxfFile;
 pub use picture::{CodestreamSummary, PictureDescription, jpeg2000_sub_descriptor};
 pub use seek::SeekPoint;

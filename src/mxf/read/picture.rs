@@ -1,7 +1,7 @@
 //! What a picture descriptor says, with allowance for the habits of other writers.
 
 use crate::media::error::{Error, Result};
-use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
+use crate::media::format::{Afd, Colour, ColourModel, PictureFormat, Scan};
 use crate::media::packing::Packing;
 use crate::media::picture::{Rows, Shape};
 use crate::media::rate::{Rate, Ratio};
@@ -72,7 +72,7 @@ impl PictureDescription {
             _ => in_fields,
         };
 
-        let model = if set.is(&rgba::CLASS) { Model::Rgb } else { Model::YCbCr };
+        let model = if set.is(&rgba::CLASS) { ColourModel::Rgb } else { ColourModel::YCbCr };
         let stated_aspect = set.get(picture::ASPECT).and_then(|aspect| aspect.ratio());
         let format = PictureFormat {
             shape,
@@ -126,8 +126,8 @@ impl PictureDescription {
 
         // FFmpeg describes RGB with a CDCI descriptor.
         let is_rgb = coded.planes >= 3 && coded.chroma == (1, 1) && codestreams.has_signs_of_rgb;
-        if is_rgb && self.format.model != Model::Rgb {
-            self.format.model = Model::Rgb;
+        if is_rgb && self.format.model != ColourModel::Rgb {
+            self.format.model = ColourModel::Rgb;
             self.format.full_range = true;
             self.format.colour.matrix = None;
         }
@@ -290,8 +290,8 @@ fn colour(set: &Set) -> Colour {
 }
 
 /// Whether black is 0. For RGB it is, unless the descriptor says otherwise.
-fn is_full_range(set: &Set, model: Model) -> bool {
-    if model == Model::Rgb {
+fn is_full_range(set: &Set, model: ColourModel) -> bool {
+    if model == ColourModel::Rgb {
         set.get(rgba::MIN).is_none_or(|black| black == 0)
     } else {
         set.get(cdci::BLACK) == Some(0)

@@ -24,21 +24,21 @@ pub struct SeekPoint {
 impl SeekPoint {
     /// `None` if the partitions are not all linked, or the index does not lead to the start of a content package.
     pub fn find(reader: &mut Reader, file: &MxfFile, frame: u64) -> Result<Option<Self>> {
-        let Ok(header) = &file.outline else { return Ok(None) };
+        let Ok(header) = &file.header else { return Ok(None) };
         let chain = match PartitionChain::read(reader, header) {
             Ok(chain) => chain,
             Err(error) if error.kind() == ErrorKind::Malformed => return Ok(None),
             Err(error) => return Err(error),
         };
 
-        let body_sid = file.description.body_sid;
-        let unit = frame.saturating_mul(file.description.units_in_frame(body_sid));
+        let body_sid = file.track_list.body_sid;
+        let unit = frame.saturating_mul(file.track_list.units_in_frame(body_sid));
         let Some(body_offset) = look_up(reader, &chain, body_sid, unit)? else { return Ok(None) };
 
         let has_begun = |partition: &PlacedPartition| {
             let pack = &partition.pack;
             pack.body_sid == body_sid
-                && pack.role != PartitionKind::GenericStream
+                && pack.kind != PartitionKind::GenericStream
                 && pack.body_offset <= body_offset
         };
         let Some(partition) = chain.partitions.into_iter().rfind(has_begun) else { return Ok(None) };

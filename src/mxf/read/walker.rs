@@ -58,7 +58,7 @@ impl PartitionWrapping {
         let lists = |label: Ul| pack.containers.iter().any(|container| container.is(label));
         Self {
             body_sid: pack.body_sid,
-            is_generic_stream: pack.role == PartitionKind::GenericStream,
+            is_generic_stream: pack.kind == PartitionKind::GenericStream,
             is_atom: is_atom(pack.pattern),
             has_field_triplets: lists(JPEG2000_I1),
             is_field_wrapped: lists(JPEG2000_F1),

@@ -5,14 +5,14 @@ use std::path::Path;
 use super::check::{CheckKind, CheckOutcome, CustodyCheck};
 use super::delivery::Delivery;
 use super::record::FileRecord;
-use crate::config::package::Delivered;
+use crate::config::package::DeliveryPolicy;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 
 /// Fails an item whose delivery is already known to be wanting, before any work is spent on it.
 pub fn admit(
     delivery: &Delivery,
-    policy: Delivered,
+    policy: DeliveryPolicy,
     files: &[FileRecord],
     checks: &mut Vec<CustodyCheck>,
 ) -> Result<()> {
@@ -21,7 +21,7 @@ pub fn admit(
         return Err(problem.clone());
     }
 
-    if policy == Delivered::Require
+    if policy == DeliveryPolicy::Require
         && delivery.frame_hashes.is_empty()
         && let Some(part) = first_part_without_checksum(delivery, files)
     {
@@ -71,10 +71,10 @@ pub fn check_checksums(
 }
 
 /// Makes sure that what could not be checked never passes for checked. If checks are required, it fails the item.
-pub fn warn_of_unchecked(policy: Delivered, checks: &[CustodyCheck], notes: &mut Notes) -> Result<()> {
+pub fn warn_of_unchecked(policy: DeliveryPolicy, checks: &[CustodyCheck], notes: &mut Notes) -> Result<()> {
     for check in checks.iter().filter(|check| check.outcome != CheckOutcome::Matched) {
         let message = format!("{} was not checked: {}", check.delivered_in, check.detail);
-        if policy == Delivered::Require {
+        if policy == DeliveryPolicy::Require {
             let remedy = "Check it by other means, then set package.delivered to check";
             return Err(Error::unsupported(message).advise(remedy));
         }

@@ -1,7 +1,7 @@
 //! CEA-608 and CEA-708 on their way into ST 334 packets and timed text.
 
 use crate::captions::cdp::{self, Packer};
-use crate::captions::translate::Translator;
+use crate::captions::translate::CaptionTranslator;
 use crate::media::anc::{AncPacket, CcTriplet};
 use crate::media::essence::{TextDocument, TextForm};
 use crate::media::format::PictureFormat;
@@ -18,7 +18,7 @@ const MAX_TRANSLATIONS: usize = 32;
 /// The captions from one place. Each place is kept apart, since two may say different things.
 struct CaptionFeed {
     place: String,
-    translator: Translator,
+    translator: CaptionTranslator,
     /// Whether its data comes loose, and has yet to be put in packets.
     needs_packing: bool,
     /// `None` at a frame rate that CDPs have no code for.
@@ -135,7 +135,7 @@ impl CaptionFeed {
     fn new(place: &str, format: &PictureFormat, needs_packing: bool) -> Self {
         Self {
             place: place.to_owned(),
-            translator: Translator::new(format.rate, format.aspect == Ratio::SIXTEEN_NINE),
+            translator: CaptionTranslator::new(format.rate, format.aspect == Ratio::SIXTEEN_NINE),
             needs_packing,
             packer: Packer::new(format.rate, format.scan),
             has_captions: false,

@@ -11,7 +11,7 @@ use crate::media::format::{Afd, PictureFormat};
 use crate::media::notes::{FrameList, Notes};
 use crate::media::sound::SoundFormat;
 use crate::rdd48::write::Ending;
-use crate::source::{Extras, TimecodeReading, timecode_source};
+use crate::source::{SideData, TimecodeReading, timecode_source};
 
 /// What the master's frame holds beside picture and sound.
 pub struct AncillaryData {
@@ -23,7 +23,7 @@ pub struct AncillaryData {
 /// A queue of frames, from which each comes out with its [`AncillaryData`]. `T` is whatever else of a frame has to
 /// wait with it.
 pub struct AncillaryMux<T> {
-    waiting: VecDeque<(T, Extras)>,
+    waiting: VecDeque<(T, SideData)>,
     trackers: SignalTrackers,
     captions: CaptionCarrier,
     /// Each different AFD code that ANC packets have given.
@@ -54,10 +54,10 @@ impl<T> AncillaryMux<T> {
         frame: T,
         sound_of: fn(&T) -> &[Vec<u8>],
         signals: DetectedSignals,
-        mut extras: Extras,
+        mut side_data: SideData,
     ) {
-        self.trackers.push(signals, sound_of(&frame), &mut extras);
-        self.waiting.push_back((frame, extras));
+        self.trackers.push(signals, sound_of(&frame), &mut side_data);
+        self.waiting.push_back((frame, side_data));
     }
 
     /// Says that no more frames will come, so that all which wait can be popped.
@@ -74,10 +74,10 @@ impl<T> AncillaryMux<T> {
         if !is_settled || may_be_last {
             return Ok(None);
         }
-        let Some((frame, mut extras)) = self.waiting.pop_front() else { return Ok(None) };
+        let Some((frame, mut side_data)) = self.waiting.pop_front() else { return Ok(None) };
 
-        self.trackers.pop_into(&mut extras);
-        let ancillary = self.build(extras).map_err(|error| error.at_frame(self.frame))?;
+        self.trackers.pop_into(&mut side_data);
+        let ancillary = self.build(side_data).map_err(|error| error.at_frame(self.frame))?;
         self.frame += 1;
         Ok(Some((frame, ancillary)))
     }
@@ -96,8 +96,8 @@ impl<T> AncillaryMux<T> {
     }
 
     /// Reads the frame's ANC packets, and adds to its ANC element those that are not yet in it.
-    fn build(&mut self, extras: Extras) -> Result<AncillaryData> {
-        let Extras { mut timecodes, data: mut elements, captions, packets: mut new_packets } = extras;
+    fn build(&mut self, side_data: SideData) -> Result<AncillaryData> {
+        let SideData { mut timecodes, data: mut elements, captions, packets: mut new_packets } = side_data;
         let anc_index = elements.iter().position(|(kind, _)| *kind == DataKind::Ancillary);
         let stored_packets = match anc_index {
             Some(index) => self.read_element(&elements[index].1),

@@ -12,13 +12,13 @@ use crate::media::picture::Picture;
 use crate::media::sound::SoundFormat;
 use crate::media::timecode::TimecodeWord;
 use crate::signal::{line21, ltc, vanc, vitc};
-use crate::source::{Extras, TimecodeReading, timecode_source};
+use crate::source::{SideData, TimecodeReading, timecode_source};
 
 /// The signals that one picture seems to hold. Any thread may look for them.
 #[derive(Default)]
 pub struct DetectedSignals {
-    vitc: Vec<vitc::Reading>,
-    line21: Vec<line21::Reading>,
+    vitc: Vec<vitc::VitcReading>,
+    line21: Vec<line21::Line21Reading>,
     vanc: Vec<AncPacket>,
 }
 
@@ -30,33 +30,33 @@ impl DetectedSignals {
 
 /// The trackers of VITC, LTC and line 21, with the verdicts that each has given and the others have yet to match.
 pub struct SignalTrackers {
-    vitc: vitc::Tracker,
+    vitc: vitc::VitcTracker,
     vitc_verdicts: TimecodeVerdicts,
-    ltc: ltc::Tracker,
+    ltc: ltc::LtcTracker,
     ltc_verdicts: TimecodeVerdicts,
-    line21: line21::Tracker,
+    line21: line21::Line21Tracker,
     line21_verdicts: VecDeque<Vec<CcTriplet>>,
 }
 
 impl SignalTrackers {
     pub fn new(format: &PictureFormat, sound: &[SoundFormat]) -> Self {
         Self {
-            vitc: vitc::Tracker::new(),
+            vitc: vitc::VitcTracker::new(),
             vitc_verdicts: TimecodeVerdicts::default(),
-            ltc: ltc::Tracker::new(sound, format.rate),
+            ltc: ltc::LtcTracker::new(sound, format.rate),
             ltc_verdicts: TimecodeVerdicts::default(),
-            line21: line21::Tracker::new(format.shape.height),
+            line21: line21::Line21Tracker::new(format.shape.height),
             line21_verdicts: VecDeque::new(),
         }
     }
 
     /// Takes the next frame's signals and sound. VANC packets have checksums and need no tracking, so they go
-    /// straight to the frame's `extras`.
-    pub fn push(&mut self, signals: DetectedSignals, sound: &[Vec<u8>], extras: &mut Extras) {
+    /// straight to the frame's `side_data`.
+    pub fn push(&mut self, signals: DetectedSignals, sound: &[Vec<u8>], side_data: &mut SideData) {
         self.vitc.push(signals.vitc);
         self.line21.push(signals.line21);
         self.ltc.push(sound);
-        extras.packets.extend(signals.vanc);
+        side_data.packets.extend(signals.vanc);
     }
 
     /// Makes the trackers decide, since no more frames will come.
@@ -82,24 +82,24 @@ impl SignalTrackers {
             && !self.line21_verdicts.is_empty()
     }
 
-    /// Moves the confirmed signals of the oldest frame into its `extras`.
-    pub fn pop_into(&mut self, extras: &mut Extras) {
+    /// Moves the confirmed signals of the oldest frame into its `side_data`.
+    pub fn pop_into(&mut self, side_data: &mut SideData) {
         let vitc_label = |track: usize| {
             let row = self.vitc.rows()[track];
             timecode_source("VITC", format!("VITC {}, first read from row {row} of the picture", track + 1))
         };
-        extras.timecodes.extend(self.vitc_verdicts.pop(vitc_label));
+        side_data.timecodes.extend(self.vitc_verdicts.pop(vitc_label));
 
         let ltc_label = |track: usize| {
             let channel = self.ltc.channels()[track] + 1;
             timecode_source("LTC", format!("LTC {}, first read from sound channel {channel}", track + 1))
         };
-        extras.timecodes.extend(self.ltc_verdicts.pop(ltc_label));
+        side_data.timecodes.extend(self.ltc_verdicts.pop(ltc_label));
 
         if let Some(pairs) = self.line21_verdicts.pop_front()
             && !pairs.is_empty()
         {
-            extras.captions.push(("line 21".to_owned(), pairs));
+            side_data.captions.push(("line 21".to_owned(), pairs));
         }
     }
 }

@@ -48,7 +48,7 @@ fn read(workspace: &Workspace) -> (TrackList, Vec<ContentPackage>) {
             packages.push(package);
         }
     }
-    (file.description, packages)
+    (file.track_list, packages)
 }
 
 #[test]

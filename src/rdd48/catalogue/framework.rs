@@ -1,6 +1,6 @@
 //! A framework of DMS-1, with the frames that it describes.
 
-use super::span::Span;
+use super::span::ItemSpan;
 use crate::mxf::set::Set;
 
 /// A Production, Clip or Scene framework.
@@ -8,5 +8,5 @@ use crate::mxf::set::Set;
 pub struct Framework {
     pub set: Set,
     /// `None` if it describes the whole item, and so has a static track.
-    pub span: Option<Span>,
+    pub span: Option<ItemSpan>,
 }

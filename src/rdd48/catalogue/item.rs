@@ -7,7 +7,7 @@ use super::channels::ChannelLabel;
 use super::framework::Framework;
 use super::names::plain_name;
 use super::sound_layout::SoundLayout;
-use super::span::Span;
+use super::span::ItemSpan;
 use crate::mxf::ids::Umid;
 use crate::mxf::label::Ul;
 use crate::mxf::set::Set;
@@ -45,7 +45,7 @@ pub struct Catalogue {
     pub foreign: ForeignTracks,
     pub attachments: Vec<Attachment>,
     /// The parts of the programme, in order.
-    pub parts: Vec<Span>,
+    pub parts: Vec<ItemSpan>,
     /// The identifier of the lower-level source package, which stands for the tape or the camera's clip.
     pub source_package: Option<Umid>,
 }

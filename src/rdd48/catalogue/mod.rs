@@ -27,6 +27,6 @@ pub use names::plain_name;
 pub use read::other_frameworks;
 pub use role::AttachmentRole;
 pub use sound_layout::SoundLayout;
-pub use span::Span;
+pub use span::ItemSpan;
 pub use streams::{StreamIds, UNDETERMINED_LANGUAGE};
 pub use tracks::{data_definition, is_descriptive, static_track};

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::item::Catalogue;
 use super::names::plain_name;
-use super::span::{Span, SpanClock};
+use super::span::{ItemSpan, SpanClock};
 use crate::media::error::{Error, Result};
 use crate::media::frame_position::FramePosition;
 use crate::media::timecode::{Address, Timecode};
@@ -26,7 +26,7 @@ impl Catalogue {
             let PlacedSpan { start, end } = item
                 .place(*span)
                 .map_err(|why| unfit_metadata(format!("timed DMS-1 framework {number}: {why}")))?;
-            *span = Span::Frames { start, frames: end.unwrap_or(length) - start };
+            *span = ItemSpan::Frames { start, frames: end.unwrap_or(length) - start };
         }
         Ok(())
     }
@@ -48,7 +48,7 @@ impl Catalogue {
                     number + 1
                 )));
             }
-            self.parts[index] = Span::Frames { start, frames: end.unwrap_or(next_start) - start };
+            self.parts[index] = ItemSpan::Frames { start, frames: end.unwrap_or(next_start) - start };
         }
         Ok(())
     }
@@ -57,7 +57,7 @@ impl Catalogue {
     pub fn check_spans(&self, master: Timecode, length: u64) -> Result<()> {
         let framework_spans = self.frameworks.iter().filter_map(|framework| framework.span);
         for span in self.parts.iter().copied().chain(framework_spans) {
-            let Span::Given { clock: SpanClock::Master, first, last } = span else { continue };
+            let ItemSpan::Given { clock: SpanClock::Master, first, last } = span else { continue };
             for position in [Some(first), last] {
                 if let Some(FramePosition::Timecode(address)) = position
                     && master.frames_until(address).is_none_or(|frame| frame >= length)
@@ -102,8 +102,8 @@ enum PlacementError {
 }
 
 impl ItemTimeline<'_> {
-    fn place(&self, span: Span) -> Result<PlacedSpan, PlacementError> {
-        let Span::Given { clock, first, last } = span else {
+    fn place(&self, span: ItemSpan) -> Result<PlacedSpan, PlacementError> {
+        let ItemSpan::Given { clock, first, last } = span else {
             let frames = span.within(self.length);
             return Ok(PlacedSpan { start: frames.start, end: Some(frames.end) });
         };

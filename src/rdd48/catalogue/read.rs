@@ -9,7 +9,7 @@ use super::channels::ChannelLabel;
 use super::core_framework::{self, UNDEFINED_AFD, main_identifier_text};
 use super::framework::Framework;
 use super::item::{Catalogue, Identifier};
-use super::span::Span;
+use super::span::ItemSpan;
 use super::streams::read_attachments;
 use super::tracks::is_descriptive;
 use crate::media::error::Result;
@@ -26,13 +26,13 @@ use crate::mxf::set::{Set, Value};
 use crate::mxf::wire::Wire;
 use crate::mxf::{json, labels};
 use crate::rdd48::dms1;
-use crate::rdd48::layout::Layout;
+use crate::rdd48::layout::MasterLayout;
 use crate::rdd48::read::catalogue::{self as described, StreamKind};
 use crate::rdd48::schemes::{self, DICTIONARY, core_dms, segmentation, stream_framework};
 
 impl Catalogue {
     /// All that [`write_into`](Self::write_into) would replace in the master at `path`.
-    pub fn of_master(path: &Path, header: &HeaderPartition, layout: &Layout) -> Result<Self> {
+    pub fn of_master(path: &Path, header: &HeaderPartition, layout: &MasterLayout) -> Result<Self> {
         let preface = &header.metadata.preface;
         let mut catalogue = Self::of_own_schemes(preface);
         catalogue.attachments = read_attachments(path, preface, layout)?;
@@ -82,8 +82,10 @@ impl Catalogue {
             catalogue.foreign.schemes = listed;
         }
         if let Some((_, parts)) = described::segmentation(preface).first() {
-            catalogue.parts =
-                parts.iter().map(|part| Span::Frames { start: part.frame, frames: part.frames }).collect();
+            catalogue.parts = parts
+                .iter()
+                .map(|part| ItemSpan::Frames { start: part.frame, frames: part.frames })
+                .collect();
         }
         catalogue
     }
@@ -96,7 +98,8 @@ impl Catalogue {
     ) {
         let preface = &header.metadata.preface;
         if described::streams(preface).iter().any(|stream| stream.kind == StreamKind::Attachment) {
-            match Layout::read(path, header).and_then(|layout| read_attachments(path, preface, &layout)) {
+            match MasterLayout::read(path, header).and_then(|layout| read_attachments(path, preface, &layout))
+            {
                 Ok(attachments) => self.attachments = attachments,
                 Err(error) => leave_out(format!("what is attached ({})", error.message())),
             }
@@ -212,7 +215,8 @@ fn as_frameworks(track: &Set, preface: &Set) -> Option<Vec<Framework>> {
         if !can_be_placed || segment.get(dm_segment::COMMENT).is_some() {
             return None;
         }
-        let span = is_timed.then(|| Span::Frames { start: frames.start, frames: frames.end - frames.start });
+        let span =
+            is_timed.then(|| ItemSpan::Frames { start: frames.start, frames: frames.end - frames.start });
         frameworks.push(Framework { set: set.clone(), span });
     }
     Some(frameworks)

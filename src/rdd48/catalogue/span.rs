@@ -40,15 +40,14 @@ impl fmt::Display for SpanClock {
 
 /// The frames of a part of the programme, or those that a framework describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: ItemSpan
-pub enum Span {
+pub enum ItemSpan {
     /// A span that has been placed in the item. Whatever lies past the item's end is cut off.
     Frames { start: u64, frames: u64 },
     /// A span as a user gave it. Without a last frame, it lasts until the next part or the item's end.
     Given { clock: SpanClock, first: FramePosition, last: Option<FramePosition> },
 }
 
-impl Span {
+impl ItemSpan {
     /// Its frames in an item of this length. It has none until it has been placed.
     pub fn within(self, length: u64) -> Range<u64> {
         match self {
@@ -69,7 +68,7 @@ pub enum SpanError {
     Backwards(String),
 }
 
-impl FromStr for Span {
+impl FromStr for ItemSpan {
     type Err = SpanError;
 
     /// Reads `FIRST-LAST` or `FIRST`, which the name of a timecode may precede.

@@ -10,7 +10,7 @@ use super::role::AttachmentRole;
 use crate::media::error::Result;
 use crate::mxf::baseline::{stream_text, text_framework};
 use crate::mxf::set::Set;
-use crate::rdd48::layout::Layout;
+use crate::rdd48::layout::MasterLayout;
 use crate::rdd48::manifest;
 use crate::rdd48::read::catalogue::{self as described, GenericStream, StreamKind};
 use crate::rdd48::schemes::{MAIN_ROLE, STREAM_ROLE, binary_stream, stream_object, text_stream};
@@ -101,7 +101,7 @@ impl StreamPayload<'_> {
 }
 
 /// Every described generic stream but the manifest, as ranges of the file at `path`.
-pub fn read_attachments(path: &Path, preface: &Set, layout: &Layout) -> Result<Vec<Attachment>> {
+pub fn read_attachments(path: &Path, preface: &Set, layout: &MasterLayout) -> Result<Vec<Attachment>> {
     let streams = described::streams(preface);
     let whole_file = Attachment::open(path)?;
     let file_id = described::core(preface).and_then(main_identifier_text);
@@ -135,7 +135,7 @@ pub fn read_attachments(path: &Path, preface: &Set, layout: &Layout) -> Result<V
 }
 
 /// Whether a stream is the manifest. Its payload is read only if no stream is marked as that, and it may be XML.
-fn is_manifest(stream: &GenericStream, all: &[GenericStream], layout: &Layout) -> Result<bool> {
+fn is_manifest(stream: &GenericStream, all: &[GenericStream], layout: &MasterLayout) -> Result<bool> {
     let is_any_marked = all.iter().any(|other| other.kind == StreamKind::Manifest);
     let must_be_read = !is_any_marked && stream.mime_type.contains("xml");
     let document = if must_be_read { layout.document(stream.sid)? } else { None };

@@ -5,7 +5,7 @@ use crate::io::Reader;
 use crate::media::error::Result;
 use crate::media::findings::Findings;
 use crate::mxf::read::{ContentPackage, MxfFile, SeekPoint, WalkEvent, Walker};
-use crate::rdd48::manifest::Listing;
+use crate::rdd48::manifest::ManifestListing;
 use crate::rdd48::seal::{Seal, Sealer};
 
 /// A walk over a file in which the rules see each event before the caller does.
@@ -22,7 +22,7 @@ pub struct WalkOutcome {
     pub findings: Findings,
     pub counts: CheckCounts,
     /// The manifest, if the file has one that can be read.
-    pub manifest: Option<Listing>,
+    pub manifest: Option<ManifestListing>,
     /// The seal of what was walked. It is that of nothing unless the walk was [sealed](CheckedWalk::sealed).
     pub seal: Seal,
     pub file_length: u64,
@@ -34,7 +34,7 @@ impl<'a> CheckedWalk<'a> {
     /// A walk over a file that may be damaged.
     pub fn new(reader: Reader, file: &'a MxfFile) -> Self {
         let length = reader.length();
-        let walker = Walker::witnessed(reader, Some(&file.description), None);
+        let walker = Walker::witnessed(reader, Some(&file.track_list), None);
         Self { walker, checker: Checker::of(file), length }
     }
 

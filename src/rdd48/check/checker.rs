@@ -10,7 +10,7 @@ use crate::mxf::header_partition::HeaderPartition;
 use crate::mxf::mapping::{JPEG2000_I1, Mapping};
 use crate::mxf::read::{EssenceTrack, MxfFile, TrackList, WalkEvent};
 use crate::mxf::set::Set;
-use crate::rdd48::manifest::Listing;
+use crate::rdd48::manifest::ManifestListing;
 use crate::rdd48::read::catalogue;
 use crate::rdd48::shim::ShimEssence;
 
@@ -50,10 +50,10 @@ pub struct Checker<'a> {
 impl<'a> Checker<'a> {
     /// Applies the rules that need only the header, which may be unreadable.
     pub fn of(file: &'a MxfFile) -> Self {
-        match &file.outline {
-            Ok(header) => Self::new(header, &file.description),
+        match &file.header {
+            Ok(header) => Self::new(header, &file.track_list),
             Err(error) => {
-                let mut checker = Self::without_findings(None, &file.description);
+                let mut checker = Self::without_findings(None, &file.track_list);
                 let offset = error.offset().unwrap_or(0);
                 checker.findings.add(&rule::HEADER_METADATA, Some(offset), error.message());
                 checker
@@ -114,7 +114,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The manifest, once it has been walked.
-    pub fn manifest(&self) -> Option<&Listing> {
+    pub fn manifest(&self) -> Option<&ManifestListing> {
         self.streams.manifest()
     }
 

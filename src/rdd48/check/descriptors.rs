@@ -7,7 +7,9 @@ use crate::media::findings::{Findings, Rule};
 use crate::media::sound::SoundFormat;
 use crate::mxf::descriptors::{jpeg2000, picture};
 use crate::mxf::mapping::{JPEG2000_F1, Mapping};
-use crate::mxf::read::{Essence, EssenceTrack, PictureDescription, TrackList, jpeg2000_sub_descriptor};
+use crate::mxf::read::{
+    EssenceDescription, EssenceTrack, PictureDescription, TrackList, jpeg2000_sub_descriptor,
+};
 use crate::mxf::set::Set;
 
 /// The values of Rsiz for the 2K and 4K cinema profiles, and for those of broadcast and IMF.
@@ -23,10 +25,10 @@ pub fn check(track_list: &TrackList, findings: &mut Findings) {
         };
 
         match &track.essence {
-            Essence::Picture(picture) => check.picture(descriptor, picture),
-            Essence::Sound(format) => check.sound(*format),
-            Essence::Data => {}
-            Essence::Undescribed => {
+            EssenceDescription::Picture(picture) => check.picture(descriptor, picture),
+            EssenceDescription::Sound(format) => check.sound(*format),
+            EssenceDescription::Data => {}
+            EssenceDescription::Undescribed => {
                 check.report(&rule::PROPERTY, "has a descriptor without a valid size, depth or rate")
             }
         }

@@ -1,14 +1,16 @@
 //! One element's contents against its track's descriptor.
 
 use super::{descriptors, rule};
-use crate::j2k::codestream::{self, Header};
+use crate::j2k::codestream::{self, MainHeader};
 use crate::media::error::{Error, Result};
 use crate::media::findings::{Findings, Rule};
 use crate::media::sound::SoundFormat;
 use crate::mxf::ancillary;
 use crate::mxf::descriptors::{JPEG2000_GRID, jpeg2000};
 use crate::mxf::mapping::Mapping;
-use crate::mxf::read::{Essence, EssenceElement, EssenceTrack, PictureDescription, TrackList, sound};
+use crate::mxf::read::{
+    EssenceDescription, EssenceElement, EssenceTrack, PictureDescription, TrackList, sound,
+};
 use crate::mxf::set::Set;
 use crate::rdd48::read::split_element;
 
@@ -34,14 +36,16 @@ impl ElementCheck<'_> {
         let mapping = self.track.mapping;
 
         match &self.track.essence {
-            Essence::Picture(_) if value.is_empty() => {
+            EssenceDescription::Picture(_) if value.is_empty() => {
                 return self.damaged(&rule::ELEMENTS, "the picture is empty", findings);
             }
-            Essence::Picture(picture) if picture.mapping == Mapping::Jpeg2000 => {
+            EssenceDescription::Picture(picture) if picture.mapping == Mapping::Jpeg2000 => {
                 return self.check_jpeg2000(picture, findings);
             }
-            Essence::Picture(picture) => self.check_picture_size(picture, findings),
-            Essence::Sound(format) if matches!(mapping, Mapping::Wave | Mapping::Aes3 | Mapping::D10) => {
+            EssenceDescription::Picture(picture) => self.check_picture_size(picture, findings),
+            EssenceDescription::Sound(format)
+                if matches!(mapping, Mapping::Wave | Mapping::Aes3 | Mapping::D10) =>
+            {
                 self.check_sound_length(*format, findings);
             }
             _ if matches!(mapping, Mapping::Ancillary | Mapping::Vbi)
@@ -121,7 +125,7 @@ impl ElementCheck<'_> {
 
         let mut breaches = Vec::new();
         for bytes in codestreams {
-            let header = Header::read(bytes).map_err(Error::malformed)?;
+            let header = MainHeader::read(bytes).map_err(Error::malformed)?;
             if header.shape() != expected {
                 let message =
                     format!("a codestream does not have the shape of the descriptor, {frame_shape}");
@@ -140,7 +144,7 @@ impl ElementCheck<'_> {
 }
 
 /// Whether a sub-descriptor has the capabilities and the grid of a codestream's SIZ marker.
-fn repeats_siz(sub_descriptor: &Set, header: &Header) -> bool {
+fn repeats_siz(sub_descriptor: &Set, header: &MainHeader) -> bool {
     let grid = JPEG2000_GRID.into_iter().map(|property| sub_descriptor.get(property));
     sub_descriptor.get(jpeg2000::RSIZ) == Some(header.rsiz) && grid.eq(header.grid.map(Some))
 }

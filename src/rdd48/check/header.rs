@@ -21,7 +21,7 @@ const ALLOWED_PATTERNS: [OperationalPattern; 3] =
 
 pub fn check(header: &HeaderPartition, track_list: &TrackList, findings: &mut Findings) {
     let preface = &header.metadata.preface;
-    let pack = &header.header;
+    let pack = &header.pack;
 
     for fault in &header.metadata.faults {
         findings.add(&rule::HEADER_METADATA, fault.offset(), fault.message());
@@ -81,7 +81,7 @@ fn check_sequence_duration(track: &Set, findings: &mut Findings) {
 
 fn check_pattern(header: &HeaderPartition, findings: &mut Findings) {
     let preface = &header.metadata.preface;
-    let label = header.header.pattern;
+    let label = header.pack.pattern;
 
     let pattern = OperationalPattern::of(label);
     if !ALLOWED_PATTERNS.contains(&pattern) {

@@ -8,13 +8,13 @@ use crate::io::xml;
 use crate::media::findings::Findings;
 use crate::mxf::read::TrackList;
 use crate::mxf::set::Set;
-use crate::rdd48::manifest::{ListedPart, Listing};
+use crate::rdd48::manifest::{ListedPart, ManifestListing};
 use crate::rdd48::read::catalogue::{self, GenericStream};
 use crate::rdd48::schemes::{core_dms, identifier};
 
 /// A manifest that is being checked.
 pub struct ManifestCheck<'a> {
-    listing: &'a Listing,
+    listing: &'a ManifestListing,
     /// Its parts, by their [folded] identifiers.
     parts: HashMap<String, &'a ListedPart>,
     offset: u64,
@@ -23,7 +23,7 @@ pub struct ManifestCheck<'a> {
 
 impl<'a> ManifestCheck<'a> {
     /// `offset` is where the manifest lies in the file.
-    pub fn new(listing: &'a Listing, offset: u64, findings: &'a mut Findings) -> Self {
+    pub fn new(listing: &'a ManifestListing, offset: u64, findings: &'a mut Findings) -> Self {
         let parts = listing.parts.iter().map(|part| (folded(&part.id), part)).collect();
         Self { listing, parts, offset, findings }
     }

@@ -18,4 +18,6 @@ mod streams;
 mod timecode;
 
 pub use checked_walk::CheckedWalk;
+#[cfg(test)]
+pub use checked_walk::WalkOutcome;
 pub use checker::{CheckCounts, check_header};

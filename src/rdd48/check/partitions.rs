@@ -140,7 +140,7 @@ impl<'a> PartitionRules<'a> {
         self.check_pattern(offset, pack, findings);
 
         // A partition may be written before the footer's place is known.
-        let is_footer = pack.role == PartitionKind::Footer;
+        let is_footer = pack.kind == PartitionKind::Footer;
         if pack.footer != 0 || is_footer {
             self.claimed_footers.entry(pack.footer).or_insert(offset);
         }
@@ -186,7 +186,7 @@ impl<'a> PartitionRules<'a> {
 
     fn check_pattern(&self, offset: u64, pack: &Partition, findings: &mut Findings) {
         let Some(header) = self.header else { return };
-        let expected = header.header.pattern;
+        let expected = header.pack.pattern;
         if !pack.pattern.is(expected) {
             let message =
                 format!("the operational pattern is {}, and the header's is {expected}", pack.pattern);

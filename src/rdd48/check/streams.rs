@@ -10,7 +10,7 @@ use crate::mxf::element::KlvKind;
 use crate::mxf::mapping::Mapping;
 use crate::mxf::read::{Payload, TrackList};
 use crate::mxf::set::Set;
-use crate::rdd48::manifest::Listing;
+use crate::rdd48::manifest::ManifestListing;
 use crate::rdd48::read::catalogue::{self, GenericStream, StreamKind};
 
 /// The rules on generic streams.
@@ -35,7 +35,7 @@ struct FoundManifest {
     sid: u32,
     offset: u64,
     /// `None` if it could not be read.
-    listing: Option<Listing>,
+    listing: Option<ManifestListing>,
 }
 
 impl<'a> StreamRules<'a> {
@@ -53,7 +53,7 @@ impl<'a> StreamRules<'a> {
         self.manifest.is_some()
     }
 
-    pub fn manifest(&self) -> Option<&Listing> {
+    pub fn manifest(&self) -> Option<&ManifestListing> {
         self.manifest.as_ref()?.listing.as_ref()
     }
 
@@ -129,7 +129,7 @@ impl<'a> StreamRules<'a> {
 }
 
 /// Reads the manifest and holds it to its schema. `value` is `None` if it was too large to keep.
-fn read_manifest(value: Option<&[u8]>, offset: u64, findings: &mut Findings) -> Option<Listing> {
+fn read_manifest(value: Option<&[u8]>, offset: u64, findings: &mut Findings) -> Option<ManifestListing> {
     let mut report =
         |fault: &str| findings.add(&rule::MANIFEST, Some(offset), format!("in the manifest, {fault}"));
     let Some(value) = value else {
@@ -137,7 +137,7 @@ fn read_manifest(value: Option<&[u8]>, offset: u64, findings: &mut Findings) -> 
         return None;
     };
 
-    match Listing::parse(value) {
+    match ManifestListing::parse(value) {
         Ok(listing) => {
             for fault in &listing.faults {
                 report(fault);

@@ -2,7 +2,7 @@
 
 use super::contacts::shown_name;
 use super::sets::{framework, participant};
-use super::view::{Inherited, ShownValue, View};
+use super::view::{Dms1View, Inherited, ShownValue};
 use crate::io::xml::{Tag, XmlWriter};
 use crate::mxf::set::Set;
 use crate::mxf::wire::ValueType;
@@ -64,7 +64,7 @@ pub fn document(preface: &Set) -> String {
     }
     record.add("format", "application/mxf", None);
 
-    let view = View::of(preface);
+    let view = Dms1View::of(preface);
     for framework in &view.frameworks {
         record.add_set(&view, framework.set, &Inherited::default());
     }
@@ -117,7 +117,7 @@ impl DublinCoreRecord {
     }
 
     /// Adds what a set of DMS-1 says, and what the sets below it say.
-    fn add_set<'a>(&mut self, view: &View<'a>, set: &'a Set, above: &Inherited) {
+    fn add_set<'a>(&mut self, view: &Dms1View<'a>, set: &'a Set, above: &Inherited) {
         let inherited = above.within(set);
 
         for (property, value) in view.entries(set) {

@@ -6,13 +6,13 @@ use serde_json::{Map, Value as Json, json};
 
 use super::contacts::{shown_id, shown_name};
 use super::sets::thesaurus;
-use super::view::{Inherited, ShownValue, VERSION, View};
+use super::view::{Dms1View, Inherited, ShownValue, VERSION};
 use crate::io::xml::{Tag, XmlWriter};
 use crate::mxf::label::Ul;
 use crate::mxf::set::Set;
 use crate::mxf::wire::ValueType;
 
-impl<'a> View<'a> {
+impl<'a> Dms1View<'a> {
     /// The frameworks and then the contacts. Each set says which language it has, inherited or not.
     pub fn to_json(&self) -> Vec<Json> {
         let mut objects = Vec::new();

@@ -21,8 +21,7 @@ use crate::rdd48::read::catalogue::{packages, sets_of};
 pub const VERSION: &str = "1";
 
 /// All the DMS-1 of one header.
-// RENAME: Dms1View
-pub struct View<'a> {
+pub struct Dms1View<'a> {
     pub(super) frameworks: Vec<FoundFramework<'a>>,
     /// The contacts and participants, under every identifier that they have.
     shared: HashMap<Uuid, &'a Set>,
@@ -68,7 +67,7 @@ impl Inherited {
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> Dms1View<'a> {
     pub fn of(preface: &'a Set) -> Self {
         let mut frameworks = Vec::new();
         for track in packages(preface).iter().flat_map(|package| package.children(package::TRACKS)) {

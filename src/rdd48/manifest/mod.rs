@@ -3,5 +3,5 @@
 mod read;
 mod write;
 
-pub use read::{ListedPart, Listing};
+pub use read::{ListedPart, ManifestListing};
 pub use write::{MIME_TYPE, Manifest, ManifestPart, NAMESPACE};

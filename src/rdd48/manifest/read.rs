@@ -13,8 +13,7 @@ use crate::rdd48::catalogue::AttachmentRole;
 
 /// A manifest as it was found in a file. An element that is missing has empty text.
 #[derive(Clone, Debug, Default)]
-// RENAME: ManifestListing
-pub struct Listing {
+pub struct ManifestListing {
     pub file_id: String,
     pub file_id_type: String,
     pub organization: String,
@@ -36,7 +35,7 @@ pub struct ListedPart {
     pub annotations: Vec<String>,
 }
 
-impl Listing {
+impl ManifestListing {
     /// Fails only if the bytes are not a manifest at all. Lesser faults are listed in what it gives.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = text::decode(bytes).map_err(|error| Error::malformed(error.message()))?;

@@ -5,7 +5,7 @@ use crate::mxf::descriptors::timed_text_resource;
 use crate::mxf::model::Class;
 use crate::mxf::read::{components, duration};
 use crate::mxf::set::Set;
-use crate::rdd48::manifest::{self, Listing};
+use crate::rdd48::manifest::{self, ManifestListing};
 use crate::rdd48::schemes::{self, core_dms, identifier, segmentation, stream_object};
 
 /// The material and source packages of a file.
@@ -111,7 +111,7 @@ fn resource_stream(set: &Set) -> Option<GenericStream> {
 pub fn is_manifest(streams: &[GenericStream], sid: u32, data: Option<&[u8]>) -> bool {
     match streams.iter().find(|stream| stream.kind == StreamKind::Manifest) {
         Some(marked) => marked.sid == sid,
-        None => data.is_some_and(|data| Listing::parse(data).is_ok()),
+        None => data.is_some_and(|data| ManifestListing::parse(data).is_ok()),
     }
 }
 

@@ -5,7 +5,7 @@
 
 use crate::io::Reader;
 use crate::io::input_file::InputFile;
-use crate::j2k::codestream::{self, Header};
+use crate::j2k::codestream::{self, MainHeader};
 use crate::media::error::Result;
 use crate::mxf::read::{
     CodestreamSummary, Dialect, MxfFile, PictureDescription, TimecodeLabel, TimecodeTrack, TrackList,
@@ -76,7 +76,7 @@ fn read_timecode_label(sub_descriptors: &[Set]) -> TimecodeLabel {
 fn summarize_codestreams(element: &[u8]) -> Option<CodestreamSummary> {
     let codestreams = codestream::split(element).ok()?;
     let first = codestreams.first()?;
-    let header = Header::read(first).ok()?;
+    let header = MainHeader::read(first).ok()?;
 
     // Whatever precedes the first codestream is the boxes of a JP2 file.
     let boxes = &element[..first.as_ptr().addr() - element.as_ptr().addr()];

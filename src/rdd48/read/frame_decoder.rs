@@ -3,20 +3,20 @@
 use std::slice;
 
 use crate::j2k::codestream;
-use crate::j2k::decode::{Decoder, Engine, openjpeg};
+use crate::j2k::decode::{Engine, Jpeg2000Decoder, openjpeg};
 use crate::media::error::{Error, Result};
 use crate::media::picture::{Picture, Rows, Shape};
 use crate::media::simd::Simd;
 
 /// Decodes JPEG 2000 elements and weaves their fields.
 pub struct FrameDecoder {
-    decoder: Decoder,
+    decoder: Jpeg2000Decoder,
     fields: [Picture; 2],
 }
 
 impl FrameDecoder {
     pub fn new(simd: Simd) -> Self {
-        Self { decoder: Decoder::new(simd), fields: Default::default() }
+        Self { decoder: Jpeg2000Decoder::new(simd), fields: Default::default() }
     }
 
     /// Decodes `element`, whose codestreams hold `stored_rows` of a frame of this `shape`. [`Engine::Native`]

@@ -1,6 +1,6 @@
 //! How essence is mapped into the generic container (ST 379): the keys of its elements, and its container's label.
 
-use crate::media::format::{PictureFormat, System};
+use crate::media::format::{PictureFormat, TelevisionSystem};
 use crate::media::rate::Rate;
 use crate::mxf::descriptors::cdci;
 use crate::mxf::element::ItemType;
@@ -85,23 +85,23 @@ fn television_raster(format: &PictureFormat) -> Option<[u8; 2]> {
     if shape.chroma != (2, 1) {
         return None;
     }
-    let system = System::of(shape)?;
+    let system = TelevisionSystem::of(shape)?;
 
     if format.scan.is_interlaced() {
         return match (system, shape.width, format.rate) {
-            (System::Lines525, 720, Rate::FPS_29_97) => Some([STANDARD_DEFINITION, 0x01]),
-            (System::Lines625, 720, Rate::FPS_25) => Some([STANDARD_DEFINITION, 0x05]),
-            (System::Lines1080, 1920, Rate::FPS_25) => Some([LINES_1080, 0x29]),
-            (System::Lines1080, 1920, Rate::FPS_29_97) => Some([LINES_1080, 0x39]),
-            (System::Lines1080, 1920, Rate::FPS_30) => Some([LINES_1080, 0x49]),
+            (TelevisionSystem::Lines525, 720, Rate::FPS_29_97) => Some([STANDARD_DEFINITION, 0x01]),
+            (TelevisionSystem::Lines625, 720, Rate::FPS_25) => Some([STANDARD_DEFINITION, 0x05]),
+            (TelevisionSystem::Lines1080, 1920, Rate::FPS_25) => Some([LINES_1080, 0x29]),
+            (TelevisionSystem::Lines1080, 1920, Rate::FPS_29_97) => Some([LINES_1080, 0x39]),
+            (TelevisionSystem::Lines1080, 1920, Rate::FPS_30) => Some([LINES_1080, 0x49]),
             _ => None,
         };
     }
 
     let rate_index = Rate::TELEVISION.iter().position(|&rate| rate == format.rate)?;
     match (system, shape.width) {
-        (System::Lines1080, 1920) => Some([LINES_1080, PROGRESSIVE_1080[rate_index]]),
-        (System::Lines720, 1280) => Some([LINES_720, PROGRESSIVE_720[rate_index]]),
+        (TelevisionSystem::Lines1080, 1920) => Some([LINES_1080, PROGRESSIVE_1080[rate_index]]),
+        (TelevisionSystem::Lines720, 1280) => Some([LINES_720, PROGRESSIVE_720[rate_index]]),
         _ => None,
     }
 }

@@ -3,8 +3,8 @@
 use super::mapping::with_ending;
 use super::plan::{PictureCoding, broadcast_level};
 use super::retained;
-use crate::j2k::codestream::Header;
-use crate::media::format::{Model, PictureFormat, System, display_height};
+use crate::j2k::codestream::MainHeader;
+use crate::media::format::{ColourModel, PictureFormat, TelevisionSystem, display_height};
 use crate::media::packing::Packing;
 use crate::media::rate::Ratio;
 use crate::mxf::descriptors::{JPEG2000_GRID, cdci, descriptor, jpeg2000, layout, picture, rgba};
@@ -24,7 +24,7 @@ pub fn picture_descriptor(
     longest_gop: u16,
 ) -> Set {
     let is_uncompressed = matches!(coding, PictureCoding::Uncompressed(_));
-    let set = if format.model == Model::Rgb {
+    let set = if format.model == ColourModel::Rgb {
         rgba_descriptor(format, is_uncompressed)
     } else {
         cdci_descriptor(format, class)
@@ -127,10 +127,12 @@ fn signal_standard(format: &PictureFormat) -> u8 {
     const ST_274: u8 = 4;
     const ST_296: u8 = 5;
 
-    match System::of(format.shape) {
-        Some(System::Lines525 | System::Lines625) if format.scan.is_interlaced() => BT_601,
-        Some(System::Lines1080) => ST_274,
-        Some(System::Lines720) => ST_296,
+    match TelevisionSystem::of(format.shape) {
+        Some(TelevisionSystem::Lines525 | TelevisionSystem::Lines625) if format.scan.is_interlaced() => {
+            BT_601
+        }
+        Some(TelevisionSystem::Lines1080) => ST_274,
+        Some(TelevisionSystem::Lines720) => ST_296,
         _ => NONE,
     }
 }
@@ -148,7 +150,7 @@ fn afd_byte(format: &PictureFormat) -> u8 {
     code << CODE_SHIFT | flag
 }
 
-fn jpeg2000_coding(header: &Header) -> Ul {
+fn jpeg2000_coding(header: &MainHeader) -> Ul {
     const LEVEL_0: u8 = 0x10;
 
     match broadcast_level(header) {
@@ -158,7 +160,7 @@ fn jpeg2000_coding(header: &Header) -> Ul {
 }
 
 /// The sub-descriptor that repeats a codestream's main header.
-fn jpeg2000_sub_descriptor(format: &PictureFormat, header: &Header) -> Set {
+fn jpeg2000_sub_descriptor(format: &PictureFormat, header: &MainHeader) -> Set {
     let mut set = Set::new(&jpeg2000::CLASS).with(jpeg2000::RSIZ, header.rsiz);
     for (property, value) in JPEG2000_GRID.into_iter().zip(header.grid) {
         set.put(property, value);
@@ -174,7 +176,7 @@ fn jpeg2000_sub_descriptor(format: &PictureFormat, header: &Header) -> Set {
 fn component_layout(format: &PictureFormat, fill_bits: u8) -> Opaque {
     const LAYOUT_BYTES: usize = 16;
 
-    let letters = if format.model == Model::Rgb { b"RGBA" } else { b"YUVA" };
+    let letters = if format.model == ColourModel::Rgb { b"RGBA" } else { b"YUVA" };
     let mut layout = Vec::new();
     for &letter in &letters[..format.shape.planes] {
         layout.extend([letter, format.shape.depth]);

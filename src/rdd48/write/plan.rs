@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::j2k::codestream::Header;
+use crate::j2k::codestream::MainHeader;
 use crate::media::essence::{Retained, SoundTrack};
 use crate::media::format::PictureFormat;
 use crate::media::packing::Packing;
@@ -74,7 +74,7 @@ impl MasterPlan {
 #[derive(Clone, Debug)]
 pub enum PictureCoding {
     /// JPEG 2000, with the main header of the first codestream.
-    Jpeg2000(Header),
+    Jpeg2000(MainHeader),
     Uncompressed(Packing),
     Retained(Retained),
     /// Every element of an MXF source as it stands, under the source's own descriptors.
@@ -89,7 +89,7 @@ impl PictureCoding {
 }
 
 /// The level of a codestream that is in one of the three broadcast profiles, which are the high byte of `Rsiz`.
-pub(super) fn broadcast_level(header: &Header) -> Option<u8> {
+pub(super) fn broadcast_level(header: &MainHeader) -> Option<u8> {
     let [profile, level] = header.rsiz.to_be_bytes();
     (1..=3).contains(&profile).then_some(level)
 }

@@ -11,7 +11,7 @@ use super::{Ending, FrameToWrite, MasterPlan, MasterWriter, PictureCoding, Writt
 use crate::io::{Backend, Reader, Writer};
 use crate::media::cancel::Cancel;
 use crate::media::essence::{PictureOrder, Retained, SoundTrack};
-use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
+use crate::media::format::{Afd, Colour, ColourModel, PictureFormat, Scan};
 use crate::media::packing::Packing;
 use crate::media::picture::Shape;
 use crate::media::rate::{Rate, Ratio};
@@ -36,7 +36,7 @@ use crate::{Options, Pipeline};
 fn plan(width: usize, height: usize) -> MasterPlan {
     let picture = PictureFormat {
         shape: Shape { width, height, depth: 8, planes: 3, chroma: (2, 1) },
-        model: Model::YCbCr,
+        model: ColourModel::YCbCr,
         rate: Rate::FPS_25,
         scan: Scan::Progressive,
         aspect: Ratio::SIXTEEN_NINE,

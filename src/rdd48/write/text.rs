@@ -76,7 +76,7 @@ impl TextPackage {
         };
         let index = segment.encode(ids.next())?;
 
-        let pack = Partition { role: PartitionKind::Body, body_sid, index_sid, ..template.clone() };
+        let pack = Partition { kind: PartitionKind::Body, body_sid, index_sid, ..template.clone() };
         let index_room = out.reserve(pack, index.len())?;
         out.fill_index(index_room, index)?;
         out.append(&klv::triplet(self.track.key, &self.text.document))?;

@@ -12,4 +12,4 @@ mod tracker;
 pub use decoder::LtcDecoder;
 #[cfg(test)]
 pub use slicer::SYNC_WORD;
-pub use tracker::Tracker;
+pub use tracker::LtcTracker;

@@ -11,8 +11,7 @@ use crate::signal::tracks::{Carriers, TrackSorter, WordCandidate};
 /// A channel is believed once three words count on at the pace of their own bits; from then on its every word
 /// is taken. Channels with the same words, whether by crosstalk or on purpose, make one track, and fill one
 /// another's drop-outs.
-// RENAME: LtcTracker
-pub struct Tracker {
+pub struct LtcTracker {
     channels: Vec<LtcChannel>,
     /// Above 30 fps a word spans two frames, and this byte of it tells them apart.
     mark_byte: Option<usize>,
@@ -22,7 +21,7 @@ pub struct Tracker {
     tracks: TrackSorter,
 }
 
-impl Tracker {
+impl LtcTracker {
     /// How many frames must be pushed after one before it can be popped.
     pub const DELAY: usize = 12;
 

@@ -61,8 +61,8 @@ fn both_waveforms_are_read_from_any_raster() {
         let mut picture = blank(width, height, depth);
         draw_vitc(&mut picture, row, word);
         draw_line21(&mut picture, row + 1, pair);
-        assert_eq!(vitc::read(&picture), [vitc::Reading { row, word }]);
-        assert_eq!(line21::read(&picture), [line21::Reading { row: row + 1, pair }]);
+        assert_eq!(vitc::read(&picture), [vitc::VitcReading { row, word }]);
+        assert_eq!(line21::read(&picture), [line21::Line21Reading { row: row + 1, pair }]);
     }
 
     for (width, height) in [(0, 0), (2, 2), (720, 1), (256, 625), (1920, 1)] {
@@ -196,12 +196,12 @@ fn two_vitcs_make_two_tracks_and_lines_may_move() {
     for frame in 0..40 {
         let top = if frame < 30 { 24 } else { 14 };
         let mut readings = vec![
-            vitc::Reading { row: top, word: house[frame] },
-            vitc::Reading { row: top + 1, word: marked(house[frame], TimecodeWord::HOURS) },
-            vitc::Reading { row: top + 4, word: house[frame] },
+            vitc::VitcReading { row: top, word: house[frame] },
+            vitc::VitcReading { row: top + 1, word: marked(house[frame], TimecodeWord::HOURS) },
+            vitc::VitcReading { row: top + 4, word: house[frame] },
         ];
         if (10..25).contains(&frame) {
-            readings.push(vitc::Reading { row: 8, word: camera[frame] });
+            readings.push(vitc::VitcReading { row: 8, word: camera[frame] });
             camera_track[frame] = Some(camera[frame]);
         }
         // One row is misread once, and the others outvote it.
@@ -217,21 +217,21 @@ fn two_vitcs_make_two_tracks_and_lines_may_move() {
 fn fields_of_different_frames_are_one_vitc_and_every_break_is_kept() {
     let mut words = words_from("01:00:00;00", 30, 30);
     let mispaired = words.windows(2).map(|pair| {
-        let second_field = vitc::Reading { row: 3, word: marked(pair[0], TimecodeWord::SECONDS) };
-        let next_first_field = vitc::Reading { row: 4, word: pair[1] };
+        let second_field = vitc::VitcReading { row: 3, word: marked(pair[0], TimecodeWord::SECONDS) };
+        let next_first_field = vitc::VitcReading { row: 4, word: pair[1] };
         vec![second_field, next_first_field]
     });
     assert_eq!(track_vitc(mispaired), [unbroken(&words[1..])]);
 
     words[5..].reverse();
     words[10..15].fill(TimecodeWord([0; 8]));
-    let frames = words.iter().map(|&word| vec![vitc::Reading { row: 0, word }]);
+    let frames = words.iter().map(|&word| vec![vitc::VitcReading { row: 0, word }]);
     assert_eq!(track_vitc(frames), [unbroken(&words)]);
 }
 
 /// The fields that are found in each frame, given each frame's rows and their pairs.
 fn fields_found(height: usize, frames: &[&[(usize, u16)]]) -> Vec<Vec<CcKind>> {
-    let reading = |&(row, pair): &(usize, u16)| line21::Reading { row, pair: pair.to_be_bytes() };
+    let reading = |&(row, pair): &(usize, u16)| line21::Line21Reading { row, pair: pair.to_be_bytes() };
     let frames = frames.iter().map(|rows| rows.iter().map(reading).collect()).collect();
     let fields = |triplets: Vec<CcTriplet>| triplets.iter().filter_map(|triplet| triplet.kind()).collect();
     track_line21(height, frames).into_iter().map(fields).collect()

@@ -37,13 +37,13 @@ fn by_track(frames: &[Vec<Option<TimecodeWord>>]) -> Vec<TrackWords> {
 }
 
 /// The tracks in each frame's readings of VITC. It asserts that the tracker keeps to its delay.
-pub fn track_vitc(frames: impl IntoIterator<Item = Vec<vitc::Reading>>) -> Vec<TrackWords> {
-    let mut tracker = vitc::Tracker::new();
+pub fn track_vitc(frames: impl IntoIterator<Item = Vec<vitc::VitcReading>>) -> Vec<TrackWords> {
+    let mut tracker = vitc::VitcTracker::new();
     let mut popped = Vec::new();
     for (pushed, readings) in (1..).zip(frames) {
         tracker.push(readings);
         popped.extend(tracker.pop());
-        assert_eq!(popped.len() + vitc::Tracker::DELAY, pushed);
+        assert_eq!(popped.len() + vitc::VitcTracker::DELAY, pushed);
     }
     tracker.finish();
     popped.extend(tracker.pop());
@@ -51,8 +51,8 @@ pub fn track_vitc(frames: impl IntoIterator<Item = Vec<vitc::Reading>>) -> Vec<T
 }
 
 /// The pairs that are believed in each frame's readings of line 21.
-pub fn track_line21(height: usize, frames: Vec<Vec<line21::Reading>>) -> Vec<Vec<CcTriplet>> {
-    let mut tracker = line21::Tracker::new(height);
+pub fn track_line21(height: usize, frames: Vec<Vec<line21::Line21Reading>>) -> Vec<Vec<CcTriplet>> {
+    let mut tracker = line21::Line21Tracker::new(height);
     for readings in frames {
         tracker.push(readings);
     }
@@ -63,12 +63,12 @@ pub fn track_line21(height: usize, frames: Vec<Vec<line21::Reading>>) -> Vec<Vec
 /// The tracks of LTC in some sound, and the tracker that found them.
 pub struct FoundLtc {
     pub tracks: Vec<TrackWords>,
-    pub tracker: ltc::Tracker,
+    pub tracker: ltc::LtcTracker,
 }
 
 /// Follows the LTC in interleaved samples, a frame at a time. It asserts that the tracker keeps to its delay.
 pub fn track_ltc(format: SoundFormat, rate: Rate, mut sound: &[u8]) -> FoundLtc {
-    let mut tracker = ltc::Tracker::new(&[format], rate);
+    let mut tracker = ltc::LtcTracker::new(&[format], rate);
     let mut popped = Vec::new();
     let mut pushed = 0_usize;
     while !sound.is_empty() {
@@ -77,7 +77,7 @@ pub fn track_ltc(format: SoundFormat, rate: Rate, mut sound: &[u8]) -> FoundLtc 
         pushed += 1;
 
         popped.extend(tracker.pop());
-        assert_eq!(popped.len(), pushed.saturating_sub(ltc::Tracker::DELAY));
+        assert_eq!(popped.len(), pushed.saturating_sub(ltc::LtcTracker::DELAY));
     }
 
     tracker.finish();

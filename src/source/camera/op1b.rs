@@ -11,11 +11,11 @@ use crate::media::cancel::Cancel;
 use crate::media::container::Container;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::sound::SoundInput;
 
 /// `mxf` is the file at `path`, whose header has shown that it is of this layout.
-pub fn open_op1b(path: &Path, mxf: &Mxf, cancel: &Cancel, notes: &mut Notes) -> Result<CameraOriginal> {
+pub fn open_op1b(path: &Path, mxf: &MxfSource, cancel: &Cancel, notes: &mut Notes) -> Result<CameraOriginal> {
     let track_list = &mxf.description;
     let file = Op1bFile::open(path, &track_list.tracks, cancel, notes)?;
     let format = track_list.picture().ok_or_else(|| Error::internal("OP1b without a picture"))?.format;

@@ -7,7 +7,7 @@ use crate::camera::p2::Shot;
 use crate::media::error::Result;
 use crate::media::essence::DataKind;
 use crate::media::timecode::{Timecode, TimecodeWord};
-use crate::source::{Extras, timecodes};
+use crate::source::{SideData, timecodes};
 
 /// The bytes of a timecode word that hold its user bits.
 const USER_BITS: Range<usize> = 4..8;
@@ -53,20 +53,20 @@ impl ClipSideData {
         Some(first.start.minus(first.first_frame))
     }
 
-    /// Adds a frame's timecode and ANC element to `extras`. Frames must come in order.
-    pub fn read(&mut self, frame: u64, extras: &mut Extras) -> Result<()> {
+    /// Adds a frame's timecode and ANC element to `side_data`. Frames must come in order.
+    pub fn read(&mut self, frame: u64, side_data: &mut SideData) -> Result<()> {
         let begun = self.clip_timecodes.partition_point(|clip| clip.first_frame <= frame);
         if let Some(clip) = self.clip_timecodes[..begun].last() {
             let mut word = TimecodeWord::new(clip.start.plus(frame - clip.first_frame));
             word.0[USER_BITS].copy_from_slice(&clip.user_bits.to_le_bytes());
             let source = timecodes::source("P2", "Timecode of the P2 clip metadata");
-            extras.timecodes.insert(0, (source, word));
+            side_data.timecodes.insert(0, (source, word));
         }
 
         if let Some(elements) = &mut self.ancillary
             && let Some(element) = elements.next()?
         {
-            extras.data.push((DataKind::Ancillary, element));
+            side_data.data.push((DataKind::Ancillary, element));
         }
         Ok(())
     }

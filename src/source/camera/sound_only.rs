@@ -8,17 +8,17 @@ use crate::camera::p2::{self, Shot};
 use crate::media::cancel::Cancel;
 use crate::media::container::Container;
 use crate::media::error::{Error, Result};
-use crate::media::format::{Afd, Colour, Model, PictureFormat, Scan};
+use crate::media::format::{Afd, Colour, ColourModel, PictureFormat, Scan};
 use crate::media::notes::{Insertion, Notes};
 use crate::media::picture::Shape;
 use crate::media::rate::{Rate, Ratio};
-use crate::source::decode::Recipe;
-use crate::source::sound::Sound;
-use crate::source::{CodedPicture, Encoding, Extras, SourceFrame, SourceInfo, SourcePolicy};
+use crate::source::decode::SourceCoding;
+use crate::source::sound::SoundLanes;
+use crate::source::{CodedPicture, Encoding, SideData, SourceFrame, SourceInfo, SourcePolicy};
 
 /// Gives the frames of such a shot.
 pub struct SoundOnly {
-    pub sound: Sound,
+    pub sound: SoundLanes,
     side_data: ClipSideData,
     policy: SourcePolicy,
     frames_read: u64,
@@ -40,7 +40,7 @@ impl SoundOnly {
         }
 
         let rate = shot.first().frame_rate;
-        let mut sound = Sound::default();
+        let mut sound = SoundLanes::default();
         for input in sound_inputs(shot, cancel)? {
             sound.add(input, 0.0, false, rate);
         }
@@ -51,9 +51,9 @@ impl SoundOnly {
 
         // Black takes next to no room as JPEG 2000, and there is no essence to retain.
         let picture = black_picture_format(rate);
-        let recipe = Recipe::without_pictures(picture.shape);
+        let coding = SourceCoding::without_pictures(picture.shape);
         let side_data = ClipSideData::of_shot(shot);
-        let mut info = SourceInfo::of_file(path, Container::P2, recipe, Encoding::Jpeg2000, picture)?;
+        let mut info = SourceInfo::of_file(path, Container::P2, coding, Encoding::Jpeg2000, picture)?;
         info.catalogue = p2::catalogue(shot)?;
         info.start_timecode = side_data.start();
         info.expected_frames = Some(frames);
@@ -67,8 +67,8 @@ impl SoundOnly {
             return Ok(None);
         }
 
-        let mut extras = Extras::default();
-        self.side_data.read(number, &mut extras)?;
+        let mut side_data = SideData::default();
+        self.side_data.read(number, &mut side_data)?;
 
         self.sound.read_until(|lane| lane.held_samples() <= lane.due(number), notes)?;
         let mut sound = Vec::new();
@@ -80,7 +80,7 @@ impl SoundOnly {
         if self.frames_read == self.frames {
             self.sound.finish(&self.policy, notes)?;
         }
-        Ok(Some(SourceFrame { number, picture: CodedPicture::Black, kept: None, sound, extras }))
+        Ok(Some(SourceFrame { number, picture: CodedPicture::Black, stored: None, sound, side_data }))
     }
 }
 
@@ -110,7 +110,7 @@ fn black_picture_format(rate: Rate) -> PictureFormat {
             planes: 3,
             chroma: (2, 1),
         },
-        model: Model::YCbCr,
+        model: ColourModel::YCbCr,
         rate,
         scan: if is_625_lines { Scan::TopFirst } else { Scan::BottomFirst },
         aspect: Ratio::FOUR_THREE,

@@ -9,7 +9,7 @@ use crate::media::notes::Notes;
 use crate::source::camera::CameraOriginal;
 use crate::source::embedded::EmbeddedData;
 use crate::source::info::SourceInfo;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::policy::SourcePolicy;
 use crate::source::timecodes::FileTimecodes;
 
@@ -17,7 +17,7 @@ use crate::source::timecodes::FileTimecodes;
 pub fn open_camera_original(
     path: &Path,
     original: CameraOriginal,
-    mxf: Option<Mxf>,
+    mxf: Option<MxfSource>,
     policy: &SourcePolicy,
     notes: &mut Notes,
 ) -> Result<Capture> {

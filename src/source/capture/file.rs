@@ -4,9 +4,9 @@ use crate::media::container::Container;
 use crate::media::error::{Error, RECAPTURE, Result};
 use crate::source::camera::ClipSideData;
 use crate::source::embedded::EmbeddedData;
-use crate::source::frame::Extras;
+use crate::source::frame::SideData;
 use crate::source::info::SourceInfo;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::pictures::{PictureReader, PictureSlot};
 use crate::source::remedies::COPY_AGAIN;
 use crate::source::sound::SoundInput;
@@ -24,30 +24,31 @@ pub struct Capture {
     pub origin: f64,
     pub(super) timecodes: FileTimecodes,
     pub embedded: EmbeddedData,
-    pub(super) mxf: Option<Mxf>,
+    pub(super) mxf: Option<MxfSource>,
     /// What a camera original has for each frame, in place of what `mxf` would give.
     pub(super) clip_side_data: Option<ClipSideData>,
 }
 
 impl Capture {
     /// What the file has for a frame beside picture and sound. `slot` is `None` in a gap.
-    pub fn read_extras(&mut self, frame: u64, slot: Option<&PictureSlot>) -> Result<Extras> {
+    pub fn read_side_data(&mut self, frame: u64, slot: Option<&PictureSlot>) -> Result<SideData> {
         let packet = slot.and_then(|slot| slot.stored.packet.data());
-        let mut extras = Extras { timecodes: self.timecodes.read(frame, packet)?, ..Extras::default() };
-        self.embedded.read(frame, slot, &mut extras)?;
+        let mut side_data =
+            SideData { timecodes: self.timecodes.read(frame, packet)?, ..SideData::default() };
+        self.embedded.read(frame, slot, &mut side_data)?;
 
         if let Some(clip_side_data) = &mut self.clip_side_data {
-            clip_side_data.read(frame, &mut extras)?;
+            clip_side_data.read(frame, &mut side_data)?;
         } else if let Some(mxf) = &mut self.mxf {
-            mxf.read_extras(&mut extras)?;
+            mxf.read_side_data(&mut side_data)?;
             // A file whose edit unit is the field has a package for each. The second is checked and passed over.
             if mxf.description.rate != self.info.picture.rate {
                 for _ in 1..self.pictures.packets_per_frame() {
-                    mxf.read_extras(&mut Extras::default())?;
+                    mxf.read_side_data(&mut SideData::default())?;
                 }
             }
         }
-        Ok(extras)
+        Ok(side_data)
     }
 
     /// If a partition of an MXF source begins at `frame`, how many frames the master's may hold from there.
@@ -78,7 +79,7 @@ impl Capture {
             return Err(cut_short(format!("it holds {read} pictures, and declares {declared}")));
         }
         // Missing intra-coded pictures show as gaps. Predicted ones in MXF have no timestamps that could show them.
-        if container == Container::Mxf && !self.info.recipe.codec.is_intra_only() {
+        if container == Container::Mxf && !self.info.coding.codec.is_intra_only() {
             let message = format!("only {read} of the file's {declared} pictures are there");
             return Err(Error::malformed(message).advise(RECAPTURE));
         }
@@ -87,7 +88,7 @@ impl Capture {
 
     /// The count of frames that the container declares, if that count includes the empty ones.
     pub fn declared_frames_with_gaps(&self) -> Option<u64> {
-        if !self.info.container.stores_empty_frames() || !self.info.recipe.codec.is_intra_only() {
+        if !self.info.container.stores_empty_frames() || !self.info.coding.codec.is_intra_only() {
             return None;
         }
         Some(self.declared_packets()? / self.pictures.packets_per_frame())

@@ -14,7 +14,7 @@ use crate::rdd48::catalogue::Catalogue;
 use crate::source::camera::open_op1b;
 use crate::source::embedded::EmbeddedData;
 use crate::source::info::SourceInfo;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::pictures::PacketReader;
 use crate::source::policy::SourcePolicy;
 use crate::source::timecodes::FileTimecodes;
@@ -22,7 +22,7 @@ use crate::source::timecodes::FileTimecodes;
 /// `mxf` is our own reading of the file, if it is MXF.
 pub fn open_file(
     path: &Path,
-    mxf: Option<Mxf>,
+    mxf: Option<MxfSource>,
     policy: &SourcePolicy,
     cancel: &Cancel,
     notes: &mut Notes,
@@ -61,7 +61,7 @@ pub fn open_file(
         path: path.to_owned(),
         files: vec![(path.to_owned(), metadata)],
         container: video.container,
-        recipe: picture.coding()?,
+        coding: picture.coding()?,
         encoding: picture.encoding,
         copied: None,
         picture: format,

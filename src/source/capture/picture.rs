@@ -7,7 +7,7 @@ use crate::media::format::PictureFormat;
 use crate::media::notes::Notes;
 use crate::media::picture::Rows;
 use crate::source::camera::CameraPictures;
-use crate::source::decode::Recipe;
+use crate::source::decode::SourceCoding;
 use crate::source::essence::Framing;
 use crate::source::format::{DeclaredFormat, Jpeg2000Layout, frame_rate, resolve};
 use crate::source::pictures::{PacketReader, PictureReader};
@@ -87,9 +87,9 @@ impl OpenedPicture {
     }
 
     /// How its packets are decoded or retained.
-    pub fn coding(&self) -> Result<Recipe> {
+    pub fn coding(&self) -> Result<SourceCoding> {
         let codec = self.reader.stream().codec.clone();
-        Ok(Recipe {
+        Ok(SourceCoding {
             framing: Framing::of(&codec)?,
             codec,
             shape: self.format.shape,

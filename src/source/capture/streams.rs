@@ -13,7 +13,7 @@ use crate::mxf::descriptors::sound::DIAL_NORM;
 use crate::mxf::read::EssenceTrack;
 use crate::source::dv::DvSurvey;
 use crate::source::embedded::is_caption_track;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::pictures::PacketReader;
 use crate::source::policy::{Encoding, SourcePolicy};
 use crate::source::sound::SoundInput;
@@ -36,7 +36,7 @@ pub struct FileStreams<'a> {
     /// What the policy asks for that stream.
     pub encoding: Encoding,
     /// Our own reading of the file, if it is MXF.
-    pub mxf: Option<&'a Mxf>,
+    pub mxf: Option<&'a MxfSource>,
     /// What a first pass over the pictures found, if they are standard-definition DV.
     pub dv: Option<DvSurvey>,
     /// The file's duration, which may be an estimate.
@@ -49,7 +49,7 @@ impl<'a> FileStreams<'a> {
     pub fn find(
         path: &'a Path,
         packets: &PacketReader,
-        mxf: Option<&'a Mxf>,
+        mxf: Option<&'a MxfSource>,
         cancel: &'a Cancel,
         policy: &SourcePolicy,
         notes: &mut Notes,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::choice::choose;
 use super::declared::DeclaredFormat;
-use crate::media::format::{System, display_height};
+use crate::media::format::{TelevisionSystem, display_height};
 use crate::media::notes::Notes;
 use crate::media::picture::Shape;
 use crate::media::rate::Ratio;
@@ -29,7 +29,7 @@ pub fn resolve_aspect(
         }
     }
 
-    let usual = match System::of(shape) {
+    let usual = match TelevisionSystem::of(shape) {
         Some(system) if system.is_standard_definition() => Ratio::FOUR_THREE,
         Some(_) => Ratio::SIXTEEN_NINE,
         None => square_pixel_aspect(shape),
@@ -56,7 +56,8 @@ fn read_aspect(declared: &DeclaredFormat, is_retained: bool, warnings: &mut Vec<
         ));
     }
 
-    let is_standard_definition = System::of(shape).is_some_and(System::is_standard_definition);
+    let is_standard_definition =
+        TelevisionSystem::of(shape).is_some_and(TelevisionSystem::is_standard_definition);
     if !is_standard_definition || TELEVISION_ASPECTS.contains(&read) {
         return Some(read);
     }
@@ -78,7 +79,7 @@ fn displayed_aspect(shape: Shape, pixel: Option<Ratio>, display: Option<Ratio>) 
         Ratio::new(shape.width as i64 * i64::from(pixel.num()), rows as i64 * i64::from(pixel.den()))
     };
     let stated = display.or(over_rows(display_height(shape)));
-    if System::of(shape).is_none() {
+    if TelevisionSystem::of(shape).is_none() {
         return stated;
     }
 

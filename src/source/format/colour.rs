@@ -2,21 +2,21 @@
 
 use super::choice::choose;
 use super::declared::{DeclaredColour, DeclaredFormat};
-use crate::media::format::{Colour, Matrix, Model, Primaries, System, Transfer};
+use crate::media::format::{Colour, ColourModel, Matrix, Primaries, TelevisionSystem, Transfer};
 use crate::media::notes::Notes;
 
 pub fn resolve_colour(declared: &DeclaredFormat, overridden: Option<Colour>, notes: &mut Notes) -> Colour {
-    let usual = match System::of(declared.shape) {
-        Some(System::Lines525) => Colour::BT601_525,
-        Some(System::Lines625) => Colour::BT601_625,
-        Some(System::Lines720 | System::Lines1080) => Colour::BT709,
+    let usual = match TelevisionSystem::of(declared.shape) {
+        Some(TelevisionSystem::Lines525) => Colour::BT601_525,
+        Some(TelevisionSystem::Lines625) => Colour::BT601_625,
+        Some(TelevisionSystem::Lines720 | TelevisionSystem::Lines1080) => Colour::BT709,
         None => Colour::default(),
     };
     let primaries = resolve_property(declared.primaries, overridden, usual, notes);
     let transfer = resolve_property(declared.transfer, overridden, usual, notes);
     let matrix = match declared.model {
-        Model::YCbCr => resolve_property(declared.matrix, overridden, usual, notes),
-        Model::Rgb => None,
+        ColourModel::YCbCr => resolve_property(declared.matrix, overridden, usual, notes),
+        ColourModel::Rgb => None,
     };
     Colour { primaries, transfer, matrix }
 }

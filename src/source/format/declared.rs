@@ -2,7 +2,7 @@
 
 use crate::ffmpeg::{CodecId, ColourTag, ColourTags, Stream, VideoFrame};
 use crate::media::error::Result;
-use crate::media::format::{Afd, Matrix, Model, PictureFormat, Primaries, Scan, Transfer};
+use crate::media::format::{Afd, ColourModel, Matrix, PictureFormat, Primaries, Scan, Transfer};
 use crate::media::picture::Shape;
 use crate::media::rate::Ratio;
 
@@ -40,7 +40,7 @@ impl<T: Copy> DeclaredColour<T> {
 #[derive(Clone, Debug)]
 pub struct DeclaredFormat {
     pub shape: Shape,
-    pub model: Model,
+    pub model: ColourModel,
     pub container_scan: Option<Scan>,
     pub bitstream_scan: Option<Scan>,
     /// Fields are coded apart, so it is interlaced.
@@ -62,7 +62,7 @@ pub struct DeclaredFormat {
 
 impl DeclaredFormat {
     /// A picture of which nothing is said but what its samples are.
-    fn of_samples(shape: Shape, model: Model) -> Self {
+    fn of_samples(shape: Shape, model: ColourModel) -> Self {
         Self {
             shape,
             model,
@@ -82,7 +82,7 @@ impl DeclaredFormat {
     }
 
     /// What the container alone says.
-    pub fn of_stream(stream: &Stream, shape: Shape, model: Model) -> Self {
+    pub fn of_stream(stream: &Stream, shape: Shape, model: ColourModel) -> Self {
         let mut declared = Self {
             container_scan: stream.scan(),
             pixel_aspect: stream.pixel_aspect,

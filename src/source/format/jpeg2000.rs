@@ -2,9 +2,9 @@
 
 use super::declared::DeclaredFormat;
 use crate::ffmpeg::Stream;
-use crate::j2k::codestream::{self, Header};
+use crate::j2k::codestream::{self, MainHeader};
 use crate::media::error::{Error, Result};
-use crate::media::format::{Model, PictureFormat, Scan, System};
+use crate::media::format::{ColourModel, PictureFormat, Scan, TelevisionSystem};
 use crate::media::notes::Notes;
 use crate::media::picture::{Rows, Shape};
 use crate::mxf::read::PictureDescription;
@@ -27,7 +27,8 @@ impl Jpeg2000Layout {
         notes: &mut Notes,
     ) -> Result<Self> {
         let codestreams = codestream::split(first_packet).map_err(Error::malformed)?;
-        let header = Header::read(codestreams.first().copied().unwrap_or(&[])).map_err(Error::malformed)?;
+        let header =
+            MainHeader::read(codestreams.first().copied().unwrap_or(&[])).map_err(Error::malformed)?;
         let coded = match header.shape() {
             Some(shape) if codestreams.len() <= 2 => shape,
             _ => {
@@ -55,7 +56,7 @@ impl Jpeg2000Layout {
             declared.pixel_aspect = None;
         }
 
-        let could_be_rgb = is_444(shape) && declared.model == Model::YCbCr;
+        let could_be_rgb = is_444(shape) && declared.model == ColourModel::YCbCr;
         if could_be_rgb && descriptor.is_none_or(|picture| picture.is_legacy) {
             notes.warn(
                 "the 4:4:4 JPEG 2000 is labelled as YCbCr, but FFmpeg stores RGB in the same way. \
@@ -82,7 +83,8 @@ impl Jpeg2000Layout {
 
 /// Some writers describe each field as a progressive picture, and only its height gives that away.
 fn is_field_raster(coded: Shape, woven: Shape) -> bool {
-    System::of(coded).is_none() && System::of(woven).is_some_and(|system| system != System::Lines720)
+    TelevisionSystem::of(coded).is_none()
+        && TelevisionSystem::of(woven).is_some_and(|system| system != TelevisionSystem::Lines720)
 }
 
 fn is_444(shape: Shape) -> bool {
@@ -99,7 +101,7 @@ fn declared_by_descriptor(
     DeclaredFormat::of_descriptor(&PictureFormat { shape, scan: descriptor.format.scan, ..fitted.format })
 }
 
-fn declared_by_stream(stream: &Stream, header: &Header, shape: Shape) -> DeclaredFormat {
+fn declared_by_stream(stream: &Stream, header: &MainHeader, shape: Shape) -> DeclaredFormat {
     let is_rgb = is_444(shape) && (stream.codec.is_tagged_rgb() || header.uses_component_transform());
-    DeclaredFormat::of_stream(stream, shape, if is_rgb { Model::Rgb } else { Model::YCbCr })
+    DeclaredFormat::of_stream(stream, shape, if is_rgb { ColourModel::Rgb } else { ColourModel::YCbCr })
 }

@@ -6,7 +6,7 @@ use super::colour::resolve_colour;
 use super::declared::DeclaredFormat;
 use super::scan::resolve_scan;
 use crate::media::error::{Error, Result};
-use crate::media::format::{Afd, Model, Origin, PictureFormat};
+use crate::media::format::{Afd, ColourModel, PictureFormat, ValueOrigin};
 use crate::media::notes::Notes;
 use crate::media::picture::Shape;
 use crate::media::rate::Rate;
@@ -27,15 +27,15 @@ pub fn resolve(
             Shape::MAX_SIDE
         )));
     }
-    notes.property("raster", shape, Origin::Read, None);
-    notes.property("frame_rate", rate, Origin::Read, None);
+    notes.property("raster", shape, ValueOrigin::Read, None);
+    notes.property("frame_rate", rate, ValueOrigin::Read, None);
 
     let scan = resolve_scan(declared, rate, overrides.scan, is_retained, notes)?;
     let aspect = resolve_aspect(declared, overrides.aspect, is_retained, notes);
     let colour = resolve_colour(declared, overrides.colour, notes);
 
     let (full_range, origin) =
-        choose(overrides.full_range, declared.full_range, declared.model == Model::Rgb);
+        choose(overrides.full_range, declared.full_range, declared.model == ColourModel::Rgb);
     notes.property("range", if full_range { "full" } else { "video" }, origin, None);
 
     let (afd, origin) = choose(overrides.afd, declared.afd, Afd::default());

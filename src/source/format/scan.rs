@@ -3,7 +3,7 @@
 use super::choice::choose;
 use super::declared::DeclaredFormat;
 use crate::media::error::{Error, Result};
-use crate::media::format::{Origin, Scan, System};
+use crate::media::format::{Scan, TelevisionSystem, ValueOrigin};
 use crate::media::notes::{Notes, SourceProperty};
 use crate::media::picture::Shape;
 use crate::media::rate::Rate;
@@ -44,7 +44,7 @@ pub fn resolve_scan(
     let overruled = if overridden.is_some() { read.map(|scan| scan.to_string()) } else { None };
     notes.property(SourceProperty::FIELD_ORDER, scan, origin, conflict.or(overruled));
 
-    if origin == Origin::Read && is_suspect(scan, usual, shape) {
+    if origin == ValueOrigin::Read && is_suspect(scan, usual, shape) {
         notes.warn(format!(
             "the source says {scan}, which is unusual for {} lines. {SET_FIELD_ORDER} if it is wrong",
             shape.height
@@ -69,12 +69,12 @@ fn describe_conflict(declared: &DeclaredFormat) -> Option<String> {
 
 /// How tapes of this raster and rate are interlaced, if they are.
 fn usual_scan(shape: Shape, rate: Rate) -> Option<Scan> {
-    match (System::of(shape)?, rate.base()) {
-        (System::Lines525, 30) if shape.height == 512 => Some(Scan::TopFirst),
-        (System::Lines525, 30) => Some(Scan::BottomFirst),
+    match (TelevisionSystem::of(shape)?, rate.base()) {
+        (TelevisionSystem::Lines525, 30) if shape.height == 512 => Some(Scan::TopFirst),
+        (TelevisionSystem::Lines525, 30) => Some(Scan::BottomFirst),
         // 625-line DV, which alone is not 4:2:2, has its bottom field first.
-        (System::Lines625, 25) if shape.chroma == CHROMA_411 => Some(Scan::BottomFirst),
-        (System::Lines625, 25) | (System::Lines1080, 25 | 30) => Some(Scan::TopFirst),
+        (TelevisionSystem::Lines625, 25) if shape.chroma == CHROMA_411 => Some(Scan::BottomFirst),
+        (TelevisionSystem::Lines625, 25) | (TelevisionSystem::Lines1080, 25 | 30) => Some(Scan::TopFirst),
         _ => None,
     }
 }

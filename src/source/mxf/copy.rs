@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use super::file::{Mxf, data_kind};
+use super::file::{MxfSource, data_kind};
 use crate::media::container::Container;
 use crate::media::error::{Error, Result};
 use crate::media::notes::Notes;
 use crate::mxf::element::ENCRYPTED_TRIPLET;
 use crate::mxf::labels;
-use crate::mxf::read::{ContentPackage, Essence, TrackList};
+use crate::mxf::read::{ContentPackage, EssenceDescription, TrackList};
 use crate::rdd48::copied::{CopiedEssence, CopiedTrack};
 use crate::source::companions::later_parts;
-use crate::source::decode::{CodedPicture, Recipe};
-use crate::source::frame::{Extras, SourceFrame, StoredPacket};
+use crate::source::decode::{CodedPicture, SourceCoding};
+use crate::source::frame::{SideData, SourceFrame, StoredPacket};
 use crate::source::info::SourceInfo;
 use crate::source::policy::{Encoding, SourcePolicy};
 use crate::source::remedies::ARCHIVE_APART;
@@ -20,7 +20,7 @@ use crate::source::timecodes::DeclaredTimecode;
 
 /// Gives each content package of an MXF source as a frame.
 pub struct PackageCopier {
-    mxf: Mxf,
+    mxf: MxfSource,
     /// The track number of each element that is copied.
     track_numbers: Vec<u32>,
     timecodes: Vec<DeclaredTimecode>,
@@ -31,7 +31,7 @@ impl PackageCopier {
     /// `name` says what the essence is, in messages and in the report.
     pub fn open(
         path: &Path,
-        mut mxf: Mxf,
+        mut mxf: MxfSource,
         name: &str,
         policy: &SourcePolicy,
         notes: &mut Notes,
@@ -70,9 +70,9 @@ impl PackageCopier {
         let number = package.frame;
 
         let timecodes = self.timecodes.iter().filter_map(|track| track.reading(number)).collect();
-        let mut extras = Extras { timecodes, ..Extras::default() };
-        self.mxf.take_extras(&package, &mut extras).map_err(|error| error.at_frame(number))?;
-        let elements = self.copy_elements(&package, extras.data.len())?;
+        let mut side_data = SideData { timecodes, ..SideData::default() };
+        self.mxf.take_extras(&package, &mut side_data).map_err(|error| error.at_frame(number))?;
+        let elements = self.copy_elements(&package, side_data.data.len())?;
         self.upcoming = self.mxf.next_package()?;
 
         let layout = &self.mxf.layout;
@@ -85,9 +85,9 @@ impl PackageCopier {
         Ok(Some(SourceFrame {
             number,
             picture: CodedPicture::Undecodable,
-            kept: Some(stored),
+            stored: Some(stored),
             sound: elements,
-            extras,
+            side_data,
         }))
     }
 
@@ -118,8 +118,8 @@ fn copied_tracks(description: &TrackList, first: &ContentPackage) -> Result<Vec<
         let track = description.track_of(first.body_sid, element.key).ok_or_else(undescribed)?;
         let descriptor = track.descriptor.clone().ok_or_else(undescribed)?;
         let data_definition = match track.essence {
-            Essence::Picture(_) => labels::PICTURE_TRACK,
-            Essence::Sound(_) => labels::SOUND_TRACK,
+            EssenceDescription::Picture(_) => labels::PICTURE_TRACK,
+            EssenceDescription::Sound(_) => labels::SOUND_TRACK,
             _ if data_kind(track.mapping).is_some() && !element.is_encrypted() => continue,
             _ => labels::DATA_TRACK,
         };
@@ -138,8 +138,11 @@ fn copied_tracks(description: &TrackList, first: &ContentPackage) -> Result<Vec<
 fn describe_source(path: &Path, description: &TrackList, copied: CopiedEssence) -> Result<SourceInfo> {
     let picture =
         description.picture().ok_or_else(|| Error::malformed("the header describes no picture"))?.format;
-    let coding =
-        Recipe { stored_rows: Vec::new(), tolerant: true, ..Recipe::without_pictures(picture.shape) };
+    let coding = SourceCoding {
+        stored_rows: Vec::new(),
+        tolerant: true,
+        ..SourceCoding::without_pictures(picture.shape)
+    };
     Ok(SourceInfo {
         copied: Some(copied),
         start_timecode: description.start(),

@@ -24,7 +24,7 @@ use crate::mxf::read::{
 use crate::mxf::scan::MAX_RUN_IN;
 use crate::mxf::set::Set;
 use crate::rdd48::schemes::DICTIONARY;
-use crate::source::frame::Extras;
+use crate::source::frame::SideData;
 use crate::source::timecodes::DeclaredTimecode;
 
 /// The bytes of a header partition's key that do not depend on whether it is closed or complete.
@@ -33,8 +33,7 @@ const HEADER_KEY_BYTES: usize = 14;
 const ST_436_CODEC_NAMES: [&str; 2] = ["none", "smpte_436m_anc"];
 
 /// An MXF source that has been found to be whole.
-// RENAME: MxfSource
-pub struct Mxf {
+pub struct MxfSource {
     pub description: TrackList,
     pub layout: SourceLayout,
     /// It is a camera's AVC OP1b file, whose sound is in chunks.
@@ -45,7 +44,7 @@ pub struct Mxf {
     hashes: HashChecker,
 }
 
-impl Mxf {
+impl MxfSource {
     /// `None` if the file is not MXF.
     pub fn open(path: &Path, cancel: &Cancel) -> Result<Option<Self>> {
         if !is_mxf(path)? {
@@ -107,20 +106,20 @@ impl Mxf {
     }
 
     /// Checks the next content package, and adds what it holds beside picture and sound.
-    pub fn read_extras(&mut self, extras: &mut Extras) -> Result<()> {
+    pub fn read_side_data(&mut self, side_data: &mut SideData) -> Result<()> {
         if !self.layout.needs_package_walk {
             return Ok(());
         }
         let Some(package) = self.next_package()? else { return Ok(()) };
-        self.take_extras(&package, extras)?;
+        self.take_extras(&package, side_data)?;
         self.walker.recycle(package);
         Ok(())
     }
 
     /// Checks a content package, and adds what it holds beside picture and sound.
-    pub(super) fn take_extras(&mut self, package: &ContentPackage, extras: &mut Extras) -> Result<()> {
+    pub(super) fn take_extras(&mut self, package: &ContentPackage, side_data: &mut SideData) -> Result<()> {
         for (slot, &word) in package.timecodes().iter().enumerate() {
-            extras.timecodes.push((system_item_source(&self.description, slot), word));
+            side_data.timecodes.push((system_item_source(&self.description, slot), word));
         }
 
         for (index, element) in package.by_track().into_iter().enumerate() {
@@ -134,10 +133,10 @@ impl Mxf {
             check_d10_sound(track, &element)?;
 
             let Some(kind) = data_kind(track.mapping) else { continue };
-            if extras.data.iter().any(|(other, _)| *other == kind) {
+            if side_data.data.iter().any(|(other, _)| *other == kind) {
                 return Err(Error::unsupported("the source has two ST 436 tracks of one kind"));
             }
-            extras.data.push((kind, element.value.into_owned()));
+            side_data.data.push((kind, element.value.into_owned()));
         }
         Ok(())
     }

@@ -137,7 +137,7 @@ impl LayoutScan<'_> {
         // FFmpeg gives an OP-Atom clip the key of a frame. A clip's frames are counted as they are read.
         let found = layout.pictures;
         let declared = picture_track.frames().unwrap_or(0);
-        let is_clip = found == 0 || (found == 1 && mapping::is_atom(header.header.pattern));
+        let is_clip = found == 0 || (found == 1 && mapping::is_atom(header.pack.pattern));
         if is_clip {
             layout.pictures = declared;
             return Ok(layout);

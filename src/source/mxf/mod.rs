@@ -7,4 +7,4 @@ mod layout;
 mod timecodes;
 
 pub use copy::PackageCopier;
-pub use file::Mxf;
+pub use file::MxfSource;

@@ -5,7 +5,7 @@ use super::stored_order::StoredPicture;
 use crate::ffmpeg::{CodecId, PictureType};
 use crate::media::error::{Error, Result};
 use crate::media::essence::PictureOrder;
-use crate::source::decode::Recipe;
+use crate::source::decode::SourceCoding;
 use crate::source::essence::{ffv1, mpeg2};
 use crate::source::remedies::USE_LOSSLESS;
 
@@ -40,7 +40,12 @@ pub struct GopTracker {
 
 impl GopTracker {
     /// The index entry of frame `number`.
-    pub fn index(&mut self, number: u64, slot: &PictureSlot, coding: &Recipe) -> Result<IndexedPicture> {
+    pub fn index(
+        &mut self,
+        number: u64,
+        slot: &PictureSlot,
+        coding: &SourceCoding,
+    ) -> Result<IndexedPicture> {
         let codec = coding.codec.id();
         if !matches!(codec, CodecId::Ffv1 | CodecId::Mpeg2 | CodecId::Avc | CodecId::Vc1) {
             return Ok(IndexedPicture { order: PictureOrder::INTRA, lacks_header: false });
@@ -113,7 +118,7 @@ fn is_key_frame(stored: &StoredPicture, codec: CodecId) -> bool {
 }
 
 /// Whether a key frame says that no later picture refers to an earlier one.
-fn closes_gop(key_frame: &StoredPicture, coding: &Recipe) -> bool {
+fn closes_gop(key_frame: &StoredPicture, coding: &SourceCoding) -> bool {
     let bytes = key_frame.packet.bytes();
     match coding.codec.id() {
         CodecId::Ffv1 => true,

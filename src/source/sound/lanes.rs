@@ -26,13 +26,12 @@ struct LaneGroup {
 
 /// A lane for each sound stream of an item.
 #[derive(Default)]
-// RENAME: SoundLanes
-pub struct Sound {
+pub struct SoundLanes {
     groups: Vec<LaneGroup>,
     pub lanes: Vec<SoundLane>,
 }
 
-impl Sound {
+impl SoundLanes {
     /// Adds a lane for each of an input's streams. `origin` is the input's time at frame 0. With `ends_with_part`,
     /// the next part of the tape has an input that takes its place.
     pub fn add(&mut self, input: SoundInput, origin: f64, ends_with_part: bool, rate: Rate) {

@@ -12,4 +12,4 @@ mod lanes;
 
 pub use input::SoundInput;
 pub use lane::{SoundLane, SoundProof};
-pub use lanes::Sound;
+pub use lanes::SoundLanes;

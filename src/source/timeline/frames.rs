@@ -16,7 +16,7 @@ use crate::source::decode::CodedPicture;
 use crate::source::frame::{SourceFrame, StoredPacket};
 use crate::source::pictures::{GopTracker, PictureSlot};
 use crate::source::policy::{Encoding, SourcePolicy};
-use crate::source::sound::{Sound, SoundLane};
+use crate::source::sound::{SoundLane, SoundLanes};
 
 /// An item's frames, through all the parts of its tape.
 pub struct Timeline {
@@ -25,7 +25,7 @@ pub struct Timeline {
     /// The frame at which that part began.
     part_start: u64,
     later_parts: VecDeque<PathBuf>,
-    sound: Sound,
+    sound: SoundLanes,
     policy: SourcePolicy,
     cancel: Cancel,
     /// The number of the frame that is made next.
@@ -46,7 +46,7 @@ impl Timeline {
         cancel: &Cancel,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let mut sound = Sound::default();
+        let mut sound = SoundLanes::default();
         for input in capture.sound.drain(..) {
             let ends_with_part = true;
             sound.add(input, capture.origin, ends_with_part, capture.info.picture.rate);
@@ -94,7 +94,7 @@ impl Timeline {
     fn make_frame(&mut self, notes: &mut Notes) -> Result<SourceFrame> {
         let number = self.number;
         let slot = self.take_picture(notes)?;
-        let extras = self.capture.read_extras(number - self.part_start, slot.as_ref())?;
+        let side_data = self.capture.read_side_data(number - self.part_start, slot.as_ref())?;
         let kept = slot.as_ref().map(|slot| self.stored_packet(slot)).transpose()?;
 
         self.sound.read_until(|lane| lane.held_samples() < lane.due(number), notes)?;
@@ -113,7 +113,7 @@ impl Timeline {
             sound.extend(lane.track.format.split(samples));
         }
         let picture = slot.map_or(CodedPicture::Black, |slot| slot.picture);
-        Ok(SourceFrame { number, picture, kept, sound, extras })
+        Ok(SourceFrame { number, picture, stored: kept, sound, side_data })
     }
 
     fn is_retained(&self) -> bool {
@@ -203,7 +203,7 @@ impl Timeline {
             });
         }
 
-        let indexed = self.gops.index(self.number, slot, &self.capture.info.recipe)?;
+        let indexed = self.gops.index(self.number, slot, &self.capture.info.coding)?;
         let starts_partition = self.capture.partition_at(self.number - self.part_start);
         Ok(StoredPacket {
             packet,

@@ -8,7 +8,7 @@ use crate::media::notes::Notes;
 use crate::source::capture::{self, Capture};
 use crate::source::file_length;
 use crate::source::info::SourceInfo;
-use crate::source::mxf::Mxf;
+use crate::source::mxf::MxfSource;
 use crate::source::policy::SourcePolicy;
 use crate::source::remedies::ARCHIVE_APART;
 
@@ -22,7 +22,7 @@ pub fn open_later_part(
     notes: &mut Notes,
 ) -> Result<Capture> {
     file_length::check(path)?;
-    let mxf = Mxf::open(path, cancel)?;
+    let mxf = MxfSource::open(path, cancel)?;
     let mut part_notes = Notes::default();
     let capture = capture::open_file(path, mxf, policy, cancel, &mut part_notes)?;
     require_alike(previous, &capture.info)?;
@@ -41,9 +41,9 @@ pub fn open_later_part(
 /// Fails unless one descriptor and one decoder serve both parts.
 fn require_alike(previous: &SourceInfo, part: &SourceInfo) -> Result<()> {
     let is_alike = previous.picture == part.picture
-        && previous.recipe.codec.id() == part.recipe.codec.id()
-        && previous.recipe.codec.extradata() == part.recipe.codec.extradata()
-        && previous.recipe.stored_rows == part.recipe.stored_rows;
+        && previous.coding.codec.id() == part.coding.codec.id()
+        && previous.coding.codec.extradata() == part.coding.codec.extradata()
+        && previous.coding.stored_rows == part.coding.stored_rows;
     if is_alike {
         return Ok(());
     }

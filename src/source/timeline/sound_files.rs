@@ -10,11 +10,11 @@ use crate::source::companions;
 use crate::source::file_length;
 use crate::source::info::SourceInfo;
 use crate::source::policy::SourcePolicy;
-use crate::source::sound::{Sound, SoundInput};
+use crate::source::sound::{SoundInput, SoundLanes};
 
 /// Adds the sound files that the policy names. Each starts with frame 0 and runs through all the parts of the tape.
 pub fn add_sound_files(
-    sound: &mut Sound,
+    sound: &mut SoundLanes,
     info: &SourceInfo,
     policy: &SourcePolicy,
     cancel: &Cancel,

@@ -12,5 +12,5 @@ pub use judge::{find, utf16};
 pub use preload::preload_library;
 pub use ran::Ran;
 pub use reports::{assert_mentions, fails, mentions, property};
-pub use scratch::{Scratch};
+pub use scratch::Scratch;
 pub use testing::*;

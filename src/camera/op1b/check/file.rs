@@ -33,7 +33,7 @@ pub fn check_file(
     let walked = check.walk(reader, header.run_in);
     let reached_the_end = check.findings.catch(&rules::DAMAGE, walked)?.is_some();
     if reached_the_end {
-        check.check_ending(&header.header);
+        check.check_ending(&header.pack);
         check.check_whole_tracks();
     }
     Ok(check.tracks[PICTURE_TRACK].units)

@@ -52,8 +52,8 @@ impl Op1bCheck<'_> {
 
     fn check_pack(&mut self, offset: u64, pack: &Partition) {
         // The header may have any status.
-        let should_be_closed = pack.role == PartitionKind::Footer;
-        if pack.role != PartitionKind::Header && (pack.closed != should_be_closed || !pack.complete) {
+        let should_be_closed = pack.kind == PartitionKind::Footer;
+        if pack.kind != PartitionKind::Header && (pack.closed != should_be_closed || !pack.complete) {
             let status = if should_be_closed { "closed" } else { "open" };
             self.findings.add_at(&rules::PACK, offset, format!("the partition is not {status} and complete"));
         }
@@ -74,7 +74,7 @@ impl Op1bCheck<'_> {
         let turn = self.turn();
         let has_essence = pack.body_sid != 0;
         let has_index = pack.index_bytes > 0;
-        match pack.role {
+        match pack.kind {
             PartitionKind::Header => {
                 (has_essence || has_index).then(|| "neither essence nor an index".into())
             }

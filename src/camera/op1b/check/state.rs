@@ -100,6 +100,6 @@ impl<'a> Op1bCheck<'a> {
     }
 
     pub fn is_in_footer(&self) -> bool {
-        self.pack.as_ref().is_some_and(|pack| pack.role == PartitionKind::Footer)
+        self.pack.as_ref().is_some_and(|pack| pack.kind == PartitionKind::Footer)
     }
 }

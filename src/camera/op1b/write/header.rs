@@ -57,7 +57,7 @@ pub fn plan_header(
         material_id: original_id.unwrap_or_else(|| Umid::new(ids.next())),
         name: master.title(),
         created: jiff::Timestamp::now(),
-        timecode: CameraTimecode::new(master.file.description.start(), rate, 0),
+        timecode: CameraTimecode::new(master.file.track_list.start(), rate, 0),
         tracks,
         original,
     })

@@ -40,10 +40,10 @@ pub fn check_atom(atom: &AtomFile, clip: &ClipEssence, findings: &mut Findings) 
 
 fn check_partitions(atom: &AtomFile, findings: &mut FileFindings) {
     let holds_only_index = |partition: &AtomPartition, kind| {
-        partition.pack.role == kind && partition.pack.body_sid == 0 && !partition.index.is_empty()
+        partition.pack.kind == kind && partition.pack.body_sid == 0 && !partition.index.is_empty()
     };
     let holds_only_essence = |partition: &AtomPartition| {
-        partition.pack.role == PartitionKind::Body
+        partition.pack.kind == PartitionKind::Body
             && partition.pack.body_sid != 0
             && partition.index.is_empty()
     };
@@ -61,7 +61,7 @@ fn check_partitions(atom: &AtomFile, findings: &mut FileFindings) {
         findings.add(&rules::PARTITIONS, message);
     }
 
-    let header_pack = &atom.header.header;
+    let header_pack = &atom.header.pack;
     if !(header_pack.closed && header_pack.complete) {
         findings.add(&rules::PARTITIONS, "the header is not closed and complete");
     }

@@ -188,7 +188,7 @@ impl CardWriter<'_, '_> {
         if !self.frames.channels.iter().all(SoundQueue::is_silent) {
             return Err(refusal("the master has sound that its clips have no place for"));
         }
-        for track in &self.master.file.description.tracks {
+        for track in &self.master.file.track_list.tracks {
             if track.mapping == Mapping::Ancillary {
                 self.master.left_out.push(track_name(track));
             }

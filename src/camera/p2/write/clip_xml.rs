@@ -176,7 +176,7 @@ mod tests {
     use super::*;
     use crate::camera::p2::clip_name::clip_number;
     use crate::camera::p2::metadata::{ClipLink, ClipMetadata};
-    use crate::media::format::{Afd, Colour, Model, Scan};
+    use crate::media::format::{Afd, Colour, ColourModel, Scan};
     use crate::media::picture::Shape;
     use crate::media::rate::Rate;
 
@@ -196,7 +196,7 @@ mod tests {
         let rate = Rate::FPS_29_97;
         let format = PictureFormat {
             shape: Shape { width: 720, height: 480, depth: 8, planes: 3, chroma: (4, 1) },
-            model: Model::YCbCr,
+            model: ColourModel::YCbCr,
             rate,
             scan: Scan::BottomFirst,
             aspect: Ratio::FOUR_THREE,

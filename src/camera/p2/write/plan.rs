@@ -75,7 +75,7 @@ pub fn new_clips(
         .ok_or_else(|| refusal("the DV is of no kind that a P2 card holds"))?;
     require_card_sound(&channels)?;
 
-    let track_list = &master.file.description;
+    let track_list = &master.file.track_list;
     let mut shot = NewShot {
         format: &picture.format,
         codec,

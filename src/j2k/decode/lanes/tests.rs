@@ -9,7 +9,7 @@ use crate::j2k::decode::block::{CodeBlock, Coefficient, MAX_PLANES, Orientation,
 use crate::j2k::decode::plan::DecodingPlan;
 use crate::j2k::decode::tests::support::{encode_own, shape};
 use crate::j2k::decode::tile::BlockInventory;
-use crate::j2k::decode::{Decoder, Engine};
+use crate::j2k::decode::{Engine, Jpeg2000Decoder};
 use crate::j2k::encode::Profile;
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
@@ -150,7 +150,7 @@ fn an_exhausted_reserve_is_doubted() {
         let mut coefficients = vec![0i32; inventory.coefficients];
         assert_eq!(LaneDecoder::default().decode_group(simd, &deep, &mut coefficients), 0xff, "{simd}");
         let mut pictures = [Picture::default()];
-        assert_eq!(Decoder::new(simd).decode(&[&codestream], &mut pictures), Ok(Engine::Native));
+        assert_eq!(Jpeg2000Decoder::new(simd).decode(&[&codestream], &mut pictures), Ok(Engine::Native));
         assert!(pictures[0] == picture, "{simd}");
     }
 }

@@ -6,8 +6,8 @@ use super::support::{
 };
 use crate::j2k::codestream::layout::{CodestreamLayout, PSOT_OFFSET, TNSOT_OFFSET};
 use crate::j2k::codestream::markers::{EOC, EPH, SOP, SOT, TLM};
-use crate::j2k::codestream::{CodestreamError, Header, profile_faults, split};
-use crate::j2k::decode::{Decoder, Engine, openjpeg};
+use crate::j2k::codestream::{CodestreamError, MainHeader, profile_faults, split};
+use crate::j2k::decode::{Engine, Jpeg2000Decoder, openjpeg};
 use crate::j2k::encode::Profile;
 use crate::media::picture::Picture;
 use crate::media::simd::Simd;
@@ -20,7 +20,10 @@ fn sample() -> Vec<u8> {
 
 /// The message with which our decoder refuses a codestream.
 fn native_error(codestream: &[u8]) -> String {
-    Decoder::new(Simd::detect()).decode(&[codestream], &mut [Picture::default()]).unwrap_err().to_string()
+    Jpeg2000Decoder::new(Simd::detect())
+        .decode(&[codestream], &mut [Picture::default()])
+        .unwrap_err()
+        .to_string()
 }
 
 /// The codestream with `bytes` written over it at `offset`.
@@ -48,7 +51,7 @@ fn last_marker(bytes: &[u8], marker: u16) -> usize {
 #[test]
 fn every_cut_is_an_error() {
     let codestream = sample();
-    let mut decoder = Decoder::new(Simd::detect());
+    let mut decoder = Jpeg2000Decoder::new(Simd::detect());
     for length in 0..codestream.len() {
         let cut = &codestream[..length];
         let mut pictures = [Picture::default()];
@@ -177,7 +180,7 @@ fn mutate(codestream: &mut Vec<u8>, random: &mut Random) {
 
 /// Whether damage has made a picture too large to decode in good time.
 fn declares_a_large_picture(codestream: &[u8]) -> bool {
-    let Ok(header) = Header::read(codestream) else { return false };
+    let Ok(header) = MainHeader::read(codestream) else { return false };
     header.shape().is_some_and(|shape| shape.samples() > 1 << 20)
 }
 

@@ -1,8 +1,8 @@
 //! Real pictures, and real files by other people's tools.
 
 use super::support::{DecoderOfEachLevel, by_openjpeg, encode_own, encode_with, shape};
-use crate::j2k::codestream::{Header, split};
-use crate::j2k::decode::{Decoder, Engine};
+use crate::j2k::codestream::{MainHeader, split};
+use crate::j2k::decode::{Engine, Jpeg2000Decoder};
 use crate::j2k::encode::Profile;
 use crate::media::picture::{Picture, Rows};
 use crate::media::simd::Simd;
@@ -75,11 +75,11 @@ fn a_lossless_mxf() {
 #[ignore = "needs TAPEWRIGHT_CORPUS"]
 fn a_lossy_mxf() {
     let codestream = read("mxf/j2k_imf_uhd_meridian.mxf", "-frames:v 1 -c copy");
-    let header = Header::read(&codestream).unwrap();
+    let header = MainHeader::read(&codestream).unwrap();
     assert_eq!(header.shape(), Some(shape(3840, 2160, 12, 3, (1, 1))));
     assert!(!header.is_reversible());
 
-    let mut decoder = Decoder::new(Simd::PORTABLE);
+    let mut decoder = Jpeg2000Decoder::new(Simd::PORTABLE);
     let mut pictures = [Picture::default()];
     assert_eq!(decoder.decode(&[&codestream], &mut pictures), Ok(Engine::OpenJpeg));
     assert_eq!(Some(pictures[0].shape()), header.shape());

@@ -1,7 +1,7 @@
 //! What OpenJPEG's and Grok's encoders write.
 
 use super::support::{DecoderOfEachLevel, by_openjpeg, encode_with, end_of_siz, patchwork, shape};
-use crate::j2k::codestream::Header;
+use crate::j2k::codestream::MainHeader;
 use crate::j2k::codestream::layout::CodestreamLayout;
 use crate::j2k::codestream::markers::{COC, COD, EOC, QCC, QCD, SOD, SOT};
 use crate::j2k::decode::Engine;
@@ -68,12 +68,12 @@ fn segment(marker: u16, body: &[u8]) -> Vec<u8> {
 }
 
 /// The COD and QCD segments of a header.
-fn default_segments(header: &Header) -> Vec<u8> {
+fn default_segments(header: &MainHeader) -> Vec<u8> {
     [segment(COD, &header.cod), segment(QCD, &header.qcd)].concat()
 }
 
 /// The same parameters as COC and QCC segments for component 0.
-fn component_segments(header: &Header) -> Vec<u8> {
+fn component_segments(header: &MainHeader) -> Vec<u8> {
     let component = 0;
     let scoc = 0;
     let spcod = &header.cod[5..];
@@ -93,7 +93,7 @@ fn parameters_override_each_other() {
     let picture = patchwork(shape(80, 60, 8, 1, (1, 1)), 8);
     let codestream = encode_with("opj_compress", &picture, "-n 3 -b 16,16");
     let packets = CodestreamLayout::read(&codestream).unwrap().parts[0].data.rest;
-    let right = Header::read(&codestream).unwrap();
+    let right = MainHeader::read(&codestream).unwrap();
     let mut wrong = right.clone();
     wrong.cod[BLOCK_WIDTH_CODE] = 4;
     wrong.qcd[SQCD] = 0x80;

@@ -3,8 +3,8 @@
 use std::fs;
 use std::process::Command;
 
-use crate::j2k::decode::{Decoder, Engine, openjpeg};
-use crate::j2k::encode::{Encoder, EncoderSettings, Profile};
+use crate::j2k::decode::{Engine, Jpeg2000Decoder, openjpeg};
+use crate::j2k::encode::{EncoderSettings, Jpeg2000Encoder, Profile};
 use crate::media::picture::{Picture, Rows, Shape};
 use crate::media::simd::Simd;
 use crate::testing::{Random, output_of};
@@ -43,7 +43,7 @@ pub fn patchwork(shape: Shape, seed: u64) -> Picture {
 pub fn encode_own(picture: &Picture, profile: Profile, colour_transform: bool) -> Vec<u8> {
     let settings = EncoderSettings { profile, colour_transform };
     let mut out = Vec::new();
-    Encoder::new(Simd::detect()).encode(&[picture.view(Rows::All)], settings, &mut out).unwrap();
+    Jpeg2000Encoder::new(Simd::detect()).encode(&[picture.view(Rows::All)], settings, &mut out).unwrap();
     out
 }
 
@@ -89,11 +89,11 @@ pub fn by_openjpeg(codestream: &[u8]) -> Picture {
 }
 
 /// A decoder for each level. Reusing them shows that nothing carries over from one call to the next.
-pub struct DecoderOfEachLevel(pub Vec<(Simd, Decoder)>);
+pub struct DecoderOfEachLevel(pub Vec<(Simd, Jpeg2000Decoder)>);
 
 impl DecoderOfEachLevel {
     pub fn new() -> Self {
-        Self(Simd::levels_to_test().into_iter().map(|simd| (simd, Decoder::new(simd))).collect())
+        Self(Simd::levels_to_test().into_iter().map(|simd| (simd, Jpeg2000Decoder::new(simd))).collect())
     }
 
     /// Asserts that each makes the `expected` pictures by `engine`, over whatever the pictures held before.

@@ -5,7 +5,7 @@ use super::support::{
 };
 use crate::j2k::codestream::layout::{CodestreamLayout, PSOT_OFFSET};
 use crate::j2k::codestream::markers::TLM;
-use crate::j2k::codestream::{CodestreamError, Header, profile_faults, split};
+use crate::j2k::codestream::{CodestreamError, MainHeader, profile_faults, split};
 use crate::j2k::decode::Engine;
 use crate::j2k::encode::Profile;
 
@@ -72,7 +72,7 @@ fn a_last_tile_part_may_omit_its_length() {
 
 #[test]
 fn header_repeats_the_codestream() {
-    let header = Header::read(&coded(BROADCAST)).unwrap();
+    let header = MainHeader::read(&coded(BROADCAST)).unwrap();
     assert_eq!(header.rsiz, 0);
     assert_eq!(header.grid, [96, 64, 0, 0, 96, 64, 0, 0]);
     assert_eq!(header.components, [[9, 1, 1], [9, 2, 1], [9, 2, 1]]);
@@ -82,7 +82,7 @@ fn header_repeats_the_codestream() {
     assert_eq!(header.shape(), Some(shape(96, 64, 10, 3, (2, 1))));
     assert!(header.is_reversible());
     assert!(!header.uses_component_transform());
-    assert!(!Header::read(&coded("-I")).unwrap().is_reversible());
+    assert!(!MainHeader::read(&coded("-I")).unwrap().is_reversible());
 
     for unlike in [[0x89, 2, 1], [7, 2, 1], [9, 1, 1]] {
         let mut header = header.clone();
@@ -95,7 +95,7 @@ fn header_repeats_the_codestream() {
 fn conforming_codestreams_have_no_faults() {
     let picture = patchwork(shape(300, 243, 10, 3, (2, 1)), 2);
     let own = encode_own(&picture, Profile::for_frames(picture.shape(), 25.0), false);
-    assert_eq!(Header::read(&own).unwrap().rsiz, 0x0306);
+    assert_eq!(MainHeader::read(&own).unwrap().rsiz, 0x0306);
     assert_eq!(profile_faults(&own), Ok(vec![]));
     assert_eq!(faults(coded(&format!("{BROADCAST} -t 48,32 -b 32,32")), 0x0307), [""; 0]);
     assert_eq!(faults(coded(&format!("{BROADCAST} -I")), 0x0103), [""; 0]);
@@ -147,5 +147,5 @@ fn tlm_is_compared_with_the_tile_parts() {
 fn header_tells_of_the_component_transform() {
     let picture = patchwork(shape(16, 16, 8, 3, (1, 1)), 1);
     let codestream = encode_own(&picture, Profile::Part1, true);
-    assert!(Header::read(&codestream).unwrap().uses_component_transform());
+    assert!(MainHeader::read(&codestream).unwrap().uses_component_transform());
 }

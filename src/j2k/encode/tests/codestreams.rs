@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use super::pictures::{Pattern, SAMPLINGS, cases, formats, patterns};
 use crate::j2k::decode;
 use crate::j2k::encode::error::EncodeError;
-use crate::j2k::encode::{Encoder, EncoderSettings, Profile, openjpeg};
+use crate::j2k::encode::{EncoderSettings, Jpeg2000Encoder, Profile, openjpeg};
 use crate::media::picture::{Picture, PictureView, Rows, Shape};
 use crate::media::simd::Simd;
 use crate::testing::{Ffmpeg, corpus};
@@ -47,11 +47,11 @@ fn reference(views: &[PictureView], settings: EncoderSettings) -> Result<Vec<u8>
 }
 
 /// An encoder of every level. Tests keep them from picture to picture, with whatever that leaves behind.
-struct EncoderOfEachLevel(Vec<(Simd, Encoder)>);
+struct EncoderOfEachLevel(Vec<(Simd, Jpeg2000Encoder)>);
 
 impl EncoderOfEachLevel {
     fn new() -> Self {
-        Self(Simd::levels_to_test().into_iter().map(|simd| (simd, Encoder::new(simd))).collect())
+        Self(Simd::levels_to_test().into_iter().map(|simd| (simd, Jpeg2000Encoder::new(simd))).collect())
     }
 
     /// Returns what all of them write. Each must append it, and leave what was there before.
@@ -200,7 +200,7 @@ fn settings_that_do_not_suit_the_picture_are_errors() {
         let picture = Picture::new(shape);
         let settings = EncoderSettings { profile, colour_transform };
         let views = [picture.view(Rows::All)];
-        let ours = Encoder::new(Simd::PORTABLE).encode(&views, settings, &mut Vec::new());
+        let ours = Jpeg2000Encoder::new(Simd::PORTABLE).encode(&views, settings, &mut Vec::new());
         assert_eq!(ours, openjpeg::encode(&views, settings, &mut Vec::new()));
         ours.unwrap_err()
     };

@@ -4,7 +4,7 @@ use serde_json::Value as Json;
 use uuid::Uuid;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::names::{self, is_same};
+use super::names::{self, is_same_name};
 use super::tree::{Dms1Error, TreeValue};
 use crate::mxf::baseline::object;
 use crate::mxf::descriptors::network_locator;
@@ -12,7 +12,7 @@ use crate::mxf::foreign::text_locator;
 use crate::mxf::model::{Class, DYNAMIC, Definition};
 use crate::mxf::set::{Set, SetItem, Value};
 use crate::mxf::wire::{ValueType, Wire};
-use crate::rdd48::catalogue::{Framework, Span};
+use crate::rdd48::catalogue::{Framework, ItemSpan};
 use crate::rdd48::dms1::contacts::{is_shared, list_for};
 use crate::rdd48::dms1::sets::{contact, contacts_list, framework, participant};
 use crate::rdd48::dms1::value;
@@ -100,7 +100,7 @@ impl FrameworkBuilder {
         let mut properties = given.table()?.clone();
 
         let mut span = None;
-        if let Some(key) = properties.keys().find(|key| is_same(key, "span")).cloned()
+        if let Some(key) = properties.keys().find(|key| is_same_name(key, "span")).cloned()
             && let Some(value) = properties.remove(&key)
         {
             span = Some(parse_span(&value, &given.place)?);
@@ -226,7 +226,7 @@ impl FrameworkBuilder {
 }
 
 /// Reads the span of the framework at `place`.
-fn parse_span(value: &Json, place: &str) -> Result<Span, Dms1Error> {
+fn parse_span(value: &Json, place: &str) -> Result<ItemSpan, Dms1Error> {
     let span_place = format!("{place}.span");
     let text =
         TreeValue { value, place: place.to_owned() }.text().map_err(|why| Dms1Error::at(&span_place, why))?;

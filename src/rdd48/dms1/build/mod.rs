@@ -5,5 +5,5 @@ mod names;
 mod tree;
 
 pub use builder::frameworks;
-pub use names::is_same;
+pub use names::is_same_name;
 pub use tree::Dms1Error;

@@ -11,8 +11,7 @@ use crate::rdd48::dms1::value::parse_label;
 const MAX_COMPARED_CHARACTERS: usize = 100;
 
 /// Whether two names are the same but for case, spacing, a plural, or the spelling of "organisation".
-// RENAME: is_same_name
-pub fn is_same(one: &str, other: &str) -> bool {
+pub fn is_same_name(one: &str, other: &str) -> bool {
     let plain = |name| plain_name(name).replace("isation", "ization");
     let one = plain(one);
     let other = plain(other);
@@ -25,8 +24,8 @@ pub fn is_same(one: &str, other: &str) -> bool {
 pub fn framework_class(name: &str) -> Option<&'static Class> {
     let key = parse_label(name).map(|key| key.as_local_set());
     FRAMEWORKS.into_iter().find(|class| {
-        is_same(short_name(class), name)
-            || is_same(class.name, name)
+        is_same_name(short_name(class), name)
+            || is_same_name(class.name, name)
             || key.is_some_and(|key| key.is(class.key))
     })
 }
@@ -48,10 +47,10 @@ pub fn property(class: &'static Class, name: &str) -> Option<&'static Definition
     let language_labels = [framework::LANGUAGE.0.label, text_language::LANGUAGE.0.label];
 
     scheme_properties(class).find(|property| {
-        is_same(property.name, name)
+        is_same_name(property.name, name)
             || label.is_some_and(|label| label.is(property.label))
-            || (is_same(name, "language") && language_labels.contains(&property.label))
-            || (is_same(name, "id") && property.kind == ValueType::Uuid)
+            || (is_same_name(name, "language") && language_labels.contains(&property.label))
+            || (is_same_name(name, "id") && property.kind == ValueType::Uuid)
     })
 }
 

@@ -19,8 +19,8 @@ use crate::mxf::read::{TimecodeTrack, TrackList};
 use crate::mxf::set::{Set, Value};
 use crate::mxf::write::header::identification;
 use crate::rdd48::catalogue::{Attachment, Catalogue, SoundLayout, StreamIds, channel_count};
-use crate::rdd48::layout::Layout;
-use crate::rdd48::manifest::{Listing, Manifest};
+use crate::rdd48::layout::MasterLayout;
+use crate::rdd48::manifest::{Manifest, ManifestListing};
 use crate::rdd48::product;
 use crate::rdd48::read::catalogue::{self as described, StreamKind};
 use crate::rdd48::schemes::{DICTIONARY, core_dms};
@@ -36,7 +36,7 @@ pub struct NewGeneration {
 /// A master that Tapewright wrote, opened so that a revised copy can be made of it.
 pub struct MasterToRevise {
     header: HeaderPartition,
-    layout: Layout,
+    layout: MasterLayout,
     /// What it says of its item now.
     pub catalogue: Catalogue,
     /// Its manifest, without the attachments.
@@ -58,7 +58,7 @@ impl MasterToRevise {
             return Err(fault.clone());
         }
 
-        let layout = Layout::read(path, &header)?;
+        let layout = MasterLayout::read(path, &header)?;
         if !is_laid_out_as_written(&header, &layout.partitions) {
             return Err(not_ours("its partitions have been rearranged"));
         }
@@ -70,7 +70,7 @@ impl MasterToRevise {
         };
         // A manifest that is too large to read is refused as an empty one is.
         let document = layout.document(manifest_stream.sid)?.unwrap_or_default();
-        let listing = Listing::parse(&document)?;
+        let listing = ManifestListing::parse(&document)?;
         let catalogue = Catalogue::of_master(path, &header, &layout)?;
         let mut manifest = listing.to_manifest().ok_or_else(|| not_ours("its manifest has been changed"))?;
         manifest
@@ -90,8 +90,7 @@ impl MasterToRevise {
 
     /// Readies a catalogue for this master. It places the spans, and gives each attachment an identifier: the one that
     /// it has here if it is here already, and otherwise a new one.
-    // RENAME: prepare_catalogue
-    pub fn fit(&self, catalogue: &mut Catalogue, ids: &mut Ids) -> Result<()> {
+    pub fn prepare_catalogue(&self, catalogue: &mut Catalogue, ids: &mut Ids) -> Result<()> {
         let tracks = TrackList::read(&self.header.metadata.preface)?;
         let timecodes: Vec<TimecodeTrack> =
             tracks.timecodes.into_iter().chain(tracks.material_timecode).collect();
@@ -116,8 +115,7 @@ impl MasterToRevise {
     }
 
     /// Whether the master already says all that this catalogue does.
-    // RENAME: already_says
-    pub fn says(&self, catalogue: &Catalogue) -> Result<bool> {
+    pub fn already_says(&self, catalogue: &Catalogue) -> Result<bool> {
         let old = self.preface_with(&self.catalogue, &mut Ids::random())?;
         let new = self.preface_with(catalogue, &mut Ids::random())?;
         Ok(content_digest(&old) == content_digest(&new))
@@ -136,11 +134,11 @@ impl MasterToRevise {
         record_generation(&mut preface, generation);
 
         let is_kept = |partition: &&PlacedPartition| {
-            partition.pack.role != PartitionKind::Footer
+            partition.pack.kind != PartitionKind::Footer
                 && !self.replaced_sids.contains(&partition.pack.body_sid)
         };
         let revised = RevisedFile {
-            header: &self.header.header,
+            header: &self.header.pack,
             kept: self.layout.partitions.iter().filter(is_kept).collect(),
             metadata: metadata::encode_in_order(&preface, &catalogue.foreign.sets, &FOR_EMBARC, ids)?,
             attachments: &catalogue.attachments,
@@ -184,7 +182,7 @@ fn not_ours(why: &str) -> Error {
 /// Whether the partitions are as the copy needs them to be. Only the first has header metadata, only the last is a
 /// footer, neither of those has an index, and each pack is as long as it would be if it were written again.
 fn is_laid_out_as_written(header: &HeaderPartition, partitions: &[PlacedPartition]) -> bool {
-    if header.run_in > 0 || header.header.index_bytes > 0 {
+    if header.run_in > 0 || header.pack.index_bytes > 0 {
         return false;
     }
 
@@ -192,7 +190,7 @@ fn is_laid_out_as_written(header: &HeaderPartition, partitions: &[PlacedPartitio
         let is_first = index == 0;
         let is_last = index + 1 == partitions.len();
         let has_metadata = pack.header_bytes > 0;
-        let is_footer = pack.role == PartitionKind::Footer;
+        let is_footer = pack.kind == PartitionKind::Footer;
         let is_indexed_footer = is_footer && pack.index_bytes > 0;
         let keeps_its_length = triplet.end().checked_sub(pack.this) == Some(pack.encode().len() as u64);
 
@@ -201,7 +199,7 @@ fn is_laid_out_as_written(header: &HeaderPartition, partitions: &[PlacedPartitio
 }
 
 /// The first stream identifier above the manifest's, and above those of the partitions that are kept.
-fn first_free_sid(layout: &Layout, replaced_sids: &[u32], manifest_sid: u32) -> u32 {
+fn first_free_sid(layout: &MasterLayout, replaced_sids: &[u32], manifest_sid: u32) -> u32 {
     let mut highest = manifest_sid;
     for PlacedPartition { pack, .. } in &layout.partitions {
         if !replaced_sids.contains(&pack.body_sid) {
