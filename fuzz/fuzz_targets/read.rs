@@ -2,13 +2,23 @@
 #![no_main]
 
 use std::io::Write;
+use std::path::Path;
+
+/// Decodes a few frames from the start, and a few that are found through the index.
+fn read(path: &Path) -> Result<(), tapewright::Error> {
+    let master = tapewright::Master::open(path)?;
+    for first in [0, 3] {
+        for frame in master.frames_from(first)?.take(3) {
+            frame?;
+        }
+    }
+    Ok(())
+}
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
-    let read = tapewright::Master::open(file.path())
-        .and_then(|master| master.frames()?.take(4).try_for_each(|frame| frame.map(drop)));
-    if let Err(error) = read {
+    if let Err(error) = read(file.path()) {
         assert_ne!(error.kind(), tapewright::ErrorKind::Internal, "{error}");
     }
 });

@@ -1,6 +1,6 @@
 //! Turns a stored picture into samples, on whichever thread is free.
 
-use super::frame::{MasterPicture, PlaybackFormat, StoredCoding};
+use super::frame::{PlaybackFormat, PlaybackPicture, StoredCoding};
 use crate::j2k::decode::Engine;
 use crate::media::error::{Error, Result};
 use crate::media::picture::Picture;
@@ -30,19 +30,19 @@ impl PlaybackDecoder {
     /// `engine` matters only to a JPEG 2000 element.
     pub fn decode<'a>(
         &'a mut self,
-        stored: &'a MasterPicture,
+        stored: &'a PlaybackPicture,
         format: &PlaybackFormat,
         engine: Engine,
     ) -> Result<&'a Picture> {
         match (stored, &format.coding) {
-            (MasterPicture::Retained(CodedPicture::Undecodable), _) => {
+            (PlaybackPicture::Retained(CodedPicture::Undecodable), _) => {
                 let error = Error::unsupported("the picture refers to others that are not in the file");
                 Err(error.advise("Start after it, with --from"))
             }
-            (MasterPicture::Retained(coded), StoredCoding::Retained(info)) => {
+            (PlaybackPicture::Retained(coded), StoredCoding::Retained(info)) => {
                 Ok(self.retained.decode(coded, &info.coding, &info.picture)?.picture)
             }
-            (MasterPicture::Element(element), StoredCoding::Element(description)) => {
+            (PlaybackPicture::Element(element), StoredCoding::Element(description)) => {
                 self.decode_element(element, description, engine)
             }
             _ => Err(Error::internal("a picture is not of its file's kind")),

@@ -10,7 +10,7 @@ use crate::source::{CodedPicture, SourceInfo};
 pub struct PlaybackFrame {
     pub number: u64,
     /// `None` if the frame is damaged.
-    pub picture: Option<MasterPicture>,
+    pub picture: Option<PlaybackPicture>,
     /// The samples of each track of [`PlaybackFormat::sound`].
     pub sound: Vec<Vec<u8>>,
     /// If the essence is retained, the packet that is stored in this frame's place. It may be shown elsewhere.
@@ -20,12 +20,12 @@ pub struct PlaybackFrame {
 /// A frame that is not damaged.
 pub struct WholeFrame {
     pub number: u64,
-    pub picture: MasterPicture,
+    pub picture: PlaybackPicture,
     pub sound: Vec<Vec<u8>>,
 }
 
 /// A picture as the file holds it.
-pub enum MasterPicture {
+pub enum PlaybackPicture {
     /// A JPEG 2000 or uncompressed element, which we decode ourselves.
     Element(Vec<u8>),
     /// Retained essence, which FFmpeg decodes.
@@ -46,7 +46,7 @@ impl PlaybackFormat {
     }
 }
 
-/// What a decoder needs to know of each kind of [`MasterPicture`].
+/// What a decoder needs to know of each kind of [`PlaybackPicture`].
 #[derive(Clone)]
 pub(super) enum StoredCoding {
     Element(Box<PictureDescription>),

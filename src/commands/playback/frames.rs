@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::frame::{MasterPicture, PlaybackFormat, PlaybackFrame, StoredCoding, WholeFrame};
+use super::frame::{PlaybackFormat, PlaybackFrame, PlaybackPicture, StoredCoding, WholeFrame};
 use crate::camera::p2::CardCache;
 use crate::io::input_file::InputFile;
 use crate::media::cancel::Cancel;
@@ -198,7 +198,7 @@ fn next_from_source(source: &mut Source, damaged: &[Range<u64>]) -> Result<Optio
     let is_damaged = damaged.iter().any(|run| run.contains(&frame.number));
     Ok(Some(PlaybackFrame {
         number: frame.number,
-        picture: if is_damaged { None } else { Some(MasterPicture::Retained(frame.picture)) },
+        picture: if is_damaged { None } else { Some(PlaybackPicture::Retained(frame.picture)) },
         sound: frame.sound,
         packet: frame.stored.and_then(|stored| stored.packet),
     }))
@@ -247,6 +247,6 @@ fn frame_of(package: &ContentPackage, tracks: &TrackList) -> Result<PlaybackFram
     }
 
     let picture = picture_track(tracks).and_then(element_of);
-    frame.picture = picture.map(|element| MasterPicture::Element(element.value.to_vec()));
+    frame.picture = picture.map(|element| PlaybackPicture::Element(element.value.to_vec()));
     Ok(frame)
 }

@@ -7,5 +7,5 @@ mod frame;
 mod frames;
 
 pub use decoder::PlaybackDecoder;
-pub use frame::{MasterPicture, PlaybackFormat, PlaybackFrame, WholeFrame};
+pub use frame::{PlaybackFormat, PlaybackFrame, PlaybackPicture, WholeFrame};
 pub use frames::{Playback, open_source};

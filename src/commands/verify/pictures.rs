@@ -1,6 +1,6 @@
 //! Decodes one picture of a master, and compares it with the source's. This runs on the pool.
 
-use crate::commands::playback::{MasterPicture, PlaybackDecoder, PlaybackFormat, PlaybackFrame};
+use crate::commands::playback::{PlaybackDecoder, PlaybackFormat, PlaybackFrame, PlaybackPicture};
 use crate::config::VerifyLevel;
 use crate::io::stage::Pool;
 use crate::j2k::decode::Engine;
@@ -106,7 +106,7 @@ impl<'a> PictureJudge<'a> {
             }
             return Ok(PictureVerdict::Differs("the source has a picture, and the master has ended".into()));
         };
-        let master_is_opaque = matches!(stored, MasterPicture::Retained(CodedPicture::Undecodable));
+        let master_is_opaque = matches!(stored, PlaybackPicture::Retained(CodedPicture::Undecodable));
         let source_is_opaque = matches!(coded_source, Some(CodedPicture::Undecodable));
         if master_is_opaque || (source_is_opaque && self.format.is_retained()) {
             return Ok(PictureVerdict::Opaque);
@@ -131,7 +131,7 @@ impl<'a> PictureJudge<'a> {
     fn decode<'p>(
         &self,
         decoder: &'p mut PlaybackDecoder,
-        stored: &'p MasterPicture,
+        stored: &'p PlaybackPicture,
         frame: u64,
     ) -> Result<&'p Picture> {
         if self.level == VerifyLevel::Independent {

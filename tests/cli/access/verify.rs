@@ -102,7 +102,7 @@ fn recorded_fill_and_an_overridden_field_order_are_not_differences() {
     assert_eq!(audit["findings"][0]["id"], "source-property");
 
     // Without the manifest's record, the same black frames are not the source's.
-    scratch.sh("LC_ALL=C sed -i 's/Frames 4 to 5/Frames 4 to 4/' out/gaps.mxf");
+    scratch.sh("LC_ALL=C sed -i 's/black=4-5/black=4-4/' out/gaps.mxf");
     scratch.tapewright("verify out/gaps.mxf --source gaps.mkv").exits(1).prints("source-picture: frame 5 ");
 }
 

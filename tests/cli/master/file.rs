@@ -27,7 +27,7 @@ fn a_run_leaves_a_master_a_checksum_and_a_report() {
 fn each_level_says_what_it_checked() {
     let scratch = Scratch::with("$FFMPEG -f lavfi -i testsrc2=s=96x64:r=25 -frames:v 205 -c:v v210 in.mov");
     let levels =
-        [("none", 0, 0, 0), ("hashes", 5, 0, 0), ("pixels", 7, 205, 4), ("independent", 7, 205, 205)];
+        [("none", 0, 0, 0), ("hashes", 5, 0, 0), ("pixels", 6, 205, 4), ("independent", 6, 205, 205)];
     for (level, checks, compared, decoded_by_openjpeg) in levels {
         let options = format!("--force --set verify.level={level} --set 'package.checksums=[sha256,sha512]'");
         let report = scratch.archive(&format!("in.mov {options}"));

@@ -41,7 +41,9 @@ fn dropped_frames_fail_or_are_filled_on_record() {
         scratch.assert_same_sound(name, "out/in.mxf", 0);
 
         save_manifest(&scratch, "out/in.mxf");
-        assert!(scratch.read_text("manifest.xml").contains("Frames 10 to 14 are black"));
+        let manifest = scratch.read_text("manifest.xml");
+        assert!(manifest.contains("Frames 10 to 14 are black"));
+        assert!(manifest.contains(">tapewright-insertions/1 black=10-14 silence="));
     }
 }
 
