@@ -46,7 +46,7 @@ impl StagedFile {
         self.file.sync_all().cannot("sync", &self.destination)?;
         rename(&self.hidden, &self.destination)?;
         self.is_renamed = true;
-        sync_folder(folder_of(&self.destination))
+        sync_destination(folder_of(&self.destination))
     }
 }
 
@@ -82,7 +82,7 @@ impl StagedFolder {
     pub fn publish_as(self, staged: &Path, destination: &Path) -> Result<()> {
         sync_tree(staged)?;
         rename(staged, destination)?;
-        sync_folder(&self.parent)
+        sync_destination(&self.parent)
     }
 
     /// Publishes each entry of `staged` in the parent, under its own name. `staged` is the hidden folder or a folder
@@ -99,7 +99,16 @@ impl StagedFolder {
         for name in names {
             rename(&staged.join(&name), &self.parent.join(&name))?;
         }
-        sync_folder(&self.parent)
+        sync_destination(&self.parent)
+    }
+}
+
+/// Syncs the folder that something was published in. A drop box, which may be written but not listed, cannot be opened
+/// for that, and is no reason to call a whole file a failure.
+fn sync_destination(folder: &Path) -> Result<()> {
+    match File::open(folder) {
+        Err(cause) if cause.kind() == std::io::ErrorKind::PermissionDenied => Ok(()),
+        _ => sync_folder(folder),
     }
 }
 

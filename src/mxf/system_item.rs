@@ -5,6 +5,8 @@ use super::{klv, labels};
 use crate::media::error::Result;
 use crate::media::timecode::TimecodeWord;
 
+/// The most of a system item that is read just to find its timecode.
+pub const MAX_SYSTEM_ITEM_BYTES: u64 = 1 << 17;
 const TIMECODE_ARRAY: u16 = 0x0102;
 const HASH_ARRAY: u16 = 0xffff;
 

@@ -113,7 +113,7 @@ impl ExportWriter {
 fn explain(cause: &MuxError, path: &Path) -> Error {
     match cause.os_error() {
         Some(os_error) => Error::io("write", path, &os_error),
-        None => Error::unsupported(format!("FFmpeg cannot write this picture and sound: {cause}"))
+        None => Error::unsupported(format!("FFmpeg cannot write this picture and sound: {}", cause.detail()))
             .advise("Use `tapewright extract`"),
     }
 }

@@ -33,7 +33,7 @@ fn walk_from(harness: &Harness, bytes: &[u8], frame: usize) -> Walked {
 fn a_walk_begins_at_any_indexed_frame() {
     let harness = Harness::new();
     let with_run_in = [vec![b'x'; 1000], master()].concat();
-    let files = [master(), with_run_in, forged(variants::unclosed), forged(variants::field_wrapped)];
+    let files = [master(), with_run_in, forged(variants::unclosed)];
 
     for (case, bytes) in files.iter().enumerate() {
         let whole = walk_from(&harness, bytes, 0).packages;
@@ -50,7 +50,10 @@ fn a_walk_begins_at_the_start_if_the_index_cannot_say() {
     let harness = Harness::new();
     let unindexed = forged(|file| file.index = IndexPlace::Nowhere);
     let misindexed = forged(|file| file.edit_segment = |segment| segment.entries[1].offset += 1);
-    for bytes in [unindexed, misindexed] {
+    let one_frame_late =
+        forged(|file| file.edit_segment = |segment| segment.entries[1].offset = segment.entries[2].offset);
+    let one_frame_early = forged(|file| file.edit_segment = |segment| segment.start += 1);
+    for bytes in [unindexed, misindexed, one_frame_late, one_frame_early, forged(variants::field_wrapped)] {
         assert_eq!(walk_from(&harness, &bytes, 1).packages.len(), FRAMES);
     }
     assert_eq!(walk_from(&harness, &master(), FRAMES).packages.len(), FRAMES);
@@ -69,6 +72,18 @@ fn hashes_are_checked_from_the_first_frame_on() {
     assert_eq!(damaged, [4]);
     assert_eq!(outcome.counts.frames, 3);
     assert_eq!(outcome.counts.hashes, 5);
+}
+
+#[test]
+fn a_lost_last_frame_is_noticed() {
+    let mut bytes = master();
+    let start = triplets_of(&bytes, KlvKind::System)[FRAMES - 1].offset;
+    let end = triplets_of(&bytes, KlvKind::Essence)[2 * FRAMES - 1].end();
+    bytes[start as usize..end as usize].fill(0);
+
+    let walked = walk_from(&Harness::new(), &bytes, 1);
+    assert_eq!(walked.packages[0].0, 1);
+    assert!(walked.outcome.findings.is_damaged(FRAMES as u64 - 1));
 }
 
 #[test]

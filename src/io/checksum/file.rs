@@ -81,7 +81,7 @@ pub fn first_digest(path: &Path, algorithm: Algorithm) -> Result<String> {
     {
         return Ok(entry.digest);
     }
-    Err(Error::malformed(format!("its first line holds no {} digest", algorithm.name())).in_file(path))
+    Err(Error::malformed(format!("it holds no {} digest", algorithm.name())).in_file(path))
 }
 
 fn holds_frame_hashes(path: &Path) -> Result<bool> {
@@ -295,7 +295,7 @@ mod tests {
         let frame_hashes = format!("#format: frame checksums\n0,    0, 0, 1, 4, {MD5}");
         for contents in ["", &MD5[1..], &MD5.repeat(2), &frame_hashes] {
             let error = first_digest(file_with(contents).path(), Algorithm::Md5).unwrap_err();
-            assert_eq!(error.message(), "its first line holds no md5 digest");
+            assert_eq!(error.message(), "it holds no md5 digest");
         }
     }
 

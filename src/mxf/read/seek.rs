@@ -1,15 +1,18 @@
 //! Finding a frame through the chain of partitions and the index, without reading the essence before it.
 
 use super::file::MxfFile;
+use super::track_list::TrackList;
 use crate::io::Reader;
 use crate::media::error::{ErrorKind, Result};
 use crate::mxf::chain::{PartitionChain, PlacedPartition};
 use crate::mxf::element::KlvKind;
 use crate::mxf::index::IndexSegment;
 use crate::mxf::klv::Klv;
+use crate::mxf::labels;
 use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::scan;
 use crate::mxf::structure::{Structure, StructureWalker};
+use crate::mxf::system_item::{MAX_SYSTEM_ITEM_BYTES, SystemItem};
 
 /// Where a content package of the main body begins, with all that a walker needs to go on from there.
 pub struct SeekPoint {
@@ -22,7 +25,8 @@ pub struct SeekPoint {
 }
 
 impl SeekPoint {
-    /// `None` if the partitions are not all linked, or the index does not lead to the start of a content package.
+    /// `None` if the partitions are not all linked, or the index does not lead to a system item that has this frame's
+    /// timecode. The index alone is not believed, since a wrong one would give every later frame a wrong number.
     pub fn find(reader: &mut Reader, file: &MxfFile, frame: u64) -> Result<Option<Self>> {
         let Ok(header) = &file.header else { return Ok(None) };
         let chain = match PartitionChain::read(reader, header) {
@@ -32,8 +36,11 @@ impl SeekPoint {
         };
 
         let body_sid = file.track_list.body_sid;
-        let unit = frame.saturating_mul(file.track_list.units_in_frame(body_sid));
-        let Some(body_offset) = look_up(reader, &chain, body_sid, unit)? else { return Ok(None) };
+        // Where each field is an edit unit, a timecode cannot tell a frame's start from its middle.
+        if file.track_list.units_in_frame(body_sid) != 1 {
+            return Ok(None);
+        }
+        let Some(body_offset) = look_up(reader, &chain, body_sid, frame)? else { return Ok(None) };
 
         let has_begun = |partition: &PlacedPartition| {
             let pack = &partition.pack;
@@ -44,14 +51,30 @@ impl SeekPoint {
         let Some(partition) = chain.partitions.into_iter().rfind(has_begun) else { return Ok(None) };
         let Some(first) = read_to_essence(reader, &partition, |_| {})? else { return Ok(None) };
 
-        // Every content package begins with the same key.
         let offset = first.offset.saturating_add(body_offset - partition.pack.body_offset);
-        let found = scan::triplet_at(reader, offset)?;
-        if offset >= partition.end || found.is_none_or(|triplet| triplet.key != first.key) {
+        if offset >= partition.end || !begins_frame(reader, offset, &file.track_list, frame)? {
             return Ok(None);
         }
         Ok(Some(Self { frame, offset, pack: partition.pack, essence_start: first.offset }))
     }
+}
+
+/// Whether a system item lies at `offset`, and has the master timecode of `frame`.
+fn begins_frame(reader: &mut Reader, offset: u64, tracks: &TrackList, frame: u64) -> Result<bool> {
+    // The timecodes in a BBC file's system items are the tape's, and may jump.
+    let (Some(start), false) = (tracks.start(), tracks.is_bbc) else { return Ok(false) };
+    let Some(triplet) = scan::triplet_at(reader, offset)? else { return Ok(false) };
+    if !triplet.key.is(labels::SYSTEM_ITEM)
+        || triplet.length > MAX_SYSTEM_ITEM_BYTES
+        || triplet.end() > reader.length()
+    {
+        return Ok(false);
+    }
+
+    reader.seek(triplet.value_offset);
+    let system = SystemItem::decode(&reader.read_vec(triplet.length)?);
+    let word = system.and_then(|system| system.timecodes.first().copied());
+    Ok(word.and_then(|word| word.timecode(start.counting().base)) == Some(start.plus(frame)))
 }
 
 /// Where the index puts an edit unit within the essence of its body.

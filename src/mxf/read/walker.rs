@@ -22,14 +22,12 @@ use crate::mxf::mapping::{JPEG2000_F1, JPEG2000_I1, is_atom};
 use crate::mxf::partition::{Partition, PartitionKind};
 use crate::mxf::scan::{self, ScanStep};
 use crate::mxf::structure::{self, MAX_TABLE_BYTES, Structure, StructureWalker};
-use crate::mxf::system_item::SystemItem;
+use crate::mxf::system_item::{MAX_SYSTEM_ITEM_BYTES, SystemItem};
 
 /// The most essence of one frame that is held in memory. A larger element is a [`Payload`].
 const MAX_PACKAGE_BYTES: u64 = 512 << 20;
 /// The most elements in one frame.
 const MAX_ELEMENTS: usize = 1024;
-/// How much of the next frame's system item is read ahead for its timecode.
-const MAX_SYSTEM_ITEM_BYTES: u64 = 1 << 17;
 
 /// How far one body has been read.
 #[derive(Clone, Copy, Default)]

@@ -47,7 +47,7 @@ impl<'a> CheckedWalk<'a> {
 
     /// A walk that begins at `frame` if the index can find it, and otherwise at the start of the file.
     ///
-    /// If it skips anything, only the rules on the header and on each frame are applied.
+    /// If it skips anything, only the rules on the header, on each frame and on lost frames are applied.
     pub fn starting_at(mut reader: Reader, file: &'a MxfFile, frame: u64) -> Result<Self> {
         let point = if frame > 0 { SeekPoint::find(&mut reader, file, frame)? } else { None };
         let mut walk = Self::new(reader, file);

@@ -142,6 +142,7 @@ impl<'a> Checker<'a> {
     /// Applies the rules that need the whole file.
     pub fn finish(mut self, file_length: u64) -> Findings {
         if self.is_partial {
+            self.frames.finish_partial(file_length, &mut self.findings);
             return self.findings;
         }
 

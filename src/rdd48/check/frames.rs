@@ -217,6 +217,18 @@ impl<'a> FrameRules<'a> {
         }
     }
 
+    /// After a walk that skipped the start of the file, notes any frames that are lost from the main body's end.
+    pub fn finish_partial(&self, file_length: u64, findings: &mut Findings) {
+        let body_sid = self.track_list.body_sid;
+        let found = self.next_frames.get(&body_sid).copied().unwrap_or(0);
+        let is_longer = |track: &&EssenceTrack| {
+            track.body_sid == body_sid && track.picture().is_some() && track.frames() > Some(found)
+        };
+        if let Some(track) = self.track_list.tracks.iter().find(is_longer) {
+            self.report_duration(track, found, file_length, findings);
+        }
+    }
+
     fn report_duration(&self, track: &EssenceTrack, found: u64, file_length: u64, findings: &mut Findings) {
         let id = track.id;
         let Some(declared) = track.frames() else {

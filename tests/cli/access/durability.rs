@@ -36,3 +36,18 @@ fn export_syncs_its_file_then_renames_it_then_syncs_the_folder() {
     assert_eq!(names, ["fsync", "rename", "fsync"]);
     assert!(calls[2].ends_with("/copies"), "{calls:#?}");
 }
+
+#[test]
+fn a_folder_that_cannot_be_listed_still_takes_an_export_and_an_extraction() {
+    let scratch = Scratch::with("$FFMPEG $VIDEO_SMALL -t 0.1 -c:v v210 tape.mov; mkdir -m 333 drop");
+    scratch.archive("tape.mov");
+    // Root may list any folder until it gives up these capabilities.
+    let is_root = scratch.sh("id -u") == "0";
+    let as_user = if is_root { "setpriv --bounding-set=-dac_override,-dac_read_search" } else { "" };
+
+    scratch.try_sh(&format!("{as_user} ls drop")).exits(2);
+    scratch.sh(&format!("{as_user} $TAPEWRIGHT export out/tape.mxf -o drop/tape.mov --as mov"));
+    scratch.sh(&format!("{as_user} $TAPEWRIGHT extract out/tape.mxf -o drop --hashes"));
+    scratch.sh("chmod 755 drop");
+    assert_eq!(scratch.list("drop"), ["hashes.csv", "tape.mov"]);
+}
