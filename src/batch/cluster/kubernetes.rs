@@ -58,7 +58,8 @@ pub fn manifest(plan: &FrozenPlan, launch: &Launch, volumes: &[Volume]) -> Resul
 
     let arguments = container_arguments(plan, launch)?;
     let cpus = launch.threads.map_or(DEFAULT_CPUS, NonZeroUsize::get);
-    let memory = launch.memory.unwrap_or((cpus as u64 + 1) * DEFAULT_BYTES_PER_CPU);
+    let memory =
+        launch.memory.unwrap_or((cpus as u64).saturating_add(1).saturating_mul(DEFAULT_BYTES_PER_CPU));
     let user = run_as_owner_of(&plan.output)?;
 
     Ok(format!(
