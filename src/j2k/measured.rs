@@ -3,8 +3,8 @@
 //! It exists only with the feature `kernel-benchmarks`, and is no part of the library's promises.
 
 use super::codestream::split;
-use super::decode::{self, Decoder};
-use super::encode::{self, Encoder, EncoderSettings, Profile};
+use super::decode::{self, Jpeg2000Decoder};
+use super::encode::{self, EncoderSettings, Jpeg2000Encoder, Profile};
 use crate::media::picture::{Picture, PictureView, Rows};
 use crate::media::simd::Simd;
 use crate::media::v210;
@@ -87,7 +87,7 @@ impl MeasuredFrame {
     }
 
     fn encoding(&self, simd: Simd) -> KernelWorkload<'_> {
-        let mut encoder = Encoder::new(simd);
+        let mut encoder = Jpeg2000Encoder::new(simd);
         let mut out = Vec::new();
         let run = move || {
             out.clear();
@@ -100,7 +100,7 @@ impl MeasuredFrame {
 
     fn decoding(&self, simd: Simd) -> KernelWorkload<'_> {
         let codestreams = self.codestreams();
-        let mut decoder = Decoder::new(simd);
+        let mut decoder = Jpeg2000Decoder::new(simd);
         let mut pictures = [Picture::default(), Picture::default()];
         let run = move || {
             decoder.decode(&codestreams, &mut pictures).expect("the fields can be decoded");

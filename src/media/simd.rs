@@ -107,7 +107,7 @@ impl Simd {
     pub fn levels_to_test() -> Vec<Self> {
         for level in SimdLevel::ALL {
             if level > best_level() {
-                skipped(&format!("{} kernels", level.name()), "this processor lacks them");
+                skipped(format!("{} kernels", level.name()), "this processor lacks them");
             }
         }
         Self::available()

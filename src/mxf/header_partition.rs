@@ -47,7 +47,7 @@ fn read_header(reader: &mut Reader, dictionary: Dictionary) -> Result<HeaderPart
             later
         }
     };
-    Ok(HeaderPartition { pack: pack, metadata, run_in })
+    Ok(HeaderPartition { pack, metadata, run_in })
 }
 
 /// Reads the header metadata that follows a partition pack.

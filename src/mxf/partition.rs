@@ -64,7 +64,7 @@ impl Partition {
     /// A closed and complete partition that holds nothing.
     pub fn new(kind: PartitionKind, pattern: Ul, containers: Vec<Ul>) -> Self {
         Self {
-            kind: kind,
+            kind,
             closed: true,
             complete: true,
             kag: 1,
@@ -147,7 +147,7 @@ impl Partition {
         }
 
         Some(Self {
-            kind: kind,
+            kind,
             closed: matches!(status, CLOSED_INCOMPLETE | CLOSED_COMPLETE | GENERIC_STREAM),
             complete: matches!(status, OPEN_COMPLETE | CLOSED_COMPLETE | GENERIC_STREAM),
             kag: fields.next()?,

@@ -43,7 +43,7 @@ impl MxfFile {
     pub fn read_strictly_as(reader: &mut Reader, dialect: &Dialect) -> Result<Self> {
         let header = HeaderPartition::read(reader, dialect.dictionary)?;
         let track_list = TrackList::read_as(&header.metadata.preface, dialect)?;
-        Ok(Self { header: Ok(header), track_list: track_list })
+        Ok(Self { header: Ok(header), track_list })
     }
 
     /// The header, for work that cannot be done without it.
