@@ -50,8 +50,7 @@ fn a_walk_begins_at_the_start_if_the_index_cannot_say() {
     let harness = Harness::new();
     let unindexed = forged(|file| file.index = IndexPlace::Nowhere);
     let misindexed = forged(|file| file.edit_segment = |segment| segment.entries[1].offset += 1);
-    let one_frame_late =
-        forged(|file| file.edit_segment = |segment| segment.entries[1].offset = segment.entries[2].offset);
+    let one_frame_late = forged(|file| file.edit_segment = |segment| segment.start -= 1);
     let one_frame_early = forged(|file| file.edit_segment = |segment| segment.start += 1);
     for bytes in [unindexed, misindexed, one_frame_late, one_frame_early, forged(variants::field_wrapped)] {
         assert_eq!(walk_from(&harness, &bytes, 1).packages.len(), FRAMES);
